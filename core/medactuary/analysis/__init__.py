@@ -1,0 +1,82 @@
+"""The vocabulary that methods, importing, filing and the window share. Internal: see medactuary.__all__."""
+
+from medactuary.analysis.arrays import Bools, Floats, Ints
+from medactuary.analysis.charts import (
+    GREY,
+    Axis,
+    Band,
+    Bars,
+    Chart,
+    HeatMap,
+    Layer,
+    Line,
+    Marker,
+    Points,
+    Spans,
+    filed_charts,
+)
+from medactuary.analysis.formats import Format, counted, decimals_for, listed, show, show_level
+from medactuary.analysis.inputs import CheckedTable, Inputs, Timeline, joined
+from medactuary.analysis.method import Method
+from medactuary.analysis.notices import InputError, Level, Notice, Place
+from medactuary.analysis.options import Option, Options, option, seed_option
+from medactuary.analysis.parallel import in_batches, thread_count
+from medactuary.analysis.progress import Cancelled, Progress, portion, silent
+from medactuary.analysis.report import Check, Column, Headline, Report, Status, Table
+from medactuary.analysis.roles import InputTable, Kind, Role
+from medactuary.analysis.workings import MOST_WORKING_ROWS, Step, Working
+
+__all__ = [
+    "GREY",
+    "MOST_WORKING_ROWS",
+    "Axis",
+    "Band",
+    "Bars",
+    "Bools",
+    "Cancelled",
+    "Chart",
+    "Check",
+    "CheckedTable",
+    "Column",
+    "Floats",
+    "Format",
+    "Headline",
+    "HeatMap",
+    "InputError",
+    "InputTable",
+    "Inputs",
+    "Ints",
+    "Kind",
+    "Layer",
+    "Level",
+    "Line",
+    "Marker",
+    "Method",
+    "Notice",
+    "Option",
+    "Options",
+    "Place",
+    "Points",
+    "Progress",
+    "Report",
+    "Role",
+    "Spans",
+    "Status",
+    "Step",
+    "Table",
+    "Timeline",
+    "Working",
+    "counted",
+    "decimals_for",
+    "filed_charts",
+    "in_batches",
+    "joined",
+    "listed",
+    "option",
+    "portion",
+    "seed_option",
+    "show",
+    "show_level",
+    "silent",
+    "thread_count",
+]

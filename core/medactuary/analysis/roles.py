@@ -1,0 +1,55 @@
+"""How a method declares the tables it reads. Mapping, checks, templates and help all follow from this."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Literal
+
+
+class Kind(StrEnum):
+    LABEL = "label"  # text; an ordered Categorical in natural order
+    PERIOD = "period"  # text; an ordered Categorical in time order, with a Timeline
+    NUMBER = "number"  # float64
+    FLAG = "flag"  # pandas' nullable boolean
+    EITHER = "either"  # NUMBER if the column holds numbers, else LABEL
+
+
+@dataclass(frozen=True)
+class Role:
+    """One thing that a column can stand for."""
+
+    name: str
+    kind: Kind
+    help: str
+    required: bool = True
+    synonyms: tuple[str, ...] = ()
+    # Takes several columns; every column that matches a synonym is guessed.
+    many: bool = False
+    # What a blank cell means, in the user's words ("no cap"); it then arrives as a missing value.
+    # Without this, a blank number is an error and a blank label or period leaves its row out, with a notice.
+    blank: str = ""
+    minimum: float | None = None
+    maximum: float | None = None
+    # When rows are added up, this number is averaged with the named role as weight instead of summed.
+    weighted_by: str = ""
+
+
+@dataclass(frozen=True)
+class InputTable:
+    """One table that a method reads."""
+
+    name: str
+    title: str
+    help: str
+    roles: tuple[Role, ...]
+    required: bool = True
+    # Rows that agree in every label and period are kept apart, added up with a notice, or refused.
+    repeats: Literal["keep", "add", "refuse"] = "keep"
+    # The roles that make a row a repeat, where that is not every label and period.
+    key: tuple[str, ...] = ()
+    # Optional roles of which exactly one must be mapped.
+    one_of: tuple[str, ...] = ()
+    # Rows about single people, which a filing may leave out.
+    member_level: bool = False
+
+    def role(self, name: str) -> Role:
+        return {role.name: role for role in self.roles}[name]

@@ -1,0 +1,6 @@
+"""What tests of several areas share."""
+
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+REFERENCE = ROOT / "tests" / "reference"
