@@ -1,0 +1,145 @@
+"""A table cut out of its file, with every column and row, and the way back to each cell."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from medactuary.analysis import InputTable, Ints, Kind, Notice, Place
+from medactuary.importing.cells import Cells, address, as_objects, distinct, objects, text_of
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """Where the cells of one column came from. A single number stands for every row."""
+
+    # Counted from 0; -1 where a cell is in no file.
+    rows: Ints | int
+    columns: Ints | int
+    # Positions in SourceTable.sheets.
+    sheets: Ints | int = 0
+
+    def taken(self, rows: Ints) -> "Origin":
+        """For these rows of the table; -1 is a new row."""
+        parts = [
+            p if isinstance(p, int) or not len(p) else p[rows] for p in (self.rows, self.columns, self.sheets)
+        ]
+        known = parts[0] if isinstance(parts[0], int) or len(parts[0]) else -1
+        return Origin(np.where(rows < 0, -1, known), *parts[1:])
+
+    def at(self, row: int) -> tuple[int, ...]:
+        return tuple(p if isinstance(p, int) else int(p[row]) for p in (self.rows, self.columns, self.sheets))
+
+
+@dataclass(frozen=True, eq=False)
+class SourceTable:
+    """Immutable: an edit gives a new table that shares the columns it did not touch."""
+
+    headers: tuple[str, ...]
+    columns: tuple[Cells, ...]
+    file: str = ""
+    sheet: str = ""
+    # One per column. Without them the table starts in A1, under one row of headers.
+    origins: tuple[Origin, ...] = ()
+    # Of a table that was put together from several sheets.
+    sheets: tuple[str, ...] = ()
+    # What was noticed while the table was cut out.
+    notices: tuple[Notice, ...] = ()
+    # By column of a text file: the fixed number of decimals it was written with, which a label keeps.
+    decimals: Mapping[int, int] = field(default_factory=dict)
+    # The decimal mark that the file itself shows, outside the text in `columns`.
+    mark: str = ""
+
+    @classmethod
+    def from_frame(cls, frame: pd.DataFrame, name: str) -> "SourceTable":
+        """Named levels of the index count as columns."""
+        levels = [level for level in frame.index.names if level is not None and level not in frame.columns]
+        if levels:
+            frame = frame.reset_index(levels)
+        names = [" ".join(map(text_of, head)) if isinstance(head, tuple) else text_of(head) for head in frame]
+        columns = tuple(_cells(frame.iloc[:, index]) for index in range(len(names)))
+        return cls(unique_headers(names), columns, name)
+
+    @classmethod
+    def blank(cls, spec: InputTable) -> "SourceTable":
+        """No rows, and a column for each role that a run needs."""
+        roles = [role for role in spec.roles if role.required or role.name in spec.one_of[:1]]
+        columns = tuple(np.empty(0, float if role.kind is Kind.NUMBER else object) for role in roles)
+        return cls(tuple(role.name for role in roles), columns)
+
+    def __len__(self) -> int:
+        return len(self.columns[0]) if self.columns else 0
+
+    def place(self, row: int, column: int) -> Place:
+        line, across, sheet = self.origins[column].at(row) if self.origins else (row + 1, column, 0)
+        cell = address(line, across) if min(line, across) >= 0 else ""
+        return Place(
+            self.file, self.sheets[sheet] if self.sheets else self.sheet, cell, row=row, column=column
+        )
+
+    def with_cells(self, cells: Mapping[tuple[int, int], Any]) -> "SourceTable":
+        columns = list(self.columns)
+        for column in {column for _, column in cells}:
+            values = {row: plain(value) for (row, at), value in cells.items() if at == column}
+            numeric = all(value is None or isinstance(value, float) for value in values.values())
+            edited = columns[column].copy() if numeric else as_objects(columns[column])
+            edited[list(values)] = objects(list(values.values()))
+            columns[column] = edited
+        return replace(self, columns=tuple(columns))
+
+    def with_rows(self, at: int, count: int) -> "SourceTable":
+        """With blank rows put in before row `at`."""
+        columns = tuple(
+            np.insert(cells, at, np.full(count, None if cells.dtype == object else np.nan))
+            for cells in self.columns
+        )
+        return self._with(columns, np.insert(np.arange(len(self)), at, np.full(count, -1)))
+
+    def without_rows(self, rows: Iterable[int]) -> "SourceTable":
+        kept = np.delete(np.arange(len(self)), np.fromiter(rows, dtype=np.int64))
+        return self._with(tuple(cells[kept] for cells in self.columns), kept)
+
+    def _with(self, columns: tuple[Cells, ...], rows: Ints) -> "SourceTable":
+        return replace(self, columns=columns, origins=tuple(origin.taken(rows) for origin in self.origins))
+
+
+def unique_headers(names: Sequence[str]) -> tuple[str, ...]:
+    """A second 'amount' becomes 'amount (2)', and a column without a header is named by its position."""
+    headers: dict[str, None] = {}
+    counts: dict[str, int] = {}
+    for index, given in enumerate(names):
+        header = name = " ".join(given.split()) or f"Column {index + 1}"
+        while header in headers:
+            counts[name] = counts.get(name, 1) + 1
+            header = f"{name} ({counts[name]})"
+        headers[header] = None
+    return tuple(headers)
+
+
+def plain(value: Any) -> Any:
+    """Any Python, NumPy or pandas value as one of the kinds that a cell holds."""
+    if isinstance(value, str):
+        return str(value) if value.strip() else None
+    if value is None or pd.isna(value) is True:
+        return None
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    if isinstance(value, int | np.integer) and abs(value) >= 10**15:
+        return str(value)  # a long id, whose last digits a float would lose
+    if isinstance(value, Real | Decimal):
+        return float(value)
+    if isinstance(value, pd.Timestamp):
+        return value.to_pydatetime(warn=False).replace(tzinfo=None)
+    return value if isinstance(value, date) else str(value)
+
+
+def _cells(series: "pd.Series[Any]") -> Cells:
+    if series.dtype.kind == "f" or (series.dtype.kind in "iu" and not (series.abs() >= 10**15).any()):
+        return series.to_numpy(dtype=np.float64, na_value=np.nan, copy=True)
+    codes, values = distinct(series.to_numpy(dtype=object))
+    return objects([*map(plain, values), None])[codes]
