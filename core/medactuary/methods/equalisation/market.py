@@ -1,0 +1,151 @@
+"""The market as arrays: n_i(x) and B_i(x) for each year."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from medactuary.analysis import Bools, CheckedTable, Floats, InputError, Ints, counted, joined
+
+# Years × insurers × classes. Several arrays of this size are held at once.
+MOST_CELLS = 5_000_000
+_LARGEST_RATE = 1e15
+
+
+def ratio(top: Floats, bottom: Floats, otherwise: float = 0.0) -> Floats:
+    """A quotient, with `otherwise` where there is nothing to divide by."""
+    out = np.full(np.broadcast_shapes(np.shape(top), np.shape(bottom)), otherwise)
+    return np.divide(top, bottom, out=out, where=bottom != 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Experience:
+    """One year: a row for each insurer that has members, a column for each class."""
+
+    exposure: Floats  # n_i(x)
+    benefits: Floats  # B_i(x)
+
+    @cached_property
+    def members(self) -> Floats:
+        """n_i"""
+        return self.exposure.sum(axis=1)
+
+    @cached_property
+    def paid(self) -> Floats:
+        """B_i"""
+        return self.benefits.sum(axis=1)
+
+    @cached_property
+    def rates(self) -> Floats:
+        """D_i(x), with 0 where an insurer has nobody; no scheme gives such a cell any weight."""
+        return ratio(self.benefits, self.exposure)
+
+    @cached_property
+    def class_rates(self) -> Floats:
+        """D(x)"""
+        return ratio(self.benefits.sum(axis=0), self.exposure.sum(axis=0))
+
+    @property
+    def unit_costs(self) -> Floats:
+        """D_i"""
+        return self.paid / self.members
+
+    @property
+    def average(self) -> float:
+        """D"""
+        return float(self.paid.sum() / self.members.sum())
+
+
+@dataclass(frozen=True, eq=False)
+class RatingClasses:
+    """The market before rating classes are added up: a row for each rating class of each insurer."""
+
+    labels: tuple[str, ...]
+    insurer: Ints
+    rating_class: Ints
+    exposure: Floats
+    benefits: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Market:
+    """Arrays run over year, insurer and class. Benefits with no exposure are not in them."""
+
+    years: tuple[str, ...]
+    insurers: tuple[str, ...]
+    classes: tuple[str, ...]
+    exposure: Floats
+    benefits: Floats
+    rated: RatingClasses | None
+
+    @cached_property
+    def present(self) -> Bools:
+        """Which insurers have members in each year."""
+        return self.exposure.any(axis=2)
+
+    def names(self, insurers: Ints) -> tuple[str, ...]:
+        return tuple(self.insurers[insurer] for insurer in insurers)
+
+
+def label_column(table: CheckedTable, role: str) -> "pd.Series[str]":
+    """A role's labels row by row, whether it has one column or several."""
+    return joined(table.several[role]) if role in table.several else table.frame[role]
+
+
+def positions(column: "pd.Series[str]", labels: Sequence[str]) -> Ints:
+    """Where each row's label stands among the market's labels; -1 for a blank or a stranger."""
+    found = pd.Index(labels).get_indexer(column.cat.categories)
+    return np.append(found, -1)[column.cat.codes.to_numpy()].astype(np.int64)
+
+
+def read_market(table: CheckedTable) -> Market:
+    """The rows that have exposure, laid out as arrays."""
+    exposure, benefits = table.numbers("exposure"), table.numbers("benefits")
+    covered = exposure > 0
+    if not covered.any():
+        remedy = "Map exposure to the column of person-years."
+        raise InputError("no-exposure", "No row has any exposure.", remedy, table.locate(0, "exposure"))
+    refuse_absurd_rates(table, "exposure")
+
+    def coded(role: str) -> tuple[tuple[str, ...], Ints]:
+        if not table.has(role):
+            return ("All",), np.zeros(covered.sum(), dtype=np.int64)
+        column = label_column(table, role)[covered].cat.remove_unused_categories()
+        return tuple(column.cat.categories.tolist()), column.cat.codes.to_numpy(dtype=np.int64)
+
+    (years, year), (insurers, insurer), (classes, risk_class) = map(coded, ("year", "insurer", "class"))
+    ratings, rating = coded("rating_class")
+    pairs, pair = np.unique(insurer * len(ratings) + rating, return_inverse=True)
+    shape = (len(years), len(pairs), len(classes))
+    if (cells := shape[0] * shape[1] * shape[2]) > MOST_CELLS:
+        rows = "insurers' rating classes" if table.has("rating_class") else "insurers"
+        raise InputError(
+            "market-too-large",
+            f"{counted(shape[0], 'year')}, {shape[1]:,} {rows} and {counted(shape[2], 'class', 'classes')} "
+            f"make {cells:,} cells; the limit is {MOST_CELLS:,}.",
+            "Check the mapping, use wider classes, or filter out some years.",
+            table.place,
+        )
+    cell = np.ravel_multi_index((year, pair, risk_class), shape)
+    n, paid = (np.bincount(cell, values[covered], cells).reshape(shape) for values in (exposure, benefits))
+    if not table.has("rating_class"):
+        return Market(years, insurers, classes, n, paid, None)
+    rated = RatingClasses(ratings, pairs // len(ratings), pairs % len(ratings), n, paid)
+    starts = np.searchsorted(rated.insurer, np.arange(len(insurers)))
+    n, paid = (np.add.reduceat(values, starts, axis=1) for values in (n, paid))
+    return Market(years, insurers, classes, n, paid, rated)
+
+
+def refuse_absurd_rates(table: CheckedTable, count: str) -> None:
+    """A rounding residue in place of a zero would swamp every other figure."""
+    counts = table.numbers(count)
+    absurd = (counts > 0) & (np.maximum(np.abs(table.numbers("benefits")), 1) > counts * _LARGEST_RATE)
+    if absurd.any():
+        raise InputError(
+            "vanishing-exposure",
+            f"The {count} here, {counts[absurd][0]:.3g}, is too small to divide by.",
+            "Correct it, or enter 0.",
+            table.first(absurd, count),
+        )
