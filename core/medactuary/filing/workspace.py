@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from importlib import import_module
 
-from medactuary.analysis import InputError, Inputs, Method, Options, Place, Progress, Report, silent
-from medactuary.importing import ImportedTable
+from medactuary.analysis import InputError, Inputs, Method, Notice, Options, Place, Progress, Report, silent
+from medactuary.importing import ImportedTable, ImportRecord, Recipe
 from medactuary.version import __version__
 
 
@@ -25,6 +25,15 @@ class Result:
 
 
 @dataclass(frozen=True, eq=False)
+class Withheld:
+    """What a filing keeps of a member-level table whose rows it leaves out."""
+
+    recipe: Recipe
+    record: ImportRecord
+    notices: tuple[Notice, ...]
+
+
+@dataclass(frozen=True, eq=False)
 class Workspace:
     """Immutable, so that a worker can hold one while the user goes on."""
 
@@ -34,20 +43,30 @@ class Workspace:
     result: Result | None = None
     # Where an example's data come from.
     credit: str = ""
+    # Tables that the result rests on but that were left out of the workbook it was opened from.
+    withheld: Mapping[str, Withheld] = field(default_factory=dict)
 
     @classmethod
     def empty(cls, method: Method) -> "Workspace":
         return cls(method, method.options())
 
     def with_table(self, table: ImportedTable) -> "Workspace":
-        return replace(self, tables={**self.tables, table.spec.name: table})
+        return replace(self.without_table(table.spec.name), tables={**self.tables, table.spec.name: table})
 
     def without_table(self, name: str) -> "Workspace":
-        return replace(self, tables={key: table for key, table in self.tables.items() if key != name})
+        tables = {key: table for key, table in self.tables.items() if key != name}
+        withheld = {key: table for key, table in self.withheld.items() if key != name}
+        return replace(self, tables=tables, withheld=withheld)
+
+    @property
+    def imports(self) -> dict[str, ImportedTable | Withheld]:
+        """The recipe, record and notices of every table, with or without its rows."""
+        every: dict[str, ImportedTable | Withheld] = {**self.withheld, **self.tables}
+        return {spec.name: every[spec.name] for spec in self.method.tables if spec.name in every}
 
     @property
     def fingerprints(self) -> dict[str, str]:
-        return {name: table.record.fingerprint for name, table in self.tables.items()}
+        return {name: table.record.fingerprint for name, table in self.imports.items()}
 
     @property
     def outdated(self) -> bool:
@@ -57,15 +76,19 @@ class Workspace:
         )
 
     @property
+    def current(self) -> Result | None:
+        """The result, if it may be filed."""
+        return None if self.outdated else self.result
+
+    @property
     def problem(self) -> InputError | None:
         """What stands in the way of a run."""
         for spec in self.method.tables:
             table = self.tables.get(spec.name)
-            if table is None and spec.required:
+            if table is None and (spec.required or spec.name in self.withheld):
+                state = "was left out of this filing" if spec.name in self.withheld else "is missing"
                 remedy = f"Open a file for it, or give --input {spec.name}=FILE."
-                return InputError(
-                    "missing-table", f"{spec.title} is missing.", remedy, Place(table=spec.name)
-                )
+                return InputError("missing-table", f"{spec.title} {state}.", remedy, Place(table=spec.name))
             if table is not None and table.problem is not None:
                 return table.problem
         return None
