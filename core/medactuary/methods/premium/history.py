@@ -1,0 +1,179 @@
+"""The claims history as arrays by service, class and period."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from medactuary.analysis import Bools, CheckedTable, Floats, InputError, Ints, Notice, Place, counted, listed
+
+ALL = "All"
+_MOST_CLASSES = 500
+_MOST_PAIRS = 2000
+_MOST_PERIODS = 1200
+_MOST_CELLS = 1_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    services: tuple[str, ...]
+    classes: tuple[str, ...]
+    periods: tuple[str, ...]
+    # Where each period lies in time; a gap shows as a jump.
+    steps: Ints
+    # [class, period]; 0 where the class was not observed.
+    insured: Floats
+    # The rest are [service, class, period]. Exposure is the number insured, where the service was observed.
+    exposure: Floats
+    claims: Floats
+    amount: Floats
+    # The row of the input table, or -1.
+    rows: Ints
+
+    @property
+    def observed(self) -> Bools:
+        """[service, class]: whether there is any exposure."""
+        return self.exposure.sum(axis=2) > 0
+
+    def before(self, period: int) -> "History":
+        """All that was known before this period."""
+        arrays = ("steps", "insured", "exposure", "claims", "amount", "rows")
+        cut = {name: getattr(self, name)[..., :period] for name in arrays}
+        return replace(self, periods=self.periods[:period], **cut)
+
+    def name(self, service: int, group: int) -> str:
+        """A class, with its service where there are several."""
+        several = len(self.services) > 1
+        return f"{self.classes[group]}, {self.services[service]}" if several else self.classes[group]
+
+
+def class_labels(table: CheckedTable) -> tuple[str, ...]:
+    """The user's own class 'All' must not pass for the plan."""
+    return tuple(f"{ALL} (class)" if label == ALL else label for label in table.labels("class"))
+
+
+def read_history(table: CheckedTable, leave_out: tuple[str, ...]) -> tuple[History, list[Notice]]:
+    classes, periods = class_labels(table), table.labels("period")
+    services = table.labels("service") if table.has("service") else (ALL,)
+    shape = (len(services), len(classes), len(periods))
+    _refuse_too_large(table, *shape)
+    rows = np.full(shape, -1, dtype=np.int64)
+    service = table.codes("service") if table.has("service") else 0
+    rows[service, table.codes("class"), table.codes("period")] = np.arange(len(table))
+    rows[..., _left_out(periods, leave_out)] = -1
+
+    given, claims, amount = (
+        np.where(rows >= 0, table.numbers(role)[rows], 0.0) for role in ("insured", "claims", "amount")
+    )
+    insured = given.max(axis=0)
+    _refuse_claims_of_nobody(table, rows[(insured == 0) & (claims + amount > 0)])
+    used = insured.sum(axis=0) > 0
+    if not used.any():
+        remedy = "Check the column mapped to insured, and the periods left out."
+        raise InputError("no-insured", "Nobody is insured in any period that is used.", remedy, table.place)
+
+    history = History(
+        services,
+        classes,
+        tuple(label for label, keep in zip(periods, used, strict=True) if keep),
+        table.timelines["period"].steps[used],
+        insured[:, used],
+        (insured * _in_force(rows >= 0))[..., used],
+        claims[..., used],
+        amount[..., used],
+        rows[..., used],
+    )
+    notices = _insured_differs(table, rows[(rows >= 0) & ~np.isclose(given, insured, rtol=1e-9, atol=0)])
+    if leave_out:
+        text = f"{counted(len(leave_out), 'period')} left out as asked: {listed(leave_out)}."
+        notices.append(Notice("periods-left-out", "info", text, Place(option="leave_out")))
+    return history, notices + _gaps(table, used, leave_out) + _missing_rows(table, history)
+
+
+def _in_force(present: Bools) -> Bools:
+    """A service runs from its first period to its last, in the classes that have any row for it."""
+    in_period = present.any(axis=1, keepdims=True)
+    begun = np.logical_or.accumulate(in_period, axis=2)
+    not_ended = np.logical_or.accumulate(in_period[..., ::-1], axis=2)[..., ::-1]
+    return begun & not_ended & present.any(axis=2, keepdims=True)
+
+
+def _refuse_too_large(table: CheckedTable, services: int, classes: int, periods: int) -> None:
+    for count, most, what in (
+        (classes, _MOST_CLASSES, "classes"),
+        (classes * services, _MOST_PAIRS, "pairs of class and service"),
+        (periods, _MOST_PERIODS, "periods"),
+        (classes * services * periods, _MOST_CELLS, "cells of class, service and period"),
+    ):
+        if count > most:
+            text = f"The history has {count:,} {what}, and the limit is {most:,}."
+            raise InputError("too-large", text, "Check the mapping, or use wider groups.", table.place)
+
+
+def _left_out(periods: tuple[str, ...], leave_out: tuple[str, ...]) -> Bools:
+    if unknown := [label for label in leave_out if label not in periods]:
+        remedy = f"Spell periods as they were read, from '{periods[0]}' to '{periods[-1]}'."
+        text = f"The history has no period {listed(unknown)} to leave out."
+        raise InputError("unknown-period", text, remedy, Place(option="leave_out"))
+    return np.array([label in leave_out for label in periods])
+
+
+def _refuse_claims_of_nobody(table: CheckedTable, rows: Ints) -> None:
+    if len(rows):
+        raise InputError(
+            "claims-without-insured",
+            f"There are claims but nobody insured in {counted(len(rows), 'row')}.",
+            "Give the number insured, move the claims to the period in which they arose, or leave the period out.",
+            table.locate(int(rows.min()), "insured"),
+        )
+
+
+def _insured_differs(table: CheckedTable, rows: Ints) -> list[Notice]:
+    if not len(rows):
+        return []
+    text = (
+        f"The number insured differs between the services of a class and period in {counted(len(rows), 'row')}. "
+        "The largest is taken for all of them, so each service's cost is spread over everyone insured."
+    )
+    return [Notice("insured-differs", "warning", text, table.locate(int(rows.min()), "insured"))]
+
+
+def _gaps(table: CheckedTable, used: Bools, leave_out: tuple[str, ...]) -> list[Notice]:
+    timeline = table.timelines["period"]
+    steps = timeline.steps[used | np.array([label in leave_out for label in table.labels("period")])]
+    jumps = np.diff(steps)
+    if not (jumps > 1).any():
+        return []
+    first = timeline.label(int(steps[np.argmax(jumps > 1)]) + 1)
+    text = (
+        f"The history has no insured for {counted(int((jumps - 1).sum()), 'period')}, first '{first}'. "
+        "The gaps count as time that passed unobserved."
+    )
+    return [Notice("period-gaps", "warning", text, table.place)]
+
+
+def _missing_rows(table: CheckedTable, history: History) -> list[Notice]:
+    notices = []
+    present = history.rows >= 0
+    of_class = present.any(axis=0)
+    for code, missing, treatment in (
+        ("class-rows-missing", ~of_class[None], "The class is taken as not observed then."),
+        (
+            "service-rows-missing",
+            ~present & (history.exposure > 0),
+            "Other services have a row there, so this one is taken to have had no claims.",
+        ),
+        (
+            "service-not-in-force",
+            ~present & (history.insured > 0) & (history.exposure == 0),
+            "A service is priced on the periods from its first row to its last, for the classes that have it.",
+        ),
+    ):
+        if missing.any():
+            service, group, period = np.argwhere(missing)[0]
+            name = history.classes[group] if len(missing) == 1 else history.name(service, group)
+            text = (
+                f"{counted(int(missing.sum()), 'row is', 'rows are')} missing, first that of '{name}' "
+                f"in '{history.periods[period]}'. {treatment}"
+            )
+            notices.append(Notice(code, "warning", text, table.place))
+    return notices

@@ -1,0 +1,75 @@
+"""The gamma priors of frequency λ and of θ, the reciprocal of claim size, and what the data make of them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from medactuary.analysis import Floats
+from medactuary.methods.premium.declaration import PremiumOptions
+from medactuary.methods.premium.history import History
+
+
+@dataclass(frozen=True, eq=False)
+class Gamma:
+    """Shape and rate, for each service or for each service and class, and perhaps for each draw."""
+
+    shape: Floats
+    rate: Floats
+
+    def given(self, events: Floats, extent: Floats) -> "Gamma":
+        """Equations 11 and 13: claims in an exposure (λ), or claims that cost an amount (θ)."""
+        return Gamma(self.shape + events, self.rate + extent)
+
+
+@dataclass(frozen=True, eq=False)
+class ClaimPriors:
+    """Each is [service, 1, 1] where it is fixed, and [service, 1, draw] where it was learnt from the classes."""
+
+    frequency: Gamma
+    inverse_size: Gamma
+
+
+@dataclass(frozen=True, eq=False)
+class Totals:
+    """All that the paper's model needs of the claims: sums over time, as [service, class, 1]."""
+
+    exposure: Floats
+    claims: Floats
+    amount: Floats
+
+    @classmethod
+    def of(cls, history: History) -> "Totals":
+        return cls(
+            *(x.sum(axis=2, keepdims=True) for x in (history.exposure, history.claims, history.amount))
+        )
+
+
+def usual_size(history: History, options: PremiumOptions) -> Floats:
+    """[service, 1, 1]: the user's prior size, or the service's average claim, or failing that the plan's."""
+    if options.prior_size is not None:
+        return np.full((len(history.services), 1, 1), options.prior_size)
+    claims, amount = (x.sum(axis=(1, 2), keepdims=True) for x in (history.claims, history.amount))
+    of_plan = np.full_like(amount, amount.sum() / claims.sum())
+    return np.divide(amount, claims, out=of_plan, where=(claims > 0) & (amount > 0))
+
+
+def can_be_priced(history: History, options: PremiumOptions) -> bool:
+    """Whether anything says what a claim costs."""
+    return options.prior_size is not None or bool(history.claims.any() and history.amount.any())
+
+
+def average_size(history: History, options: PremiumOptions) -> Floats:
+    """[service, class]: 1/θ by equation 14, or the usual size where there are no claims."""
+    totals = Totals.of(history)
+    usual = usual_size(history, options) * np.ones_like(totals.amount)
+    return np.divide(totals.amount, totals.claims, out=usual, where=totals.claims > 0)[..., 0]
+
+
+def independent_priors(history: History, options: PremiumOptions) -> ClaimPriors:
+    """θ has shape 1 + weight, so that the prior mean of claim size exists and is the usual size."""
+    size, weight = usual_size(history, options), options.prior_size_weight
+    ones = np.ones_like(size)
+    return ClaimPriors(
+        Gamma(options.prior_claims * ones, options.prior_exposure * ones),
+        Gamma((1 + weight) * ones, weight * size),
+    )
