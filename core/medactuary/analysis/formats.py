@@ -42,7 +42,8 @@ def decimals_for(values: ArrayLike, format: Format) -> int:
     # A low quantile, so that the small figures of a mixed column keep their digits.
     magnitude = math.floor(math.log10(np.quantile(sizes, 0.2, method="lower")))
     if format is Format.PERCENT:
-        return 1 if magnitude >= -1 and np.all(np.abs(sizes - 1) > 1e-3) else min(max(-magnitude - 1, 2), 4)
+        nearly_whole = np.any((sizes >= 0.999) & (sizes < 1))  # 99.96% must not read as 100.0%
+        return 1 if magnitude >= -1 and not nearly_whole else min(max(-magnitude - 1, 2), 4)
     if format is Format.MONEY:
         return 0 if magnitude >= 3 else 2 if magnitude >= 0 else 4
     return 0 if np.all(sizes == np.round(sizes)) else min(max(3 - magnitude, 0), 6)

@@ -24,6 +24,8 @@ class Role:
     synonyms: tuple[str, ...] = ()
     # Takes several columns; every column that matches a synonym is guessed.
     many: bool = False
+    # The synonyms that a template offers as columns in place of the role's own name.
+    usual: tuple[str, ...] = ()
     # What a blank cell means, in the user's words ("no cap"); it then arrives as a missing value.
     # Without this, a blank number is an error and a blank label or period leaves its row out, with a notice.
     blank: str = ""

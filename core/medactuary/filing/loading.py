@@ -1,0 +1,241 @@
+"""From files and choices, as the command line and the Python API state them, to a workspace."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from os import PathLike, fspath
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from medactuary.analysis import (
+    InputError,
+    InputTable,
+    Method,
+    Notice,
+    Place,
+    Progress,
+    Report,
+    listed,
+    portion,
+    silent,
+)
+from medactuary.filing.contents import Filing
+from medactuary.filing.workspace import Workspace
+from medactuary.importing import (
+    Book,
+    ImportedTable,
+    Recipe,
+    SourceTable,
+    check_source,
+    import_table,
+    match_sheets,
+    open_book,
+)
+from medactuary.importing.recipe import join_list, split_list
+
+Source = pd.DataFrame | str | PathLike[str]
+Names = Mapping[str, str | Sequence[str]]
+
+# Where a table lies in its file. Without a table's name, these are about the first table.
+_LAYOUT = ("sheet", "range", "header_rows", "unpivot", "measures", "stack")
+
+
+def load_workspace(
+    method: Method,
+    sources: Mapping[str, Source],
+    *,
+    start: Workspace | None = None,
+    mapping: Names | None = None,
+    filters: Names | None = None,
+    read: Mapping[str, str] | None = None,
+    options: Mapping[str, Any] | None = None,
+    progress: Progress = silent,
+) -> Workspace:
+    """Read tables into `start`, or into the saved workbook given as the first table, or into a new workspace.
+
+    A key of `mapping`, `filters` or `read` applies to every table that it fits, or with `TABLE:` in front to
+    that table alone. A table that replaces another is read with the other's choices.
+    """
+    method.options().updated(options or {})  # a slip here should not wait for a long read
+    sources = {method.table(name).name: source for name, source in sources.items()}
+    first = method.tables[0].name
+    if start is None and (filing := saved_filing(sources.get(first), portion(progress, 0, 0.3))):
+        start = workspace_in(filing, method)
+        del sources[first]
+    workspace = start or Workspace.empty(method)
+    found = _opened(method, sources, portion(progress, 0.3 if start else 0, 0.4))
+    specs = [spec for spec in method.tables if spec.name in found or spec.name in workspace.tables]
+    choices = _choices(method, specs, mapping or {}, filters or {}, read or {})
+
+    recipes = {name: table.recipe for name, table in workspace.imports.items()}
+    tables = {}
+    for number, spec in enumerate(specs):
+        share = portion(progress, 0.4 + 0.6 * number / len(specs), 0.4 + 0.6 * (number + 1) / len(specs))
+        recipe = recipes.setdefault(spec.name, Recipe())
+        if spec.name in found or choices[spec.name]:
+            place = found[spec.name] if spec.name in found else workspace.tables[spec.name].source
+            tables[spec.name] = _imported(spec, place, recipe, choices[spec.name], share)
+        else:
+            tables[spec.name] = workspace.tables[spec.name]
+    credit = "" if set(found) >= set(workspace.imports) else workspace.credit
+    for name in tables:
+        workspace = workspace.with_table(_fitted(name, tables, choices, recipes[name], progress))
+    return replace(workspace, options=workspace.options.updated(options or {}), credit=credit)
+
+
+def _file_and_sheet(source: str | PathLike[str]) -> tuple[Path, str]:
+    """`FILE#SHEET`, where either may hold a # of its own."""
+    text = fspath(source)
+    for cut in (len(text), *(at for at, letter in enumerate(text) if letter == "#")):
+        if Path(text[:cut]).is_file():
+            return Path(text[:cut]), text[cut + 1 :]
+    return Path(text), ""
+
+
+def saved_filing(source: Source | None, progress: Progress = silent) -> Filing | None:
+    """The saved workbook that a source names, if it is one. With `#SHEET` it is read as plain data."""
+    if source is None or isinstance(source, pd.DataFrame):
+        return None
+    path, sheet = _file_and_sheet(source)
+    if sheet or path.suffix.lower() in (".csv", ".txt"):
+        return None
+    from medactuary.filing.opening import is_filing, open_filing
+
+    return open_filing(path, progress=progress) if is_filing(path) else None
+
+
+def workspace_in(filing: Filing, method: Method) -> Workspace:
+    workspaces = {item.method.name: item for item in filing.workspaces}
+    if method.name not in workspaces:
+        remedy = f"It holds {listed(workspaces) or 'nothing'}. To read one sheet as data, give FILE#SHEET."
+        place = Place(filing.path.name if filing.path else "")
+        raise InputError("not-in-workbook", f"This workbook has no {method.name} work.", remedy, place)
+    return workspaces[method.name]
+
+
+def _opened(
+    method: Method, sources: Mapping[str, Source], progress: Progress
+) -> dict[str, tuple[Book, str] | SourceTable]:
+    """Each table's book and sheet. The first table's workbook may hold the others too."""
+    books: dict[Path, Book] = {}
+    found: dict[str, tuple[Book, str] | SourceTable] = {}
+    for number, (name, source) in enumerate(sources.items()):
+        if isinstance(source, pd.DataFrame):
+            found[name] = SourceTable.from_frame(source, name)
+            continue
+        path, sheet = _file_and_sheet(source)
+        if path not in books:
+            books[path] = open_book(
+                path, progress=portion(progress, number / len(sources), (number + 1) / len(sources))
+            )
+        found[name] = books[path], sheet
+    lead = found.get(method.tables[0].name)
+    if isinstance(lead, tuple) and len(lead[0].sheets) > 1 and len(found) < len(method.tables):
+        book = lead[0]
+        taken = {place[1] for place in found.values() if isinstance(place, tuple) and place[0] is book}
+        for name, sheet in match_sheets(book, method.tables).items():
+            if sheet not in taken and (name not in found or (found[name] is lead and not lead[1])):
+                found[name] = book, sheet
+    return found
+
+
+def _choices(
+    method: Method, specs: list[InputTable], mapping: Names, filters: Names, read: Mapping[str, str]
+) -> dict[str, dict[str, str]]:
+    """Each table's share of the choices, as import settings."""
+    choices: dict[str, dict[str, str]] = {spec.name: {} for spec in specs}
+    given = [("", key, text) for key, text in read.items()]
+    for kind, entries in (("map.", mapping), ("keep.", filters)):
+        for key, value in entries.items():
+            parts = value if isinstance(value, Sequence) and not isinstance(value, str) else [value]
+            given.append((kind, key, join_list(str(part) for part in parts if part != "")))
+    for kind, key, text in given:
+        table, colon, rest = key.partition(":")
+        targets = specs
+        if colon and any(table == spec.name for spec in method.tables):
+            key, targets = rest, [spec for spec in specs if spec.name == table]
+            if not targets:
+                raise InputError(
+                    "missing-table", f"The table {table} was not given.", f"Add --input {table}=FILE."
+                )
+        elif not kind and key.replace("-", "_") in _LAYOUT:
+            targets = specs[:1]
+        key = kind + key
+        if key.startswith("map."):
+            key = key.lower()
+            roles = dict.fromkeys(role.name for spec in targets for role in spec.roles)
+            targets = [spec for spec in targets if any(f"map.{role.name}" == key for role in spec.roles)]
+            if not targets:
+                raise InputError(
+                    "unknown-role", f"There is no role '{key[4:]}'.", f"The roles are {', '.join(roles)}."
+                )
+        for spec in targets:
+            choices[spec.name][key] = text
+    return choices
+
+
+def _imported(
+    spec: InputTable,
+    place: tuple[Book, str] | SourceTable,
+    recipe: Recipe,
+    choices: Mapping[str, str],
+    progress: Progress,
+) -> ImportedTable:
+    if isinstance(place, SourceTable):
+        return check_source(place, spec, recipe.updated(choices), progress=progress)
+    book, sheet = place
+    sheet = sheet or (recipe.sheet if recipe.sheet in book.sheets else "")
+    return import_table(book, spec, replace(recipe, sheet=sheet).updated(choices), progress=progress)
+
+
+def _fitted(
+    name: str,
+    tables: Mapping[str, ImportedTable],
+    choices: Mapping[str, Mapping[str, str]],
+    before: Recipe,
+    progress: Progress,
+) -> ImportedTable:
+    """Take back a choice that names a column which this table lacks and another has."""
+    table = tables[name]
+    unfit = [
+        key
+        for key, text in choices[name].items()
+        if not _has_columns(table, key, text)
+        and any(
+            choices[other].get(key) == text and _has_columns(tables[other], key, text) for other in tables
+        )
+    ]
+    if not unfit:
+        return table
+    recipe = replace(before, sheet=table.recipe.sheet)
+    recipe = recipe.updated({key: text for key, text in choices[name].items() if key not in unfit})
+    table = replace(
+        check_source(table.source, table.spec, recipe, progress=portion(progress, 1, 1)), book=table.book
+    )
+    notices = []
+    for role in (key.removeprefix("map.") for key in unfit if key.startswith("map.")):
+        used = listed(table.recipe.mapping.get(role, ()))
+        outcome = f"it is read from {used}" if used else "it is not mapped"
+        text = f"The {name} table lacks {listed(split_list(choices[name][f'map.{role}']))} for the role {role}, so {outcome}."
+        notices.append(Notice("mapping-not-applied", "info" if used else "warning", text, Place(table=name)))
+    return replace(table, notices=(*table.notices, *notices))
+
+
+def _has_columns(table: ImportedTable, key: str, text: str) -> bool:
+    kind, _, name = key.replace("fill-down", "fill_down").partition(".")
+    columns = (
+        [name]
+        if kind in ("keep", "drop")
+        else split_list(text)
+        if kind in ("map", "labels", "fill_down")
+        else []
+    )
+    headers = {header.strip().casefold() for header in table.source.headers}
+    return all(column.strip().casefold() in headers for column in columns)
+
+
+def report_of(workspace: Workspace) -> Report:
+    """The report of a workspace that has just been computed."""
+    assert workspace.current is not None
+    return workspace.current.report
