@@ -217,7 +217,8 @@ def _fitted(
     for role in (key.removeprefix("map.") for key in unfit if key.startswith("map.")):
         used = listed(table.recipe.mapping.get(role, ()))
         outcome = f"it is read from {used}" if used else "it is not mapped"
-        text = f"The {name} table lacks {listed(split_list(choices[name][f'map.{role}']))} for the role {role}, so {outcome}."
+        asked = listed(split_list(choices[name][f"map.{role}"]))
+        text = f"The {name} table lacks {asked} for the role {role}, so {outcome}."
         notices.append(Notice("mapping-not-applied", "info" if used else "warning", text, Place(table=name)))
     return replace(table, notices=(*table.notices, *notices))
 

@@ -184,7 +184,7 @@ class Drawing:
 
     def _add_heatmap(self, layer: HeatMap) -> None:
         cells = HeatCells(layer, self._ink)
-        rows, columns = (index.ravel() for index in np.indices(layer.values.shape))
+        rows, columns = (index.ravel().astype(np.float64) for index in np.indices(layer.values.shape))
 
         def describe(index: int) -> str:
             row, column = int(rows[index]), int(columns[index])

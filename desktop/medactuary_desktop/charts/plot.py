@@ -73,10 +73,10 @@ class Plot(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         if self._legend is None:
             return
         width = self.width() - _MARGINS[0] - _MARGINS[2]
-        across, up = self.box.viewRange()
+        (left, right), (low, high) = self.box.viewRange()
         self._legend.fit(width)
-        self.left.fit(*up, self.height() - self._legend.minimumHeight() - 50)
-        self.bottom.fit(*across, width - self.left.minimumWidth())
+        self.left.fit(low, high, self.height() - self._legend.minimumHeight() - 50)
+        self.bottom.fit(left, right, width - self.left.minimumWidth())
         self.ci.layout.activate()
 
     def value_at(self, point: QPointF) -> str:

@@ -1,4 +1,4 @@
-"""Writes the PDF: charts are drawn on the GUI thread, one per turn of the event loop, and the rest on a worker."""
+"""Writes the PDF: charts on the GUI thread, one per turn of the event loop, and the rest on a worker."""
 
 from pathlib import Path
 
