@@ -85,9 +85,7 @@ def set_up(extra: str, wheels: Path | None) -> None:
 def create_environment() -> None:
     python = suitable_python()
     if not succeeds(*python, "-c", "import ensurepip") and not install_debian_packages(["python3-venv"]):
-        sys.exit(
-            "This Python cannot make a private environment. On Debian or Ubuntu: sudo apt-get install python3-venv"
-        )
+        sys.exit("This Python cannot make an environment. On Debian: sudo apt-get install python3-venv")
     if run(*python, "-m", "venv", "--clear", ENVIRONMENT):
         sys.exit(f"{ENVIRONMENT} could not be made. Copy the project to a folder that you can write to.")
 

@@ -4,11 +4,11 @@ import argparse
 import io
 import os
 import sys
-import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from time import monotonic
 
 from medactuary import __version__
 from medactuary.analysis import InputError, Notice, Place, Progress, Report, portion, silent
@@ -224,12 +224,12 @@ def _terminal_progress() -> Iterator[Progress]:
     if sys.stderr is None or not sys.stderr.isatty():
         yield silent
         return
-    due, width = time.monotonic() + 0.5, 72
+    due, width = monotonic() + 0.5, 72
 
     def progress(fraction: float, step: str) -> None:
         nonlocal due
-        if time.monotonic() >= due:
-            due = time.monotonic() + 0.1
+        if monotonic() >= due:
+            due = monotonic() + 0.1
             line = f"[{'#' * round(20 * fraction):<20}] {fraction:4.0%} {printable(step)}"
             print(f"\r{line:<{width}.{width}}", end="", file=sys.stderr, flush=True)
 

@@ -113,7 +113,7 @@ class Drawing:
         )
 
     def _add_bars(self, layer: Bars) -> None:
-        centre, height = np.asarray(layer.x, dtype=float), np.nan_to_num(np.asarray(layer.y, dtype=float))
+        centre, height = np.asarray(layer.x, dtype=float), np.where(np.isfinite(layer.y), layer.y, 0.0)
         base = np.zeros(len(centre))
         width = layer.width
         if self._chart.stacked:

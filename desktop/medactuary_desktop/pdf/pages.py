@@ -29,6 +29,7 @@ class Style:
         font = QFont()
         font.setPixelSize(self.pixels)
         font.setBold(self.bold)
+        font.setFeature(QFont.Tag("liga"), 0)  # a ligature would defeat a search for "first"
         font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
         return font
 
