@@ -1,0 +1,163 @@
+"""What the solvency method reads, and what it assumes."""
+
+from dataclasses import replace
+
+from medactuary.analysis import InputTable, Kind, Method, Role
+from medactuary.methods.solvency.options import SolvencyOptions
+
+_MEMBER = Role(
+    "member",
+    Kind.LABEL,
+    "Who is insured.",
+    synonyms=("member_id", "member_no", "member_number", "person_id", "insured_id", "patient_id"),
+)
+_FAMILY = Role(
+    "family",
+    Kind.LABEL,
+    "Members with the same label share the family caps.",
+    required=False,
+    synonyms=("family_id", "family_no", "family_number", "household", "household_id"),
+    blank="a family of one",
+)
+_EXPOSURE = Role(
+    "exposure",
+    Kind.NUMBER,
+    "Time insured, in years; a full year if there is no such column.",
+    required=False,
+    synonyms=("member_years", "exposure_years", "years_insured"),
+    minimum=0,
+    maximum=100,
+)
+# Only age and sex are guessed: member files often hold outcomes too.
+_COVARIATES = Role(
+    "covariates",
+    Kind.EITHER,
+    "What is known of a member before the year, such as age and sex. Never an outcome of the year.",
+    required=False,
+    synonyms=("age", "sex", "gender"),
+    many=True,
+    blank="unknown",
+)
+_BRANCH = Role(
+    "branch",
+    Kind.LABEL,
+    "The kind of care, such as dental or inpatient.",
+    synonyms=("service", "service_type", "benefit_type", "episode_type", "claim_type"),
+)
+
+
+def _term(name: str, help: str, blank: str, maximum: float = 1e15) -> Role:
+    return Role(name, Kind.NUMBER, help, required=False, blank=blank, minimum=0, maximum=maximum)
+
+
+_TABLES = (
+    InputTable(
+        "members",
+        "Members",
+        "One row for everyone insured in the year of the data, with or without episodes.",
+        (_MEMBER, _FAMILY, _EXPOSURE, _COVARIATES),
+        repeats="refuse",
+        key=("member",),
+        member_level=True,
+    ),
+    InputTable(
+        "episodes",
+        "Episodes",
+        "One row for each episode of care of those members in that year.",
+        (
+            _MEMBER,
+            _BRANCH,
+            Role(
+                "amount",
+                Kind.NUMBER,
+                "The full cost of the episode, before deductibles and caps.",
+                synonyms=("cost", "expenditure", "allowed", "allowed_amount", "claim_amount"),
+                blank="cost not known",
+                minimum=-1e15,
+                maximum=1e15,
+            ),
+        ),
+        member_level=True,
+    ),
+    InputTable(
+        "benefits",
+        "Benefit terms",
+        "One row per branch. Without this table every episode is paid in full.",
+        (
+            _BRANCH,
+            _term("deductible", "The least that the member pays of each episode.", "none"),
+            _term("coinsurance", "The member's share of each episode: 0.2 or 20%.", "none", maximum=1),
+            _term("episode_cap", "The most that the plan pays for one episode.", "no cap"),
+            _term("family_cap", "The most that the plan pays per family and year in the branch.", "no cap"),
+            _term("member_deductible", "A deductible per member and year in the branch.", "none"),
+            _term("member_cap", "The most that the plan pays per member and year in the branch.", "no cap"),
+        ),
+        required=False,
+        repeats="refuse",
+    ),
+    InputTable(
+        "portfolio",
+        "Next year's members",
+        "The members whose year is simulated. Without this table they are the members of the data.",
+        (_MEMBER, _FAMILY, replace(_EXPOSURE, maximum=1.01), _COVARIATES),
+        required=False,
+        repeats="refuse",
+        key=("member",),
+        member_level=True,
+    ),
+    InputTable(
+        "premium_history",
+        "Premium history",
+        "Five or more years of premium and losses, for the undertaking-specific σ of the standard formula.",
+        (
+            Role("year", Kind.PERIOD, "The accident year.", synonyms=("accident_year",)),
+            Role(
+                "premium",
+                Kind.NUMBER,
+                "Premium earned in the year.",
+                synonyms=("premiums", "earned_premium"),
+                minimum=0,
+                maximum=1e15,
+            ),
+            Role(
+                "losses",
+                Kind.NUMBER,
+                "Payments and the claims provision for the year, as they stood at its end.",
+                synonyms=("loss", "incurred", "incurred_claims"),
+                minimum=0,
+                maximum=1e15,
+            ),
+        ),
+        required=False,
+        repeats="add",
+    ),
+)
+
+METHOD = Method(
+    name="solvency",
+    title="Solvency",
+    question="How much capital does the plan need to get through a bad year?",
+    tables=_TABLES,
+    options=SolvencyOptions,
+    runner="medactuary.methods.solvency.run",
+    quick=lambda inputs, options: False,
+    assumptions=(
+        "Given the parameters, members are independent, and so are the costs of their episodes.",
+        "A member's episodes are negative binomial, their branches multinomial, and their costs as chosen.",
+        "The episodes of the data are complete, and next year is like them but for the stated cost trend.",
+        "Parameter risk is the estimation error of the coefficients; dispersions stay at their estimates.",
+        "Terms apply in this order: episode, member and branch, member, family, specific stop-loss, "
+        "aggregate stop-loss.",
+    ),
+    limits=(
+        "The model covers one year's reimbursements. It has no reserve, catastrophe, epidemic, expense, "
+        "lapse, market, credit or operational risk, and is not an approved internal model.",
+        "The standard formula shown is premium and reserve risk for medical expense alone, not the whole "
+        "solvency capital requirement.",
+        "Simulation errors measure the calculation, not whether the model is right.",
+    ),
+    reference=(
+        "Baione, Biancalana and De Angelis, A Risk Based approach for the Solvency Capital requirement "
+        "for Health Plans."
+    ),
+)
