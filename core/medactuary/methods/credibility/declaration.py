@@ -126,7 +126,7 @@ class CredibilityOptions(Options):
             "exposure-weighted": "Exposure-weighted mean",
             "manual": "Manual rate",
         },
-        applies=lambda options: options.model in ("buhlmann-straub", "limited-fluctuation"),
+        applies=lambda options: options.has_complement,
     )
     trending: str = option(
         "none",
@@ -143,7 +143,7 @@ class CredibilityOptions(Options):
         unit="%",
         minimum=-0.5,
         maximum=1,
-        applies=lambda options: options.model != "trend" and options.trending == "given",
+        applies=lambda options: options.trends_first and options.trending == "given",
     )
     periods_ahead: float = option(
         1.0,
@@ -154,7 +154,7 @@ class CredibilityOptions(Options):
         minimum=0,
         maximum=120,
         section="Estimates",
-        applies=lambda options: options.model == "trend" or options.trending != "none",
+        applies=lambda options: options.projects,
     )
     level: float = option(
         0.95,
@@ -197,6 +197,24 @@ class CredibilityOptions(Options):
         applies=_derives_standard,
     )
 
+    @property
+    def trends_first(self) -> bool:
+        """Whether costs are trended before the fit; the trend model takes them as they are."""
+        return self.trending != "none" and self.model != "trend"
+
+    @property
+    def projects(self) -> bool:
+        """Whether the estimates are at the cost level of the rating period."""
+        return self.trending != "none" or self.model == "trend"
+
+    @property
+    def has_complement(self) -> bool:
+        return self.model in ("buhlmann-straub", "limited-fluctuation")
+
+    @property
+    def uses_manual(self) -> bool:
+        return self.has_complement and self.complement == "manual"
+
 
 METHOD = Method(
     name="credibility",
@@ -219,7 +237,7 @@ METHOD = Method(
         "are too small when there are few groups.",
         "An interval is for a group's expected cost, not for the cost that one period will bring, and "
         "uses the normal distribution.",
-        "Large claims are not pooled, and changes in benefits or in a group's membership are not adjusted for.",
+        "Large claims are not pooled. Changes in benefits or in a group's members are not adjusted for.",
     ),
     reference="Seinerová, K. Segment-specific Bayesian analysis of health insurance costs; the model of "
     "Bühlmann and Straub (1970), as quoted there.",

@@ -38,16 +38,23 @@ class Names:
     groups: pd.Categorical
     parents: pd.DataFrame
     # For each group: its parents as one label, if there are any.
-    parent: pd.Categorical | None
+    parent: "pd.Categorical[str] | None"
     # For each group, a number that it shares with the same group in other segments.
     identity: Ints
     # Whether a label stands under several parents, so that it needs them to be told apart.
     shared_labels: bool
+    # For each group, its first row in the table.
+    row: Ints
+
+    def of(self, groups: Ints) -> tuple[str, ...]:
+        """What to call these groups in a chart or a sentence."""
+        labels = self.groups.categories[self.groups.codes[groups]]
+        if self.shared_labels and self.parent is not None:
+            labels = self.parent.categories[self.parent.codes[groups]] + " / " + labels
+        return tuple(labels.tolist())
 
     def group(self, number: int) -> str:
-        if self.shared_labels and self.parent is not None:
-            return f"{self.parent[number]} / {self.groups[number]}"
-        return str(self.groups[number])
+        return self.of(np.array([number]))[0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +99,7 @@ def _arrange(table: CheckedTable, progress: Progress) -> Experience:
     progress(0.2, _STEP)
     group, levels, names = _groups(table)
     progress(0.5, _STEP)
-    cell, row = _numbered(group, table.codes("period"))
+    cell, row = numbered(group, table.codes("period"))
     timeline = table.timelines["period"]
     step = timeline.steps[table.codes("period")[row]]
     cells = Nesting(group[row], len(names.groups))
@@ -120,7 +127,10 @@ def _arrange(table: CheckedTable, progress: Progress) -> Experience:
     manual, varies = _manual_rates(table, cell, cells, exposure)
     notices = _notices(table, row[cell] != np.arange(len(table)), cost[cell], seen[cell], amount)
     if names.shared_labels:
-        text = "Some group labels stand under more than one parent. Each parent's is rated as a group of its own."
+        text = (
+            "Some group labels stand under more than one parent. Each parent's is rated as a group of its "
+            "own."
+        )
         notices.append(Notice("shared-labels", "info", text, table.place))
     left_out = every.segments.total(cost * ~seen)
     return Experience(
@@ -176,7 +186,7 @@ def _no_cost(table: CheckedTable, rows: Bools, role: str) -> InputError:
     return InputError("no-cost", f"This row has exposure but no {role}.", remedy, table.first(rows, role))
 
 
-def _numbered(outer: Ints, inner: Ints) -> tuple[Ints, Ints]:
+def numbered(outer: Ints, inner: Ints) -> tuple[Ints, Ints]:
     """Number the distinct pairs in order: each row's number, and each number's first row."""
     key = outer * (inner.max() + 1) + inner
     if key.max() < 8 * len(key):  # a table of every possible key avoids sorting
@@ -197,7 +207,7 @@ def _groups(table: CheckedTable) -> tuple[Ints, tuple[Nesting, ...], Names]:
     parents = table.several.get("parent", pd.DataFrame(index=table.frame.index))
     levels: list[Nesting] = []
     for column in (*(parents[name] for name in parents), table.frame["group"]):
-        inner, first = _numbered(node, column.cat.codes.to_numpy(dtype=np.int64))
+        inner, first = numbered(node, np.asarray(column.cat.codes, dtype=np.int64))
         levels.insert(0, Nesting(node[first], int(node.max()) + 1))
         node = inner
 
@@ -206,12 +216,12 @@ def _groups(table: CheckedTable) -> tuple[Ints, tuple[Nesting, ...], Names]:
     parent = None
     if table.has("parent"):
         parent = pd.Categorical(joined(parents))
-        identity, _ = _numbered(parent.codes.astype(np.int64), label)
+        identity, _ = numbered(parent.codes.astype(np.int64), label)
     groups = pd.Categorical(table.frame["group"].iloc[first])
     return (
         node,
         tuple(levels),
-        Names(segments, groups, parents, parent, identity, identity.max() > label.max()),
+        Names(segments, groups, parents, parent, identity, identity.max() > label.max(), first),
     )
 
 
@@ -238,7 +248,8 @@ def _notices(table: CheckedTable, repeated: Bools, cost: Floats, seen: Bools, am
     role = cost_role(table)
     if repeated.any():
         text = (
-            f"{counted(int(repeated.sum()), 'row')} with the same group and period as an earlier row: exposures "
+            f"{counted(int(repeated.sum()), 'row')} with the same group and period as an earlier row: "
+            "exposures "
             "and costs were added up. If they are different types of care for the same members, map that "
             "column as the segment."
         )
@@ -246,7 +257,8 @@ def _notices(table: CheckedTable, repeated: Bools, cost: Floats, seen: Bools, am
     if (rows := ~seen & (np.abs(table.numbers(role)) > 0)).any():
         total = f", with {show(np.nansum(amount[rows]), Format.MONEY)} of cost" if role == "amount" else ""
         text = (
-            f"Left out {counted(int(rows.sum()), 'row')} with a cost but no exposure{total}: a period with no "
+            f"Left out {counted(int(rows.sum()), 'row')} with a cost but no exposure{total}: a period with "
+            "no "
             "exposure is no observation."
         )
         notices.append(Notice("cost-without-exposure", "warning", text, table.first(rows, "exposure")))

@@ -1,0 +1,162 @@
+"""Charts across groups: the move to the credible cost, Z against exposure, and the heat map."""
+
+import numpy as np
+
+from medactuary.analysis import (
+    GREY,
+    Axis,
+    Band,
+    Chart,
+    Floats,
+    Format,
+    HeatMap,
+    Ints,
+    Layer,
+    Line,
+    Marker,
+    Points,
+    Spans,
+    show_level,
+)
+from medactuary.methods.credibility.blending import LimitedFit
+from medactuary.methods.credibility.grids import Grid
+from medactuary.methods.credibility.history import COST, group_histories, segment_history, thinned
+from medactuary.methods.credibility.panel import ratio
+from medactuary.methods.credibility.study import Study
+from medactuary.methods.credibility.variances import credibility
+
+_MOST_SEGMENTS = 30
+_MOST_LABELS = 60
+_LARGEST_MOVES = 30
+# For one view of a lone segment; several segments share it.
+_MOST_POINTS = 5000
+
+
+def charts_of(study: Study) -> tuple[Chart, ...]:
+    """One view for each of the costliest segments."""
+    segments = study.costliest(_MOST_SEGMENTS, study.rating.rated)
+    most = max(_MOST_POINTS // len(segments), 500)
+    moves, largest, factors, histories = [], [], [], []
+    for segment in segments:
+        view = study.names.segments[segment] if study.table.has("segment") else ""
+        groups = study.groups.members(segment)
+        if len(groups) <= _MOST_LABELS:
+            moves.append(_moves(study, segment, groups, "moves", "From observed to credible cost", view))
+        else:
+            moves.append(_ranked_moves(study, segment, groups, most, view))
+            size = np.nan_to_num(np.abs(study.fit.estimate[groups] - study.rating.alone[groups]))
+            movers = groups[np.argsort(-size, kind="stable")[:_LARGEST_MOVES]]
+            largest.append(_moves(study, segment, movers, "largest_moves", "The largest moves", view))
+        factors.append(_factors(study, segment, groups, most, view))
+        histories.append(segment_history(study, segment, view))
+    heat = [_heat_map(study, segments)] if len(segments) > 1 else []
+    return (*moves, *largest, *factors, *heat, *histories, *group_histories(study, segments))
+
+
+def _own_label(study: Study) -> str:
+    return "Own line" if study.options.model == "trend" else "Observed"
+
+
+def _moves(study: Study, segment: int, groups: Ints, name: str, title: str, view: str) -> Chart:
+    groups = groups[np.argsort(-study.fit.estimate[groups], kind="stable")]
+    x, labels = np.arange(len(groups), dtype=np.float64), study.names.of(groups)
+    own, estimate = study.rating.alone[groups], study.fit.estimate[groups]
+    lower, upper = (bound[groups] for bound in study.interval)
+    seen, known = ~np.isnan(own), ~np.isnan(lower)
+    layers = (
+        Marker("Collective", float(study.fit.collective[segment])),
+        Spans(
+            f"{show_level(study.options.level)} interval", x[known], lower[known], upper[known], thick=True
+        ),
+        Spans("", x[seen], own[seen], estimate[seen], colour=1),
+        Points(
+            _own_label(study), x[seen], own[seen], colour=1, hollow=True, names=study.names.of(groups[seen])
+        ),
+        Points("Credible", x, estimate, names=labels),
+    )
+    note = (
+        "Each group moves from its own experience towards the complement; the less its exposure, the further."
+    )
+    return Chart(name, title, Axis("Group", labels=labels), COST, layers, view, note, horizontal=True)
+
+
+def _ranked_moves(study: Study, segment: int, groups: Ints, most: int, view: str) -> Chart:
+    """Too many groups to name: a curve of credible costs through the cloud of observed ones."""
+    groups = groups[np.argsort(study.fit.estimate[groups], kind="stable")]
+    own, estimate = study.rating.alone[groups], study.fit.estimate[groups]
+    rank = np.arange(1.0, len(groups) + 1)
+    seen = np.flatnonzero(~np.isnan(own))
+    drawn = np.sort(seen[np.argsort(own[seen], kind="stable")][thinned(len(seen), most)])
+    curve = thinned(len(groups), 1000)
+    # Neighbours in rank differ in exposure, so single intervals would be a smear: average those of each run.
+    run = np.arange(len(groups)) * min(len(groups), 100) // len(groups)
+    x, lower, upper = (
+        np.bincount(run, part) / np.bincount(run)
+        for part in (rank, *(bound[groups] for bound in study.interval))
+    )
+    layers: list[Layer] = [
+        Marker("Collective", float(study.fit.collective[segment])),
+        Points(
+            _own_label(study),
+            rank[drawn],
+            own[drawn],
+            colour=1,
+            hollow=True,
+            names=study.names.of(groups[drawn]),
+        ),
+        Line("Credible", rank[curve], estimate[curve]),
+    ]
+    if not np.isnan(lower).any():
+        layers.insert(2, Band(f"Average {show_level(study.options.level)} interval", x, lower, upper))
+    note = "Each group moves straight up or down from its circle to the curve." + _sampled(
+        len(drawn), len(seen)
+    )
+    axis = Axis("Groups, from the lowest credible cost to the highest", Format.COUNT)
+    return Chart("moves", "From observed to credible cost", axis, COST, tuple(layers), view, note)
+
+
+def _sampled(drawn: int, count: int) -> str:
+    return (
+        f" {drawn:,} of {count:,} groups are drawn, spread evenly from end to end." if drawn < count else ""
+    )
+
+
+def _factors(study: Study, segment: int, groups: Ints, most: int, view: str) -> Chart:
+    fit, exposure = study.fit, study.fit.own.exposure
+    groups = groups[exposure[groups] > 0]
+    drawn = groups[np.argsort(exposure[groups], kind="stable")][thinned(len(groups), most)]
+    x: Floats = np.geomspace(exposure[drawn[0]] / 3, exposure[drawn[-1]] * 3, 200)
+    if isinstance(fit, LimitedFit):
+        curve = Line("√(exposure / standard)", x, np.sqrt(x / np.maximum(x, fit.standard[segment])), GREY)
+    else:
+        z = credibility(x, fit.within[[segment]], np.fmax(fit.between[[segment]], 0))
+        curve = Line("exposure / (exposure + k)", x, z, GREY)
+    return Chart(
+        "credibility",
+        "Credibility against exposure",
+        Axis("Exposure over all periods", log=True),
+        Axis("Z", Format.PERCENT),
+        (curve, Points("Groups", exposure[drawn], fit.z[drawn], names=study.names.of(drawn))),
+        view,
+        "The curve gives the Z that any exposure would earn." + _sampled(len(drawn), len(groups)),
+    )
+
+
+def _heat_map(study: Study, segments: Ints) -> Chart:
+    grid, fit = Grid.of(study, segments), study.fit
+    size = np.bincount(grid.row, fit.own.exposure[grid.groups])
+    rows = np.sort(np.argsort(-size, kind="stable")[:_MOST_LABELS])
+    relative = grid.filled(ratio(fit.estimate, fit.collective[study.groups.owner]))[rows]
+    note = "Above 100%, a group costs more than the segment's collective."
+    if len(rows) < len(grid.rows):
+        note += f" The {len(rows)} largest of {len(grid.rows):,} groups are shown."
+    if len(segments) < study.rating.rated.sum():
+        note += f" The {len(segments)} costliest segments are shown."
+    return Chart(
+        "heat_map",
+        "Credible cost relative to the collective",
+        Axis("Segment", labels=tuple(study.names.segments[grid.segments])),
+        Axis("Group", labels=study.names.of(grid.rows[rows])),
+        (HeatMap("Relative cost", relative, Format.PERCENT, centre=1.0),),
+        note=note,
+    )
