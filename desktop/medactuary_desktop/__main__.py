@@ -1,0 +1,3 @@
+from medactuary_desktop.app import main
+
+raise SystemExit(main())

@@ -1,0 +1,134 @@
+"""Any Report on screen: the answer and the verdict first, then charts, tables and checks."""
+
+from PySide6.QtCore import QEvent, QObject, Qt, Signal
+from PySide6.QtGui import QColor, QIcon, QPainter, QPaintEvent
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from medactuary.analysis import Report
+from medactuary_desktop.charts import ChartView
+from medactuary_desktop.jobs import JobRunner
+from medactuary_desktop.results.answer import Headlines
+from medactuary_desktop.results.checks import ChecksList
+from medactuary_desktop.results.tables import ResultTables
+from medactuary_desktop.theme import colours, icon
+from medactuary_desktop.widgets import Banner, column, ems, framed, label, scrolled
+
+PAGE_MARGINS = (16, 12, 16, 10)
+
+
+class _Veil(QWidget):
+    """Fades the page under it, which can still be scrolled."""
+
+    def __init__(self, page: QWidget) -> None:
+        super().__init__(page)
+        self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        page.installEventFilter(self)
+        self.hide()
+
+    def eventFilter(self, page: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Resize and isinstance(page, QWidget):
+            self.resize(page.size())
+        return False
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        colour = QColor(colours().surface)
+        colour.setAlphaF(0.6)
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), colour)
+
+
+class ReportView(QTabWidget):
+    """Its owner may add pages of its own."""
+
+    # With a Place that the user wants to see.
+    jump = Signal(object)
+
+    def __init__(self, runner: JobRunner) -> None:
+        super().__init__()
+        self.tabBar().setAccessibleName("Pages")
+        self.report: Report | None = None
+        self._empty = label(look="lead")
+        self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._empty.setMinimumHeight(ems(self, 24))
+        self.headlines = Headlines()
+        self.verdict = Banner()
+        self.charts = ChartView(self)
+        self.tables = ResultTables(runner)
+        self.checks = ChecksList(jumps=True)
+        self.checks.jump.connect(self.jump)
+
+        # The one chart view moves between the summary, where it shares the room, and a page of its own.
+        self._summary = column(self._empty, self.headlines, self.verdict, spacing=10, margins=PAGE_MARGINS)
+        self._summary.addWidget(self.charts, 1)
+        self._summary.addStretch(0)
+        self._alone = column(margins=PAGE_MARGINS)
+        self.summary_page = framed(column(scrolled(framed(self._summary))))
+        self.charts_page = framed(self._alone)
+        self.tables_page = framed(column(self.tables, margins=PAGE_MARGINS))
+        checks = scrolled(self.checks)
+        checks.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        checks.setAccessibleName("Checks and notices")
+        self.checks_page = framed(column(checks, margins=PAGE_MARGINS))
+        pages = {
+            "Summary": self.summary_page,
+            "Charts": self.charts_page,
+            "Tables": self.tables_page,
+            "Checks": self.checks_page,
+        }
+        for title, page in pages.items():
+            self.addTab(page, title)
+        self._veils = [_Veil(page) for page in pages.values()]
+        self.currentChanged.connect(self._move_charts)
+        self._fill(Report())
+
+    def show_report(self, report: Report | None) -> None:
+        if report is not self.report:
+            self.report = report
+            self._fill(report or Report())
+
+    def say_why_empty(self, text: str) -> None:
+        self._empty.setText(text)
+
+    def mark_outdated(self, outdated: bool) -> None:
+        """Outdated figures can be read, faded, but not copied or saved."""
+        for veil in self._veils:
+            veil.setVisible(outdated)
+            veil.raise_()
+        self.headlines.setEnabled(not outdated)
+        self.charts.allow_export(not outdated)
+        self.tables.view.refuse_copying(
+            "Outdated results cannot be copied. Run again first." if outdated else ""
+        )
+
+    def _fill(self, report: Report) -> None:
+        self._empty.setVisible(self.report is None)
+        self.headlines.show_headlines(report.headlines)
+        if report.verdict:
+            self.verdict.say(report.status, report.verdict, ("See the checks", self._show_checks))
+        else:
+            self.verdict.hide()
+        self.charts.show_charts(report.charts)
+        self.charts.setVisible(bool(report.charts))
+        self.tables.show_tables(report.tables)
+        self.checks.show_report(report)
+        checks = self.indexOf(self.checks_page)
+        self.setTabIcon(checks, icon(report.status) if report.status != "pass" else QIcon())
+        for page, wanted in (
+            (self.charts_page, report.charts),
+            (self.tables_page, report.tables),
+            (self.checks_page, report.checks or report.notices),
+        ):
+            if not wanted and self.currentWidget() is page:
+                self.setCurrentWidget(self.summary_page)
+            self.setTabEnabled(self.indexOf(page), bool(wanted))
+
+    def _show_checks(self) -> None:
+        self.setCurrentWidget(self.checks_page)
+
+    def _move_charts(self) -> None:
+        if self.currentWidget() is self.charts_page:
+            self._alone.addWidget(self.charts)
+        elif self.currentWidget() is self.summary_page and self._summary.indexOf(self.charts) < 0:
+            self._summary.insertWidget(3, self.charts, 1)
+        for veil in self._veils:
+            veil.raise_()

@@ -1,0 +1,46 @@
+"""Undo and redo. A workspace is immutable, so a step is just the workspace as it was."""
+
+from dataclasses import dataclass
+
+from medactuary.filing.workspace import Workspace
+
+_MOST_STEPS = 100
+_LEAST_STEPS = 5
+_MOST_ROWS = 5_000_000  # over all steps, since each edit of a large table holds its own checked copy
+
+
+@dataclass(frozen=True)
+class Step:
+    what: str
+    workspace: Workspace
+
+
+class History:
+    def __init__(self) -> None:
+        self.past: list[Step] = []
+        self.future: list[Step] = []
+
+    def note(self, what: str, before: Workspace) -> None:
+        self.past.append(Step(what, before))
+        self.future.clear()
+        while len(self.past) > _MOST_STEPS or (len(self.past) > _LEAST_STEPS and self._rows > _MOST_ROWS):
+            del self.past[0]
+
+    def back(self, now: Workspace) -> Workspace:
+        return _move(self.past, self.future, now)
+
+    def forward(self, now: Workspace) -> Workspace:
+        return _move(self.future, self.past, now)
+
+    @property
+    def _rows(self) -> int:
+        tables = {table for step in self.past for table in step.workspace.tables.values()}
+        return sum(len(table.source) for table in tables)
+
+
+def _move(source: list[Step], target: list[Step], now: Workspace) -> Workspace:
+    if not source:
+        return now
+    step = source.pop()
+    target.append(Step(step.what, now))
+    return step.workspace

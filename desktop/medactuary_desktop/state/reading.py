@@ -1,0 +1,126 @@
+"""From the user's files to a tab's tables. These run on a worker."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from medactuary.analysis import InputError, InputTable, Kind, Method, Progress, portion
+from medactuary.filing.workspace import Workspace
+from medactuary.importing import (
+    Book,
+    ImportedTable,
+    Recipe,
+    SourceTable,
+    import_table,
+    match_sheets,
+    open_book,
+)
+
+
+@dataclass(frozen=True)
+class Unguessed:
+    """A table that needs the import view."""
+
+    book: Book
+    spec: InputTable
+    recipe: Recipe
+    error: InputError
+
+
+Reading = ImportedTable | Unguessed
+
+
+def read_book(book: Book, method: Method, progress: Progress) -> list[Reading]:
+    """Every table that a workbook has a sheet for; a lone table goes where its headers fit best."""
+    sheets = match_sheets(book, method.tables)
+    found = _read(
+        book, [(method.table(name), Recipe(sheet=sheet)) for name, sheet in sheets.items()], progress
+    )
+    first = found[0]
+    if isinstance(first, ImportedTable) and first.problem:
+        others = [spec for spec in method.tables if spec is first.spec or spec.name not in sheets]
+        best = max(others, key=lambda spec: fit(spec, first.source.headers))
+        if first.recipe.sheet and list(sheets.values()).count(first.recipe.sheet) > 1:
+            return found[1:]
+        if best is not first.spec and fit(best, first.source.headers)[0] == 1:
+            return [*_read(book, [(best, Recipe(sheet=first.recipe.sheet))], progress), *found[1:]]
+    return found
+
+
+def read_table(book: Book, spec: InputTable, progress: Progress) -> list[Reading]:
+    return _read(book, [(spec, Recipe())], progress)
+
+
+def read_replacement(book: Book, workspace: Workspace, name: str, progress: Progress) -> list[Reading]:
+    """With the saved choices. Tables that came from the same workbook as this one are replaced with it."""
+    imports = workspace.imports
+    file = imports[name].record.file
+    specs = [spec for spec in workspace.method.tables if spec.name in imports]
+    specs = [spec for spec in specs if spec.name == name or (file and imports[spec.name].record.file == file)]
+    specs.sort(key=lambda spec: spec.name != name)
+    sheets = match_sheets(book, specs)
+    wanted = []
+    for spec in specs:
+        recipe = imports[spec.name].recipe
+        if recipe.sheet and recipe.sheet in book.sheets:
+            wanted.append((spec, recipe))
+        elif spec.name in sheets and (spec.name == name or sheets[spec.name] != sheets[name]):
+            wanted.append((spec, replace(recipe, sheet=sheets[spec.name])))
+    return _read(book, wanted, progress)
+
+
+def _read(book: Book, wanted: Sequence[tuple[InputTable, Recipe]], progress: Progress) -> list[Reading]:
+    found: list[Reading] = []
+    for number, (spec, recipe) in enumerate(wanted):
+        share = portion(progress, number / len(wanted), (number + 1) / len(wanted))
+        try:
+            found.append(import_table(book, spec, recipe, progress=share))
+        except InputError as error:
+            found.append(Unguessed(book, spec, recipe, error))
+    return found
+
+
+def best_method(path: Path, methods: Sequence[Method], progress: Progress) -> int:
+    """The position of the method whose first table a file suits best."""
+    found = read_table(open_book(path, progress=progress), methods[0].tables[0], progress)[0]
+    headers = found.source.headers if isinstance(found, ImportedTable) else ()
+    return max(range(len(methods)), key=lambda number: fit(methods[number].tables[0], headers))
+
+
+def fit(spec: InputTable, headers: Sequence[str]) -> tuple[float, int]:
+    """The share of a table's required roles that the headers name, and how many roles they name in all."""
+    present = set(map(_letters, headers))
+    named = [role for role in spec.roles if present & set(map(_letters, (role.name, *role.synonyms)))]
+    required = sum(role.required for role in spec.roles)
+    return sum(role.required for role in named) / max(required, 1), len(named)
+
+
+def _letters(name: str) -> str:
+    return re.sub(r"[\W_]", "", name).casefold()
+
+
+def blank_source(spec: InputTable, workspace: Workspace) -> SourceTable:
+    """A table to type into, with a column for each role and, where possible, a row for each known label."""
+    roles = [role for role in spec.roles if role.name not in spec.one_of[1:]]
+    # A column that may be neither absent nor blank would have to be filled in before anything runs.
+    roles = [role for role in roles if role.required or role.blank or role.name in spec.one_of]
+    known = (
+        (role.name, table.checked.labels(role.name))
+        for role in roles
+        for table in workspace.tables.values()
+        if role.kind is Kind.LABEL and role.required and table.checked and table.checked.has(role.name)
+    )
+    filled, labels = next(known, ("", ()))
+    if spec.member_level:
+        filled = ""
+    length = len(labels) if filled else 1
+    columns = tuple(
+        np.array(labels, dtype=object)
+        if role.name == filled
+        else np.full(length, np.nan if role.kind is Kind.NUMBER else None)
+        for role in roles
+    )
+    return SourceTable(tuple(role.name for role in roles), columns)

@@ -1,0 +1,1 @@
+"""The widgets of one method's tab, all built from its declaration."""

@@ -1,0 +1,134 @@
+"""The ways in which data get into a tab: files, the clipboard, examples and the import view."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtWidgets import QMenu, QWidget
+
+from medactuary.analysis import InputTable, Progress, portion
+from medactuary.filing.examples import examples_of
+from medactuary.importing import Book, ImportedTable, Recipe, book_from_text, open_book
+from medactuary_desktop import dialogs
+from medactuary_desktop.state.reading import Reading, Unguessed, read_book, read_replacement, read_table
+from medactuary_desktop.state.tab import TabController
+from medactuary_desktop.tables.clipboard import clipboard_text
+from medactuary_desktop.user_profile import Settings
+from medactuary_desktop.widgets import literal, tooltip
+
+_PASTED = "Clipboard"
+
+
+class DataActions(QObject):
+    # For the status bar.
+    said = Signal(str)
+
+    def __init__(self, controller: TabController, settings: Settings, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._controller = controller
+        self._settings = settings
+        self._widget = parent
+        controller.needs_import_view.connect(self._on_unguessed)
+
+    def open_files(self, paths: Sequence[Path], name: str = "") -> None:
+        """Into the named table, or into whichever tables they turn out to hold."""
+
+        def work(progress: Progress) -> list[Reading]:
+            found = []
+            for number, path in enumerate(paths):
+                share = portion(progress, number / len(paths), (number + 1) / len(paths))
+                found += self._read(
+                    open_book(path, progress=portion(share, 0, 0.2)), name, portion(share, 0.2, 1)
+                )
+            return found
+
+        self._controller.read(work, afresh=not name)
+        for path in paths:
+            self._settings.remember(path)
+
+    def choose_file(self, name: str) -> None:
+        title = f"Open a file for: {self._controller.method.table(name).title}"
+        if path := dialogs.file_to_open(self._widget, title, self._settings.folder):
+            self.open_files([path], name)
+
+    def paste(self, name: str = "") -> None:
+        self.open_text(clipboard_text(), name)
+
+    def open_text(self, text: str, name: str = "") -> None:
+        if not text.strip():
+            self.said.emit("There is nothing to paste. Copy a table with its headers first.")
+            return
+        self._controller.read(
+            lambda progress: self._read(book_from_text(text, _PASTED), name, progress), afresh=not name
+        )
+
+    def replace_data(self, name: str = "") -> None:
+        """In one step: the file is read with the saved choices, and the method is run."""
+        workspace = self._controller.workspace
+        name = name or next(iter(workspace.imports))
+        title = f"Replace the data of: {workspace.method.table(name).title}"
+        if path := dialogs.file_to_open(self._widget, title, self._settings.folder):
+
+            def work(progress: Progress) -> list[Reading]:
+                book = open_book(path, progress=portion(progress, 0, 0.2))
+                return read_replacement(book, workspace, name, portion(progress, 0.2, 1))
+
+            self._controller.read(work, run=True)
+            self._settings.remember(path)
+
+    def import_view(self, name: str) -> None:
+        table = self._controller.workspace.tables[name]
+        text = "The import view reads the file again, without the changes that you made to its cells here."
+        if table.book is None or (
+            self._controller.was_edited(name)
+            and not dialogs.ask(self._widget, "Set your edits aside?", text, "Open the import view", "Cancel")
+        ):
+            return
+        self._show_import_view(table.book, table.spec, table.recipe, afresh=False)
+
+    def write_template(self) -> None:
+        method = self._controller.method
+        suggestion = self._settings.folder / f"{method.title} template.xlsx"
+        path = dialogs.file_to_write(self._widget, "Save a template", suggestion, dialogs.WORKBOOKS)
+        if path is None:
+            return
+
+        def work(progress: Progress) -> None:
+            from medactuary.filing.template import write_template  # keeps openpyxl out of the start
+
+            write_template(method, path)
+
+        message = f"Saved {path.name}. Fill it in in Excel, then open it here."
+        self._controller.activity.start(
+            "template", "Writing the template", work, lambda _: self.said.emit(message)
+        )
+
+    def list_examples(self, menu: QMenu) -> None:
+        menu.clear()
+        menu.setToolTipsVisible(True)
+        for example in examples_of(self._controller.method):
+            action = menu.addAction(literal(example.title))
+            action.setToolTip(tooltip(example.credit))
+            action.triggered.connect(lambda _, example=example: self._controller.open_example(example))
+
+    def open_first_example(self) -> None:
+        self._controller.open_example(examples_of(self._controller.method)[0])
+
+    def _read(self, book: Book, name: str, progress: Progress) -> list[Reading]:
+        method = self._controller.method
+        return read_table(book, method.table(name), progress) if name else read_book(book, method, progress)
+
+    def _on_unguessed(self, table: Unguessed) -> None:
+        self._show_import_view(table.book, table.spec, table.recipe, afresh=True)
+
+    def _show_import_view(self, book: Book, spec: InputTable, recipe: Recipe, *, afresh: bool) -> None:
+        from medactuary_desktop.import_view import ImportDialog  # not needed for the start
+
+        dialog = ImportDialog(self._controller.activity.runner, book, spec, recipe, self._widget)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.imported.connect(partial(self._take, afresh))
+        dialog.open()
+
+    def _take(self, afresh: bool, table: ImportedTable) -> None:
+        self._controller.take([table], afresh=afresh)

@@ -1,0 +1,94 @@
+"""The one message at the top of a tab: what stands between the user and a current result, and the way on."""
+
+from collections.abc import Callable
+from functools import partial
+
+from medactuary.analysis import InputError, Place
+from medactuary_desktop.dialogs import ErrorDialog, explanation
+from medactuary_desktop.results.checks import way_to
+from medactuary_desktop.state.tab import TabController
+from medactuary_desktop.tab.data_actions import DataActions
+from medactuary_desktop.widgets import Banner, Offer
+
+
+class Guidance(Banner):
+    def __init__(
+        self, controller: TabController, actions: DataActions, jump: Callable[[Place], None]
+    ) -> None:
+        super().__init__()
+        self._controller = controller
+        self._actions = actions
+        self._jump = jump
+        self.setProperty("look", "strip")
+        # Whether the user has yet to look over the columns of a table that was just read.
+        self.confirming = False
+
+    def refresh(self) -> None:
+        controller = self._controller
+        workspace, failure, problem = controller.workspace, controller.failure, controller.problem
+        if failure is not None:
+            self.say(
+                "fail", self._worded(failure), *self._ways(failure), ("Dismiss", controller.dismiss_failure)
+            )
+        elif not controller.in_use:
+            self.hide()
+        elif not controller.settled:
+            return  # what was said stays until the edit has been checked, so that the page does not jump
+        elif problem is not None and problem.code == "missing-table":
+            self._ask_for(problem.place.table)
+        elif problem is not None:
+            self.say("fail", self._worded(problem), *self._ways(problem))
+        elif self.confirming and (workspace.current or controller.running):
+            text = "Check that each role has the right column, and that the totals agree with your source."
+            self.say("info", text, ("Show the results", lambda: controller.look_at.emit("")))
+        elif controller.running and (controller.follows_changes or not workspace.outdated):
+            self.hide()
+        elif controller.running:
+            self.say("caution", "These results are outdated. New ones are on their way.")
+        elif workspace.outdated:
+            text = (
+                "These results are outdated: data or options have changed. They cannot be copied or exported."
+            )
+            self.say("caution", text, ("Run again", controller.run))
+        elif workspace.result is None:
+            first = "Check that each role has the right column, set" if self.confirming else "Set"
+            self.say("info", f"{first} the options, then run.", ("Run", controller.run))
+        else:
+            self.hide()
+
+    def _ask_for(self, name: str) -> None:
+        workspace = self._controller.workspace
+        spec = workspace.method.table(name)
+        if name not in workspace.withheld:
+            offers = (
+                ("Open a file…", partial(self._actions.choose_file, name)),
+                ("Paste", partial(self._actions.paste, name)),
+            )
+            self.say("info", f"Next, add the table '{spec.title}'. {spec.help}", *offers)
+            return
+        state = "These results are outdated. " if workspace.outdated else ""
+        text = f"{state}The rows of '{spec.title}' were left out of this filing. To run again, supply them."
+        offer = ("Open the file…", partial(self._actions.replace_data, name))
+        self.say("caution" if state else "info", text, offer)
+
+    def _worded(self, error: Exception) -> str:
+        """An option is named by its label, and a cell that is in no file by its row and column."""
+        if not isinstance(error, InputError):
+            return explanation(error)
+        place, text = error.place, f"{error.text} {error.remedy}"
+        table = self._controller.workspace.tables.get(place.table)
+        if table and place.row is not None and place.column is not None and not (place.file and place.cell):
+            return f"{table.spec.title}, row {place.row + 1}, {table.source.headers[place.column]}: {text}"
+        return text if place.option else str(error)
+
+    def _ways(self, error: Exception) -> list[Offer]:
+        if not isinstance(error, InputError):
+            return [("Details…", lambda: ErrorDialog(self, error).open())]
+        place = error.place
+        table = self._controller.workspace.tables.get(place.table)
+        offers: list[Offer] = []
+        if place.option or table:
+            offers.append((way_to(place) or "Show the table", partial(self._jump, place)))
+        if table and table.book and table.problem is error:
+            offers.append(("Import view…", partial(self._actions.import_view, place.table)))
+        return offers

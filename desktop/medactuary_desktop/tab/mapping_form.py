@@ -1,0 +1,94 @@
+"""Which of the user's columns plays which role."""
+
+from functools import partial
+
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QGridLayout, QWidget
+
+from medactuary.analysis import InputTable, Role
+from medactuary.importing import Recipe
+from medactuary_desktop.tab.several import Several
+from medactuary_desktop.widgets import Choice, column, ems, label, restyle, row, tooltip, words
+
+
+class RoleField(QWidget):
+    # With a tuple of headers.
+    chosen = Signal(object)
+
+    def __init__(self, role: Role) -> None:
+        super().__init__()
+        self._headers: tuple[str, ...] | None = None
+        name = f"Column for {words(role.name)}"
+        self.editor: Several | Choice
+        if role.many:
+            self.editor = Several(name, "(none)")
+            self.editor.chosen.connect(self.chosen)
+        else:
+            self.editor = Choice(name)
+            self.editor.activated.connect(self._on_choice)
+        self._state = label(wrap=False)
+        self.editor.setAccessibleDescription(role.help)
+        self.setToolTip(tooltip(role.help + (f"\nA blank cell means: {role.blank}" if role.blank else "")))
+        title = row(label(words(role.name), "strong", wrap=False), self._state, None, spacing=6)
+        self.setLayout(column(title, self.editor, spacing=2))
+
+    def show_mapping(self, headers: tuple[str, ...], mapped: tuple[str, ...], state: str) -> None:
+        """`state` is needed, guessed, optional or nothing."""
+        absent = tuple(header for header in mapped if header not in headers)
+        self._state.setText("not found" if absent else state)
+        wrong = bool(absent) or state == "needed"
+        restyle(self._state, "look", "danger" if wrong else "changed" if state == "guessed" else "muted")
+        restyle(self.editor, "wrong", "yes" if wrong else "")
+        if isinstance(self.editor, Several):
+            self.editor.show_keys({header: header for header in headers}, mapped)
+            return
+        if self._headers != headers + absent:
+            self._headers = headers + absent
+            self.editor.clear()
+            self.editor.addItems(["(none)", *self._headers])
+        self.editor.setCurrentIndex((headers + absent).index(mapped[0]) + 1 if mapped else 0)
+
+    def _on_choice(self, number: int) -> None:
+        self.chosen.emit((self._headers or ())[number - 1 : number] if number else ())
+
+
+class MappingForm(QWidget):
+    # With the role and a tuple of headers.
+    mapped = Signal(str, object)
+
+    def __init__(self, spec: InputTable) -> None:
+        super().__init__()
+        self._spec = spec
+        self._across = 0
+        self._grid = QGridLayout(self)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid.setHorizontalSpacing(10)
+        self._grid.setSizeConstraint(QGridLayout.SizeConstraint.SetNoConstraint)
+        self.fields = {role.name: RoleField(role) for role in spec.roles}
+        for name, field in self.fields.items():
+            field.chosen.connect(partial(self.mapped.emit, name))
+        self.setMinimumWidth(1)
+        self._place(5)
+
+    def show_mapping(self, headers: tuple[str, ...], recipe: Recipe, guessed: frozenset[str]) -> None:
+        spec = self._spec
+        lacking = () if any(recipe.mapping.get(name) for name in spec.one_of) else spec.one_of
+        for role in spec.roles:
+            if mapped := recipe.mapping.get(role.name, ()):
+                state = "guessed" if role.name in guessed else ""
+            else:
+                state = "needed" if role.required or role.name in lacking else "optional"
+            self.fields[role.name].show_mapping(headers, mapped, state)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        widest = max(ems(self, 13), *(field.minimumSizeHint().width() + 10 for field in self.fields.values()))
+        self._place(max(self.width() // widest, 1))
+
+    def _place(self, across: int) -> None:
+        if across != self._across:
+            self._across = across
+            for number, field in enumerate(self.fields.values()):
+                self._grid.addWidget(field, number // across, number % across)
+            for number in range(max(across, self._grid.columnCount())):
+                self._grid.setColumnStretch(number, int(number < across))

@@ -1,0 +1,201 @@
+"""One field of the options form for each kind of declared option."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from PySide6.QtCore import QLocale, QTimer, Signal
+from PySide6.QtGui import QMouseEvent
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
+
+from medactuary.analysis import InputError, Option
+from medactuary_desktop.entry import exact, typed_number
+from medactuary_desktop.tab.several import Several
+from medactuary_desktop.widgets import Choice, button, column, label, restyle, row, tooltip
+
+_PAUSE = 600  # milliseconds of no typing, after which a valid entry is taken
+
+
+def worded(declared: Option, value: Any) -> str:
+    """A value as the form shows it."""
+    if declared.many:
+        return "; ".join(_item_worded(declared, item) for item in value)
+    return _item_worded(declared, value)
+
+
+def _item_worded(declared: Option, value: Any) -> str:
+    if declared.type not in (int, float) or value is None:
+        return declared.choices.get(value) or declared.text((value,) if declared.many else value).strip('"')
+    grouped = abs(value) >= 10_000 and not declared.many
+    return exact(value, percent=declared.unit == "%", grouped=grouped)
+
+
+def understood(declared: Option, text: str) -> Any:
+    """The value that the user typed, with numbers in their locale and percentages as they are shown."""
+    if declared.type is str:
+        return declared.parse([part for part in text.split(";") if part.strip()] if declared.many else text)
+    point = QLocale().decimalPoint()
+    # In a list, a comma divides only where it cannot be part of a number.
+    parts = re.split(r";|,\s" if point == "," or ";" in text else "[;,]", text) if declared.many else [text]
+    suffix = "%" if declared.unit == "%" else ""
+    numbers = [typed_number(part.strip().removesuffix(suffix) + suffix) for part in parts if part.strip()]
+    try:
+        if None not in numbers and not (declared.many and re.search(r"\d,0\d\d", text) and point == "."):
+            return declared.parse(numbers if declared.many else next(iter(numbers), None))
+    except InputError:
+        pass
+    allowed = declared.allowed.replace(".", point).replace("commas", "semicolons")
+    raise InputError("bad-option", f"{declared.label} cannot be '{text.strip()}'.", f"Give {allowed}.")
+
+
+class Field(QWidget):
+    """A label that marks a changed value, an editor, and the reason why an entry was refused."""
+
+    # With the new value, or with an InputError.
+    entered = Signal(object)
+    refused = Signal(object)
+
+    def __init__(self, declared: Option, editor: QWidget) -> None:
+        super().__init__()
+        self.declared = declared
+        self.editor = editor
+        self._title = label(declared.label)
+        self._error = label(look="danger")
+        default = worded(declared, declared.default) or "blank"
+        default += " %" if declared.unit == "%" and default != "blank" else ""
+        self._reset = button("Reset", self._to_default, "link", f"Back to the default: {default}")
+        self._reset.setAccessibleName(f"Reset {declared.label}")
+        self._reset.setFixedHeight(self._title.fontMetrics().height() + 4)
+        policy = self._reset.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)
+        self._reset.setSizePolicy(policy)
+        self.setToolTip(tooltip(f"{declared.help}\nDefault: {default}"))
+        editor.setAccessibleName(f"{declared.label} ({declared.unit})" if declared.unit else declared.label)
+        editor.setAccessibleDescription(declared.help)
+
+        heading = row(self._title, self._reset)
+        heading.setStretch(0, 1)
+        if isinstance(editor, QCheckBox):
+            heading.insertWidget(0, editor)
+            self.setLayout(column(heading, self._error, spacing=2))
+        else:
+            unit = [label(declared.unit, "muted", wrap=False)] if declared.unit else []
+            self.setLayout(column(heading, row(editor, *unit, spacing=6), self._error, spacing=2))
+        self.setTabOrder(editor, self._reset)
+
+    @property
+    def changed(self) -> bool:
+        return not self._reset.isHidden()
+
+    def show_value(self, value: Any, error: InputError | None, labels: tuple[str, ...]) -> None:
+        """`labels` are those of the data, for an option that names some."""
+        changed = value != self.declared.default
+        restyle(self._title, "look", "changed" if changed else "")
+        restyle(self.editor, "wrong", "yes" if error else "")
+        self._reset.setVisible(changed or error is not None)
+        self._error.setText(error.remedy if error else "")
+        self._error.setVisible(error is not None)
+
+    def forget_typing(self) -> None:
+        """The next value shown replaces whatever is in the editor."""
+
+    def _to_default(self) -> None:
+        self.editor.setFocus()
+        self.forget_typing()
+        self.entered.emit(self.declared.default)
+
+    def _entries(self, labels: tuple[str, ...]) -> Mapping[str, str]:
+        return self.declared.choices or {name: name for name in labels}
+
+
+class FlagField(Field):
+    def __init__(self, declared: Option) -> None:
+        self._box = QCheckBox()
+        super().__init__(declared, self._box)
+        self._box.clicked.connect(lambda: self.entered.emit(self._box.isChecked()))
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        """The words are a label of their own, so that they can wrap; a click on them still ticks the box."""
+        self._box.click()
+
+    def show_value(self, value: Any, error: InputError | None, labels: tuple[str, ...]) -> None:
+        super().show_value(value, error, labels)
+        self._box.setChecked(bool(value))
+
+
+class ChoiceField(Field):
+    def __init__(self, declared: Option) -> None:
+        self._choice = Choice(declared.label)
+        super().__init__(declared, self._choice)
+        self._listed: dict[Any, str] = {}
+        self._choice.activated.connect(lambda number: self.entered.emit(list(self._listed)[number]))
+
+    def show_value(self, value: Any, error: InputError | None, labels: tuple[str, ...]) -> None:
+        super().show_value(value, error, labels)
+        declared = self.declared
+        listed: dict[Any, str] = dict(self._entries(labels))
+        if declared.optional or not declared.choices:
+            listed = {None if declared.optional else "": "(not set)"} | listed
+        listed.setdefault(value, str(value))
+        if listed != self._listed:
+            self._listed = listed
+            self._choice.clear()
+            self._choice.addItems(list(listed.values()))
+        self._choice.setCurrentIndex(list(listed).index(value))
+
+
+class SeveralField(Field):
+    def __init__(self, declared: Option) -> None:
+        self._several = Several(declared.label, "(none chosen)")
+        super().__init__(declared, self._several)
+        self._several.chosen.connect(self.entered)
+
+    def show_value(self, value: Any, error: InputError | None, labels: tuple[str, ...]) -> None:
+        super().show_value(value, error, labels)
+        self._several.show_keys(self._entries(labels), value)
+
+
+class TypedField(Field):
+    def __init__(self, declared: Option) -> None:
+        self._line = QLineEdit(placeholderText="(not set)" if declared.optional or declared.many else "")
+        super().__init__(declared, self._line)
+        self._typing = False
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE)
+        self._pause.timeout.connect(lambda: self._take(finished=False))
+        self._line.textEdited.connect(self._on_typing)
+        self._line.editingFinished.connect(lambda: self._take(finished=True))
+
+    def show_value(self, value: Any, error: InputError | None, labels: tuple[str, ...]) -> None:
+        super().show_value(value, error, labels)
+        if not (self._typing or error) and self._line.text() != (text := worded(self.declared, value)):
+            self._line.setText(text)
+            self._line.setCursorPosition(0)
+
+    def forget_typing(self) -> None:
+        self._pause.stop()
+        self._typing = False
+
+    def _on_typing(self) -> None:
+        self._typing = True
+        self._pause.start()
+
+    def _take(self, *, finished: bool) -> None:
+        if not self._typing:
+            return
+        if finished:
+            self.forget_typing()
+        try:
+            value = understood(self.declared, self._line.text())
+        except InputError as error:
+            if finished:  # until then it may be half of a good entry
+                self.refused.emit(error)
+        else:
+            self.entered.emit(value)
+
+
+def field_for(declared: Option) -> Field:
+    if declared.type is bool and not (declared.many or declared.optional):
+        return FlagField(declared)
+    if declared.choices or declared.labels_of:
+        return SeveralField(declared) if declared.many else ChoiceField(declared)
+    return TypedField(declared)

@@ -1,0 +1,113 @@
+"""A tab with data in it: tables and options down the side, and beside them the data or the results."""
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QSplitter, QStackedWidget, QWidget
+
+from medactuary.analysis import Place
+from medactuary_desktop.activity_bar import ActivityBar
+from medactuary_desktop.results.report_view import ReportView
+from medactuary_desktop.state.tab import TabController
+from medactuary_desktop.tab.data_actions import DataActions
+from medactuary_desktop.tab.data_page import DataPage
+from medactuary_desktop.tab.options_form import OptionsForm
+from medactuary_desktop.tab.table_cards import TableCard
+from medactuary_desktop.user_profile import Settings
+from medactuary_desktop.widgets import OneLine, button, column, ems, framed, label, restyle, row, scrolled
+
+
+class Workbench(QSplitter):
+    def __init__(
+        self, controller: TabController, actions: DataActions, settings: Settings, banner: QWidget
+    ) -> None:
+        super().__init__(childrenCollapsible=False, handleWidth=1)
+        self._controller = controller
+        self._actions = actions
+        self.table_name = ""
+        self.cards = {spec.name: TableCard(controller, actions, spec) for spec in controller.method.tables}
+        self.options = OptionsForm(controller)
+        self.run_button = button("Run", controller.run, "primary", "F5")
+        self._credit = label(look="muted")
+        data = column(label("Data", "heading"), *self.cards.values(), self._credit, spacing=6)
+        self._side = scrolled(framed(column(data, self.options, None, spacing=16, margins=(14, 12, 14, 12))))
+        self._state = OneLine("muted")
+        idle = framed(row(self.run_button, self._state, spacing=10))
+        self.progress = ActivityBar(controller.activity, idle)
+        footer = framed(row(idle, self.progress, margins=(14, 0, 14, 0)), "footer")
+        footer.setFixedHeight(ems(self, 4))
+        self.run_button.setMinimumWidth(ems(self, 7))
+        side = framed(column(self._side, footer, spacing=0))
+        side.setMinimumWidth(ems(self, 22))
+
+        self.results = ReportView(controller.activity.runner)
+        self._pages: dict[str, DataPage] = {}
+        self.data = QStackedWidget()
+        self.results.insertTab(0, self.data, "Data")
+        self.addWidget(side)
+        self.addWidget(framed(column(banner, self.results, spacing=0), "page"))
+        self.setStretchFactor(1, 1)
+        self.setSizes([ems(self, 26), ems(self, 80)])
+        self.restoreState(settings.layout("side"))
+        self.splitterMoved.connect(lambda: settings.keep("side", self.saveState()))
+
+        for card in self.cards.values():
+            card.picked.connect(self.look_at)
+        self.results.jump.connect(self.jump_to)
+        self.results.currentChanged.connect(self._on_page)
+        controller.changed.connect(self._refresh)
+        self._refresh()
+
+    @property
+    def showing_data(self) -> bool:
+        return self.results.currentWidget() is self.data
+
+    def page(self, name: str) -> DataPage:
+        if name not in self._pages:
+            self._pages[name] = DataPage(self._controller, self._actions, self._controller.method.table(name))
+            self.data.addWidget(self._pages[name])
+        return self._pages[name]
+
+    def look_at(self, name: str) -> None:
+        """At an input table, or with the empty name at the results."""
+        if name:
+            self.table_name = name
+            self.results.setCurrentWidget(self.data)
+        elif self.showing_data:
+            self.results.setCurrentWidget(self.results.summary_page)
+        self._on_page()
+
+    def jump_to(self, place: Place) -> None:
+        if field := self.options.reveal(place.option):
+            QTimer.singleShot(0, field, lambda: self._side.ensureWidgetVisible(field))  # once it is laid out
+        elif place.table in self._controller.workspace.tables:
+            self.look_at(place.table)
+            if place.row is not None and place.column is not None:
+                self.page(place.table).editor.go_to(place.row, place.column)
+
+    def _refresh(self) -> None:
+        controller = self._controller
+        workspace = controller.workspace
+        self.results.show_report(workspace.result.report if workspace.result else None)
+        self.results.mark_outdated(controller.outdated)
+        self.results.say_why_empty("Working…" if controller.running else "No results yet.")
+        if self.showing_data and not workspace.tables:
+            self.look_at("")
+        self.results.setTabEnabled(self.results.indexOf(self.data), bool(workspace.tables))
+        self._credit.setText(f"Example data. {workspace.credit}")
+        self._credit.setVisible(bool(workspace.credit))
+        current = workspace.current is not None and not controller.outdated
+        self.run_button.setEnabled(controller.problem is None or not controller.settled)
+        restyle(self.run_button, "look", "" if current else "primary")
+        if current:
+            self._state.setText("Results are up to date")
+        elif not controller.activity.busy:
+            self._state.setText("Results are outdated" if workspace.result else "Not run yet")
+        self._on_page()
+
+    def _on_page(self) -> None:
+        tables = self._controller.workspace.tables
+        if self.table_name not in tables:
+            self.table_name = next(iter(tables), "")
+        if self.showing_data and self.table_name:
+            self.data.setCurrentWidget(self.page(self.table_name))
+        for name, card in self.cards.items():
+            restyle(card, "shown", "yes" if self.showing_data and name == self.table_name else "")

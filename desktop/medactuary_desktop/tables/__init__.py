@@ -1,0 +1,1 @@
+"""Tables on screen: sorted, filtered, copied and edited, at any size."""

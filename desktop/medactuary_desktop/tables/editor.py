@@ -1,0 +1,158 @@
+"""An input table that can be typed and pasted into. It proposes a new table; the tab keeps the history."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QKeySequence
+
+from medactuary.analysis import Format, InputTable, Kind, Role
+from medactuary.importing import Recipe, SourceTable
+from medactuary_desktop.entry import typed_number
+from medactuary_desktop.jobs import JobRunner
+from medactuary_desktop.tables.clipboard import clipboard_cells
+from medactuary_desktop.tables.columns import ShownColumn
+from medactuary_desktop.tables.view import TableView
+from medactuary_desktop.widgets import button, words
+
+_MOST_CELLS = 200_000  # changed at a stroke
+_MOST_DECIMALS = 6
+
+
+class TableEditor(TableView):
+    # With a few words for Undo, and the new SourceTable.
+    edited = Signal(str, object)
+
+    def __init__(self, runner: JobRunner, spec: InputTable) -> None:
+        super().__init__(runner)
+        self._spec = spec
+        self._source = SourceTable((), ())
+        self._roles: dict[str, Role] = {}
+        self.grid.cells.editable = True
+        self.grid.cells.typed.connect(
+            lambda row, column, text: self._enter("the edit", {(row, column): text})
+        )
+        self.command("&Paste", QKeySequence.StandardKey.Paste).triggered.connect(self.paste)
+        self.command("C&lear cells", QKeySequence.StandardKey.Delete).triggered.connect(self.clear_cells)
+        self.command("&Insert a row", "Ctrl++").triggered.connect(self.insert_row)
+        self.command("Delete &rows", "Ctrl+-").triggered.connect(self.delete_rows)
+        self.add_button = button("Add row", self.add_row)
+        self.delete_button = button("Delete rows", self.delete_rows, tip="Delete the selected rows (Ctrl+-)")
+        self.delete_button.setEnabled(False)
+        self.grid.selectionModel().selectionChanged.connect(self._offer_deleting)
+        self.grid.cells.modelReset.connect(self._offer_deleting)
+        for made in (self.add_button, self.delete_button):
+            self.tools.insertWidget(self.tools.count() - 1, made)
+
+    def show_source(self, source: SourceTable, recipe: Recipe) -> None:
+        roles = {header: role for role in self._spec.roles for header in recipe.mapping.get(role.name, ())}
+        if source is self._source and roles == self._roles:
+            return
+        edited = source.origins is self._source.origins
+        remapped, self._source, self._roles = roles != self._roles, source, roles
+        pairs = zip(source.headers, source.columns, strict=True)
+        columns = tuple(_shown(header, values, roles.get(header)) for header, values in pairs)
+        self.show_columns(self._spec.title, columns, edited=edited and not remapped)
+
+    def paste(self) -> None:
+        """From the top left of the selection, adding rows as needed. One value fills the whole selection."""
+        lines, (rows, columns) = clipboard_cells(), self.grid.selected()
+        if not lines or self._too_many(sum(map(len, lines))):
+            return
+        if len(lines) == len(lines[0]) == 1 and columns:
+            self._fill("the paste", lines[0][0])
+            return
+        if tuple(text.strip() for text in lines[0]) == self._source.headers:
+            lines = lines[1:]
+        shown, length = self.grid.cells.rows, len(self._source)
+        top = int(np.argmax(shown == rows[0])) if len(rows) else 0
+        left = columns[0] if columns else 0
+        if left + max(map(len, lines), default=0) > len(self._source.headers):
+            self.status.setText("What was copied has too many columns to be pasted here.")
+            return
+        targets = [
+            *shown[top : top + len(lines)].tolist(),
+            *range(length, length + len(lines) - len(shown) + top),
+        ]
+        texts = {
+            (row, left + number): text
+            for row, line in zip(targets, lines, strict=True)
+            for number, text in enumerate(line)
+        }
+        self._enter("the paste", texts, max(targets, default=0) + 1 - length)
+
+    def clear_cells(self) -> None:
+        self._fill("clearing the cells", "")
+
+    def add_row(self) -> None:
+        self._insert(len(self._source))
+
+    def insert_row(self) -> None:
+        rows, _ = self.grid.selected()
+        self._insert(int(rows[0]) if len(rows) else len(self._source))
+
+    def delete_rows(self) -> None:
+        rows, _ = self.grid.selected()
+        if len(rows):
+            self.edited.emit("deleting the rows", self._source.without_rows(rows))
+
+    def _insert(self, row: int) -> None:
+        self.edited.emit("adding the row", self._source.with_rows(row, 1))
+        self.go_to(row, 0)
+
+    def _fill(self, what: str, text: str) -> None:
+        parts, shown = self.grid.blocks(), self.grid.cells.rows
+        if not self._too_many(sum(part.height() * part.width() for part in parts)):
+            cells = [
+                (row, column)
+                for part in parts
+                for row in shown[part.top() : part.bottom() + 1].tolist()
+                for column in range(part.left(), part.right() + 1)
+            ]
+            self._enter(what, dict.fromkeys(cells, text))
+
+    def _enter(self, what: str, texts: Mapping[tuple[int, int], str], more_rows: int = 0) -> None:
+        source = self._source.with_rows(len(self._source), more_rows) if more_rows > 0 else self._source
+        if texts:
+            values = {at: self._value(at[1], text) for at, text in texts.items()}
+            self.edited.emit(what, source.with_cells(values))
+
+    def _value(self, column: int, text: str) -> Any:
+        """A label stays as typed (007 is not 7). What is no number here is left to the check, to be named."""
+        role = self._roles.get(self._source.headers[column])
+        numeric = self._source.columns[column].dtype != object
+        if (role and role.kind is Kind.NUMBER) or (numeric and not text.strip().startswith("00")):
+            number = typed_number(text)
+            if number is not None and not (role and role.kind is Kind.LABEL and text.strip()[0] == "0"):
+                return number
+        return text
+
+    def _too_many(self, cells: int) -> bool:
+        if cells > _MOST_CELLS:
+            self.status.setText(
+                "That is too many cells to change here. Change the file and use Replace data."
+            )
+        return cells > _MOST_CELLS
+
+    def _offer_deleting(self) -> None:
+        self.delete_button.setEnabled(self.grid.selectionModel().hasSelection())
+
+
+def _shown(header: str, values: Any, role: Role | None) -> ShownColumn:
+    if role is None:
+        return ShownColumn(f"{header}\nnot used", values, unused=True)
+    title = f"{header}\n→ {words(role.name)}"
+    help = role.help + (f"\nA blank cell means: {role.blank}" if role.blank else "")
+    if role.kind is not Kind.NUMBER:
+        return ShownColumn(title, values, help=help)
+    return ShownColumn(title, values, Format.CENTS, _decimals(values), help)
+
+
+def _decimals(values: Any) -> int:
+    """As many as the figures were entered with, so that a column lines up and nothing typed looks lost."""
+    sample = values[:: len(values) // 2000 + 1]
+    numbers = np.array([value for value in sample.tolist() if isinstance(value, float)])
+    numbers = numbers[np.abs(numbers) < 1e15]
+    enough = (d for d in range(_MOST_DECIMALS) if np.allclose(numbers, numbers.round(d), rtol=1e-12, atol=0))
+    return next(enough, _MOST_DECIMALS)

@@ -1,0 +1,125 @@
+"""Verify, Compare and the self-test: the commands whose outcome is a report of its own."""
+
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject
+
+from medactuary.analysis import InputError, Progress, Report, portion
+from medactuary.filing.contents import Filing
+from medactuary_desktop import dialogs
+from medactuary_desktop.results.report_dialog import ReportDialog
+from medactuary_desktop.widgets import Offer
+from medactuary_desktop.window.file_commands import read_filing
+from medactuary_desktop.window.shell import Shell
+
+
+class ReviewCommands(QObject):
+    """Their modules are imported on the worker, which keeps openpyxl and SciPy out of the start."""
+
+    def __init__(self, window: Shell) -> None:
+        super().__init__(window)
+        self._window = window
+        self._document = window.document
+        self.pinned: Filing | None = None
+
+    def verify(self) -> None:
+        if path := self._choose("Verify a saved workbook"):
+            self._verify(path, {})
+
+    def pin(self) -> None:
+        def pin() -> None:
+            if not self._window.refuses_outdated("pinned"):
+                self.pinned = self._document.filing
+                text = "This run is pinned. Change data or options, then compare."
+                self._window.tell("info", text, ("Compare with the pinned run", self.compare_with_pinned))
+
+        self._window.when_entered(pin)
+
+    def compare_with_pinned(self) -> None:
+        def compare() -> None:
+            if self.pinned and not self._window.refuses_outdated("compared"):
+                self._compare("The pinned run against the current one", self.pinned, self._document.filing)
+
+        self._window.when_entered(compare)
+
+    def compare_with_saved(self) -> None:
+        def compare() -> None:
+            if not self._window.refuses_outdated("compared") and (path := self._choose("Compare with")):
+                self._compare(f"{path.name} against the current run", path, self._document.filing)
+
+        self._window.when_entered(compare)
+
+    def compare_two(self) -> None:
+        if (before := self._choose("The earlier workbook")) and (after := self._choose("The later workbook")):
+            self._compare(f"{before.name} against {after.name}", before, after)
+
+    def self_test(self) -> None:
+        def work(progress: Progress) -> Report:
+            from medactuary.self_test import self_test
+
+            return self_test(progress)
+
+        def done(report: Report) -> None:
+            self._show("Self-test", report, ("Save the record…", partial(self._save_record, report)))
+
+        self._document.activity.start("review", "Testing", work, done)
+
+    def _save_record(self, report: Report) -> None:
+        from medactuary.self_test import write_record
+
+        suggestion = self._window.settings.folder / "MedActuary self-test.txt"
+        if path := dialogs.file_to_write(self._window, "Save the record", suggestion, "Text (*.txt)"):
+            self._document.activity.start(
+                "record",
+                "Saving",
+                lambda _: write_record(report, path),
+                lambda _: self._window.say(f"Saved {path}"),
+            )
+
+    def _verify(self, path: Path, data: Mapping[str, Path]) -> None:
+        def work(progress: Progress) -> Report:
+            from medactuary.filing.verify import verify_filing
+
+            return verify_filing(path, data=data, progress=progress)
+
+        def failed(error: Exception) -> None:
+            name = (
+                error.place.table if isinstance(error, InputError) and error.code == "missing-table" else ""
+            )
+            if not name or name in data:
+                self._window.report_failure(error)
+                return
+            text = f"The rows of '{name}' were left out of {path.name}. Verify needs their file."
+            if dialogs.ask(
+                self._window, "Where are the data?", text, "Choose the file…", "Cancel", tone="info"
+            ) and (
+                source := dialogs.file_to_open(self._window, f"The data of the table '{name}'", path.parent)
+            ):
+                self._verify(path, {**data, name: source})
+
+        self._document.activity.start(
+            "review", "Verifying", work, partial(self._show, f"Verify {path.name}"), failed
+        )
+
+    def _compare(self, title: str, *sides: Filing | Path) -> None:
+        def work(progress: Progress) -> Report:
+            from medactuary.filing.compare import compare_filings
+
+            before, after = (
+                read_filing(side, portion(progress, number / 2, (number + 1) / 2))
+                if isinstance(side, Path)
+                else side
+                for number, side in enumerate(sides)
+            )
+            return compare_filings(before, after)
+
+        self._document.activity.start("review", "Comparing", work, partial(self._show, title))
+
+    def _choose(self, title: str) -> Path | None:
+        start = self._document.path or self._window.settings.folder
+        return dialogs.file_to_open(self._window, title, start, dialogs.WORKBOOKS)
+
+    def _show(self, title: str, report: Report, *offers: Offer) -> None:
+        ReportDialog(self._window, self._window.runner, title, report, *offers).show()
