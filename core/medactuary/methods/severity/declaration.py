@@ -84,7 +84,8 @@ class SeverityOptions(Options):
     study: str = option(
         "off",
         "Coverage study",
-        "Simulate lognormal samples to see how often each interval really holds the mean, and how wide it is.",
+        "Simulate lognormal samples to see how often each interval really holds the mean, and how wide it "
+        "is.",
         choices={"off": "Off", "own": "At my own n and σ", "grid": "The paper's whole grid"},
     )
     negatives: str = option(
@@ -132,7 +133,7 @@ class SeverityOptions(Options):
         section="Simulation",
     )
     resamples: int = option(
-        2000,
+        5000,
         "Resamples",
         "Bootstrap resamples behind each interval. More make the limits steadier.",
         unit="resamples",
@@ -151,7 +152,7 @@ def _quick(inputs: Inputs, options: SeverityOptions) -> bool:
         return False
     if options.bootstrap == "never":
         return len(costs) <= 200_000
-    return options.level <= 0.995 and (len(costs) + 200 * groups) * options.resamples <= 10_000_000
+    return options.level <= 0.995 and (len(costs) + 200 * groups) * options.resamples <= 20_000_000
 
 
 METHOD = Method(

@@ -1,32 +1,100 @@
 """From checked costs and options to the report."""
 
+from collections.abc import Iterator, Sequence
+
 import numpy as np
 
-from medactuary.analysis import Axis, Chart, Column, Format, Headline, Inputs, Points, Progress, Report, Table
+from medactuary.analysis import Chart, InputError, Inputs, Place, Progress, Report, Table, portion
+from medactuary.methods.severity import charts, correction_tables, tables
+from medactuary.methods.severity.assessment import Assessment, assess
+from medactuary.methods.severity.checks import checks
+from medactuary.methods.severity.costs import read_groups
 from medactuary.methods.severity.declaration import SeverityOptions
+from medactuary.methods.severity.headlines import headlines
+from medactuary.methods.severity.notices import notices
+from medactuary.methods.severity.pricing import Ladder, ladder_for, limits_chart, limits_table
+from medactuary.methods.severity.study import cells_to_study, coverage_chart, run_study
+from medactuary.methods.severity.workings import workings
 
 
 def run(inputs: Inputs, options: SeverityOptions, *, rng: np.random.Generator, progress: Progress) -> Report:
-    from scipy.special import ndtri
-
-    frame = inputs["costs"].frame
-    frame = frame[frame["cost"] > 0]
-    logs = np.log(frame["cost"]).groupby(frame["group"] if "group" in frame else np.full(len(frame), "All"))
-    n, variance = logs.size().to_numpy(), logs.var().to_numpy()
-    centre = logs.mean().to_numpy() + variance / 2
-    half = ndtri((1 + options.level) / 2) * np.sqrt(variance / n + variance**2 / (2 * (n - 1)))
-    labels = tuple(map(str, logs.size().index))
-    columns = [
-        (Column("group", "Group", Format.TEXT), list(labels)),
-        (Column("interval", "Interval", Format.TEXT), "cox"),
-        (Column("estimate", "Estimate", Format.MONEY), np.exp(centre)),
-        (Column("lower", "Lower limit", Format.MONEY), np.exp(centre - half)),
-        (Column("upper", "Upper limit", Format.MONEY), np.exp(centre + half)),
-        (Column("recommended", "Recommended", Format.FLAG), True),
-    ]
-    points = Points("Cox", np.arange(len(n), dtype=float), np.exp(centre))
-    return Report(
-        headlines=(Headline("Average cost", frame["cost"].mean(), Format.MONEY, "The mean of all costs."),),
-        tables=(Table.of("intervals", "Intervals", columns),),
-        charts=(Chart("averages", "Average cost", Axis("Group", labels=labels), Axis("Cost"), (points,)),),
+    table = inputs["costs"]
+    # The study has its own stream, so that turning it on changes no interval.
+    assessment_rng, study_rng = rng.spawn(2)
+    own = portion(progress, 0, {"off": 1, "own": 0.4, "grid": 0.1}[options.study])
+    groups, left_out = read_groups(
+        table, refuse_negatives=options.negatives == "refuse", progress=portion(own, 0, 0.05)
     )
+    limits_known = table.has("limit") or not any(group.capped_count for group in groups)
+    if options.fit == "unlimited" and not limits_known:
+        raise InputError(
+            "limits-unknown",
+            "The fit to unlimited policies needs each row's limit: a cost that is not capped may still "
+            "have had one.",
+            "Map a limit column, blank where unlimited, or set the option fit to censored.",
+            Place(option="fit"),
+        )
+    assessments = assess(groups, options, rng=assessment_rng, progress=portion(own, 0.05, 0.9))
+
+    ladder = ladder_for(groups, options)
+    found_tables = []
+    for found in _tables(assessments, ladder, options, limits_known):
+        own(0.92, "Laying out the results")
+        found_tables += [found] if found else []
+    found_charts = []
+    for chart in _charts(assessments, ladder, options):
+        own(0.96, "Laying out the results")
+        found_charts.append(chart)
+    fitted = [one for one in assessments if one.fitting]
+    sheets = workings(fitted, options) if fitted else Report()
+
+    study = Report()
+    if options.study != "off":
+        rest = portion(progress, 0.4 if options.study == "own" else 0.1, 1)
+        study = run_study(cells_to_study(assessments, options), options, rng=study_rng, progress=rest)
+    return Report(
+        headlines=tuple(headlines(assessments, ladder, options)),
+        checks=tuple(checks(assessments, options)),
+        tables=(*found_tables, *study.tables),
+        charts=(*study.charts, *found_charts),
+        notices=(*left_out, *notices(table, assessments, options), *study.notices, *sheets.notices),
+        workings=sheets.workings,
+    )
+
+
+def _tables(
+    assessments: Sequence[Assessment], ladder: Ladder, options: SeverityOptions, limits_known: bool
+) -> Iterator[Table | None]:
+    yield tables.averages_table(assessments, options.level)
+    yield correction_tables.correction_table(assessments, options.fit, limits_known=limits_known)
+    yield tables.intervals_table(assessments, options.level)
+    yield tables.fit_table(assessments)
+    yield tables.distributions_table(assessments)
+    if any(one.group.capped_count for one in assessments):
+        yield correction_tables.fits_table(assessments, limits_known=limits_known)
+    if priced := [one for one in assessments if options.fit in one.corrections]:
+        yield limits_table(priced, ladder, options.fit)
+    yield tables.own_coverage_table(assessments)
+    yield correction_tables.corrected_costs_table(assessments, options.fit)
+
+
+def _charts(assessments: Sequence[Assessment], ladder: Ladder, options: SeverityOptions) -> Iterator[Chart]:
+    drawn = charts.largest(assessments)
+    if len(drawn) > 1:
+        yield charts.averages_chart(drawn, sum(one.fitting is not None for one in assessments), options.level)
+    corrected = [one for one in assessments if one.group.capped_count and options.fit in one.corrections]
+    for one in charts.largest(corrected):
+        yield charts.correction_chart(one.group, one.corrections[options.fit])
+    yield from (charts.intervals_chart(one, options.level) for one in drawn)
+    for draw in (charts.histogram_chart, charts.qq_chart):
+        yield from (draw(one.group, one.fitting) for one in drawn if one.fitting)
+    yield from (limits_chart(one, ladder, options.fit) for one in drawn if options.fit in one.corrections)
+    note = (
+        "Samples are drawn from your own costs. Intervals that assume a lognormal fall short if they are not."
+    )
+    for one in drawn:
+        if one.own_coverage:
+            title = "Coverage on your own costs"
+            yield coverage_chart(
+                "own_coverage", title, one.own_coverage, options.level, one.group.label, note
+            )
