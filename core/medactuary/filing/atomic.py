@@ -32,7 +32,7 @@ def atomic_write(path: Path) -> Iterator[Path]:
             os.fsync(written.fileno())
         _put_in_place(temporary, target)
     except OSError as error:
-        raise _explained(error, target) from error
+        raise explained(error, target) from error
     finally:
         with suppress(OSError):
             temporary.unlink()
@@ -76,7 +76,7 @@ def _locked(target: Path, more: str = "") -> InputError:
     return InputError("file-locked", text, remedy, Place(target.name))
 
 
-def _explained(error: OSError, target: Path) -> InputError:
+def explained(error: OSError, target: Path) -> InputError:
     if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
         code, text, remedy = "disk-full", "The disk is full", "Make room, or save to another drive."
     elif isinstance(error, FileNotFoundError | NotADirectoryError):

@@ -1,6 +1,6 @@
 """The audit record of a workspace, as tables that the workbook and the PDF both show."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import pandas as pd
@@ -14,28 +14,33 @@ def audit_tables(workspace: Workspace) -> tuple[Table, ...]:
     count, total = Column("rows", "Rows", Format.COUNT), Column("total", "Total", Format.CENTS)
     default = Column("is_default", "Default?", Format.FLAG)
     tables = (
-        rows_table("run", "The run", _texts("item", "value"), _run(workspace)),
+        rows_table("run", "The run", text_columns("item", "value"), _run(workspace)),
         rows_table(
             "settings",
             "Settings",
-            (*_texts("option", "value"), default, *_texts("remark")),
+            (*text_columns("option", "value"), default, *text_columns("remark")),
             _settings(workspace),
         ),
-        rows_table("data", "Data", _texts("table", "item", "value"), _data(workspace)),
+        rows_table("data", "Data", text_columns("table", "item", "value"), _data(workspace)),
         rows_table(
-            "rows", "Rows read, left out and used", (*_texts("table", "item"), count), _rows(workspace)
+            "rows", "Rows read, left out and used", (*text_columns("table", "item"), count), _rows(workspace)
         ),
         rows_table(
-            "totals", "Control totals of the rows used", (*_texts("table", "role"), total), _totals(workspace)
+            "totals",
+            "Control totals of the rows used",
+            (*text_columns("table", "role"), total),
+            _totals(workspace),
         ),
-        rows_table("notices", "Notices", _texts("level", "code", "text"), _notices(workspace)),
-        rows_table("basis", "Assumptions, limits and reference", _texts("kind", "text"), _basis(workspace)),
+        rows_table("notices", "Notices", text_columns("level", "code", "text"), _notices(workspace)),
+        rows_table(
+            "basis", "Assumptions, limits and reference", text_columns("kind", "text"), _basis(workspace)
+        ),
     )
     return tuple(table for table in tables if len(table.frame))
 
 
 def rows_table(
-    name: str, title: str, columns: Sequence[Column], rows: Iterator[Sequence[Any]], note: str = ""
+    name: str, title: str, columns: Sequence[Column], rows: Iterable[Sequence[Any]], note: str = ""
 ) -> Table:
     frame = pd.DataFrame(list(rows), columns=[column.name for column in columns])
     return Table(name, title, tuple(columns), frame, note)
@@ -62,7 +67,7 @@ def worded(option: Option, value: Any) -> str:
     return f"{option.text(value)} {option.unit}".rstrip()
 
 
-def _texts(*names: str) -> tuple[Column, ...]:
+def text_columns(*names: str) -> tuple[Column, ...]:
     return tuple(Column(name, name.capitalize(), Format.TEXT) for name in names)
 
 

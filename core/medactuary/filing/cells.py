@@ -32,6 +32,11 @@ def escaped(text: str) -> str:
     return _SPELT.sub(lambda found: f"_x{ord(found[0]):04X}_", storable(text))
 
 
+def printable(text: str) -> str:
+    """For titles and page headers, which have no way to spell a control character."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
 def number_format(format: Format, decimals: int) -> str:
     """Excel's code for the digits that `analysis.show` gives."""
     if not format.numeric:

@@ -26,6 +26,8 @@ class Filing:
     # Those in use, at most one per method.
     workspaces: tuple[Workspace, ...]
     cover: Cover = Cover()
-    # The workbook it was opened from, and what was noticed on opening it.
+    # The workbook it was opened from or saved as, and what was noticed then.
     path: Path | None = None
     notices: tuple[Notice, ...] = ()
+    # Marks of the user's work that was picked up from that workbook. A save asks before it loses any other.
+    seen: frozenset[str] = frozenset()

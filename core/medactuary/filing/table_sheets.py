@@ -1,0 +1,117 @@
+"""The sheets of input tables and result tables, with the records that say how to read them back."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from medactuary.analysis import Format, Progress, Table
+from medactuary.filing import cells
+from medactuary.filing._shim import text_of
+from medactuary.filing.columns import as_cells, described, formatted
+from medactuary.filing.records import content_of
+from medactuary.filing.sheets import Body, Cell, Sheet, SheetNames, stored
+from medactuary.filing.styles import HEADER, NUMBER_HEADER, PLAIN
+from medactuary.filing.workspace import Withheld
+from medactuary.importing import ImportedTable
+
+_RESULT_TOP = 4  # the title, the note, a gap and the headers
+_SAMPLE = 500
+
+
+def _parts(length: int, top: int) -> Iterator[tuple[slice, str]]:
+    """The rows of each sheet that a table needs, and the words that follow its title there."""
+    room = cells.MOST_ROWS - top
+    count = max(-(-length // room), 1)
+    for part in range(count):
+        yield (
+            slice(part * room, min((part + 1) * room, length)),
+            f" (part {part + 1} of {count})" if count > 1 else "",
+        )
+
+
+def result_sheets(
+    table: Table, tag: str, names: SheetNames, progress: Progress
+) -> tuple[list[Sheet], dict[str, Any]]:
+    columns, contents = [], []
+    for column in table.columns:
+        progress(len(columns) / len(table.columns), "Laying out the results")
+        values = table.frame[column.name]
+        columns.append(formatted(as_cells(values, column.format), column.format, column.title))
+        contents.append(content_of(column) | described(values))
+    headers = [
+        Cell(column.title, NUMBER_HEADER if column.format.numeric else HEADER, hint=column.help)
+        for column in table.columns
+    ]
+    sheets, parts = [], []
+    for rows, part in _parts(len(table.frame), _RESULT_TOP):
+        sheet = Sheet(
+            names.new(tag, table.name), "result", table.title + part, [width for _, width in columns]
+        )
+        sheet.introduce(sheet.about, table.note)
+        sheet.header_row = sheet.add(*headers)
+        sheet.body = [
+            Body(body.values[rows], body.style, small=None if body.small is None else body.small[rows])
+            for body, _ in columns
+        ]
+        sheets.append(sheet)
+        parts.append({"sheet": sheet.name, "top": _RESULT_TOP, "rows": rows.stop - rows.start})
+    return sheets, content_of(table, "frame") | {"columns": contents, "parts": parts}
+
+
+def import_content(name: str, table: ImportedTable | Withheld) -> dict[str, Any]:
+    """What is filed of an input table whether or not its rows are."""
+    return {"name": name, "recipe": table.recipe.settings(), "record": table.record, "notices": table.notices}
+
+
+def input_sheets(
+    table: ImportedTable, tag: str, names: SheetNames, progress: Progress
+) -> tuple[list[Sheet], dict[str, Any]]:
+    """A plain table from A1, so that it can be edited, extended and imported like any other."""
+    source = table.typed()
+    bodies, headers, widths = [], [], []
+    shortened = False
+    for header, values in zip(source.headers, source.columns, strict=True):
+        progress(len(bodies) / len(source.columns), "Laying out the data")
+        shortened |= values.dtype == object and any(
+            isinstance(text, str) and len(text) > 16_000 and len(cells.storable(text)) < len(text)
+            for text in values
+        )
+        values = stored(values)
+        sample = [
+            value
+            for value in values[:: len(values) // _SAMPLE + 1].tolist()
+            if value is not None and value == value
+        ]
+        longest = max(
+            (
+                len(text_of(value)) if type(value) is not float else min(len(text_of(value)), 13)
+                for value in sample
+            ),
+            default=0,
+        )
+        # In Excel's text format a label that is typed in, such as 007, stays as typed.
+        labels = bool(sample) and all(isinstance(value, str) for value in sample)
+        bodies.append(Body(values, PLAIN.showing(Format.TEXT) if labels and longest < 255 else PLAIN))
+        headers.append(Cell(header, HEADER if labels else NUMBER_HEADER))
+        widths.append(min(max(len(header), longest, 6), 40) + 3.0)
+    sheets, parts = [], []
+    for rows, part in _parts(len(source), 1):
+        sheet = Sheet(
+            names.new(tag, "data -", table.spec.name),
+            "input",
+            f"Data: {table.spec.title}{part}",
+            widths,
+            shortened=shortened,
+        )
+        sheet.header_row = sheet.add(*headers)
+        sheet.body = [replace(body, values=body.values[rows]) for body in bodies]
+        sheets.append(sheet)
+        parts.append({"sheet": sheet.name, "top": 1, "rows": rows.stop - rows.start})
+    return sheets, import_content(table.spec.name, table) | {
+        "headers": source.headers,
+        "parts": parts,
+        "guessed": sorted(table.guessed),
+        "source_notices": source.notices,
+        "decimals": {source.headers[column]: places for column, places in source.decimals.items()},
+        "mark": source.mark,
+    }
