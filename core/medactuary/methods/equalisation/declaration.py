@@ -220,7 +220,7 @@ METHOD = Method(
     quick=_quick,
     assumptions=(
         "Contributions are community rated and follow each insurer's benefit cost after equalisation.",
-        "Within a risk class, a difference in cost between insurers is a difference in benefits, not in risk.",
+        "Within a risk class, insurers differ in cost because of their benefits, not their members' risk.",
         "For credibility rates, an insurer's benefit level in each class is constant over the years, "
         "apart from the inflation of that class in the whole market.",
         "A positive transfer is paid into the scheme. Each year balances on its own.",

@@ -1,5 +1,6 @@
 """The market as arrays: n_i(x) and B_i(x) for each year."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,6 +19,12 @@ def ratio(top: Floats, bottom: Floats, otherwise: float = 0.0) -> Floats:
     """A quotient, with `otherwise` where there is nothing to divide by."""
     out = np.full(np.broadcast_shapes(np.shape(top), np.shape(bottom)), otherwise)
     return np.divide(top, bottom, out=out, where=bottom != 0)
+
+
+def laid_out(values: Floats, at: tuple[Ints, ...], shape: tuple[int, ...]) -> Floats:
+    """An array holding the total of the values at each position."""
+    totals = np.bincount(np.ravel_multi_index(at, shape), values, math.prod(shape))
+    return np.asarray(totals, dtype=np.float64).reshape(shape)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +90,7 @@ class Market:
     @cached_property
     def present(self) -> Bools:
         """Which insurers have members in each year."""
-        return self.exposure.any(axis=2)
+        return self.exposure.sum(axis=2) > 0
 
     def names(self, insurers: Ints) -> tuple[str, ...]:
         return tuple(self.insurers[insurer] for insurer in insurers)
@@ -113,13 +120,13 @@ def read_market(table: CheckedTable) -> Market:
         if not table.has(role):
             return ("All",), np.zeros(covered.sum(), dtype=np.int64)
         column = label_column(table, role)[covered].cat.remove_unused_categories()
-        return tuple(column.cat.categories.tolist()), column.cat.codes.to_numpy(dtype=np.int64)
+        return tuple(column.cat.categories.tolist()), np.asarray(column.cat.codes, dtype=np.int64)
 
     (years, year), (insurers, insurer), (classes, risk_class) = map(coded, ("year", "insurer", "class"))
     ratings, rating = coded("rating_class")
     pairs, pair = np.unique(insurer * len(ratings) + rating, return_inverse=True)
     shape = (len(years), len(pairs), len(classes))
-    if (cells := shape[0] * shape[1] * shape[2]) > MOST_CELLS:
+    if (cells := math.prod(shape)) > MOST_CELLS:
         rows = "insurers' rating classes" if table.has("rating_class") else "insurers"
         raise InputError(
             "market-too-large",
@@ -128,8 +135,7 @@ def read_market(table: CheckedTable) -> Market:
             "Check the mapping, use wider classes, or filter out some years.",
             table.place,
         )
-    cell = np.ravel_multi_index((year, pair, risk_class), shape)
-    n, paid = (np.bincount(cell, values[covered], cells).reshape(shape) for values in (exposure, benefits))
+    n, paid = (laid_out(values[covered], (year, pair, risk_class), shape) for values in (exposure, benefits))
     if not table.has("rating_class"):
         return Market(years, insurers, classes, n, paid, None)
     rated = RatingClasses(ratings, pairs // len(ratings), pairs % len(ratings), n, paid)

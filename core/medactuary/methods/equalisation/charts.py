@@ -1,0 +1,211 @@
+"""Charts of an equalisation. Insurers are named along an axis while they fit, and are points beyond that."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from medactuary.analysis import (
+    GREY,
+    Axis,
+    Bars,
+    Chart,
+    Floats,
+    Format,
+    HeatMap,
+    Ints,
+    Layer,
+    Line,
+    Marker,
+    Points,
+    Spans,
+)
+from medactuary.methods.equalisation.credibility import Credibility
+from medactuary.methods.equalisation.de_vylder import TOLERANCE
+from medactuary.methods.equalisation.declaration import SCHEMES
+from medactuary.methods.equalisation.equalise import Equalisation, Year
+from medactuary.methods.equalisation.market import Market, ratio
+from medactuary.methods.equalisation.schemes import components
+from medactuary.methods.equalisation.tables import residuals_by_scheme, true_rates
+
+_MOST_NAMED = 30
+_MOST_POINTS = 5_000
+_MOST_VIEWS = 60
+_PER_PERSON = Axis("Per person-year", Format.MONEY)
+# A pairwise scheme lies almost on its market scheme, so it shares the colour and is dashed.
+_COLOURS = dict(zip(SCHEMES, (0, 1, 0, 1, 2, 3, GREY, 4, 5, 6), strict=True))
+
+
+def charts(result: Equalisation) -> Iterator[Chart]:
+    others = [name for name in result.settled.outcomes if name not in (result.scheme, "none")]
+    for scheme in (result.scheme, *others):
+        yield _unit_costs(result, scheme)
+    yield _transfers(result, "In total", result.outcome.cents / 100)
+    yield _transfers(result, "Per person-year", result.outcome.transfers / result.settled.experience.members)
+    yield _split(result)
+    yield _arbitrage(result)
+    if result.settled.partial:
+        yield from _rating_classes(result)
+    for year in list(dict.fromkeys((result.settled, *result.years[::-1])))[:_MOST_VIEWS]:
+        yield _classes(result.design.market, year)
+    if result.design.credibility:
+        yield from _model(result.design.market, result.design.credibility)
+
+
+def _places(count: int) -> Floats:
+    return np.arange(count, dtype=float)
+
+
+def _extremes(values: Floats, most: int) -> Ints:
+    """Positions in rising order of value; if there are too many, those at both ends."""
+    order = np.argsort(values, kind="stable")
+    return order if len(order) <= most else np.r_[order[: most // 2], order[-(most // 2) :]]
+
+
+def _picked(labels: tuple[str, ...], rows: Ints) -> tuple[str, ...]:
+    return tuple(labels[row] for row in rows)
+
+
+def _before_and_after(
+    name: str, title: str, view: str, labels: tuple[str, ...], before: Floats, after: Floats, average: float
+) -> Chart:
+    mean = Marker("Market average", average)
+    if len(labels) <= _MOST_NAMED:
+        rows, at = _extremes(before, _MOST_NAMED), _places(len(labels))
+        low, high = np.minimum(before, after)[rows], np.maximum(before, after)[rows]
+        layers = (
+            Spans("", at, low, high, GREY),
+            Points("Before", at, before[rows], GREY, hollow=True),
+            Points("After", at, after[rows]),
+            mean,
+        )
+        note = "What is left of the spread after equalisation is put down to benefits."
+        insurers = Axis("", labels=_picked(labels, rows))
+        return Chart(name, title, insurers, _PER_PERSON, layers, view, note, horizontal=True)
+    rows, ends = _extremes(after - before, _MOST_POINTS), np.array([before.min(), before.max()])
+    cloud = Points("", before[rows], after[rows], names=_picked(labels, rows))
+    axes = Axis("Unit cost before", Format.MONEY), Axis("Unit cost after", Format.MONEY)
+    note = "Points above the diagonal pay in; those below it receive."
+    return Chart(name, title, *axes, (Line("No change", ends, ends, 1, dashed=True), cloud, mean), view, note)
+
+
+def _unit_costs(result: Equalisation, scheme: str) -> Chart:
+    own, after = result.settled.experience, result.settled.outcomes[scheme].unit_costs
+    title = f"Unit cost before and after{result.when}"
+    return _before_and_after(
+        "unit_costs", title, SCHEMES[scheme], result.names, own.unit_costs, after, own.average
+    )
+
+
+def _rating_classes(result: Equalisation) -> Iterator[Chart]:
+    market, partial = result.design.market, result.settled.partial
+    if market.rated and partial:
+        pairs = zip(market.rated.insurer[partial.rows], market.rated.rating_class[partial.rows], strict=True)
+        labels = tuple(f"{market.insurers[i]} / {market.rated.labels[y]}" for i, y in pairs)
+        own, title = partial.experience, f"Unit cost by rating class{result.when}"
+        after = partial.allocation.unit_costs
+        yield _before_and_after("rating_classes", title, "", labels, own.unit_costs, after, own.average)
+
+
+def _transfers(result: Equalisation, view: str, amounts: Floats) -> Chart:
+    rows = _extremes(amounts, _MOST_NAMED)
+    at, shown = _places(len(rows)), amounts[rows]
+    layers = (Bars("Pays in", at, shown.clip(0), 1), Bars("Receives", at, shown.clip(None, 0), 0))
+    cut = (
+        f" The {len(rows) // 2} insurers at each end, of {len(amounts):,}."
+        if len(rows) < len(amounts)
+        else ""
+    )
+    return Chart(
+        "transfers",
+        f"Transfers{result.when}",
+        Axis("", labels=_picked(result.names, rows)),
+        Axis(f"Transfer, {view.lower()}", Format.MONEY),
+        layers,
+        view,
+        f"Scheme: {SCHEMES[result.scheme]}.{cut}",
+        horizontal=True,
+        stacked=True,
+    )
+
+
+def _split(result: Equalisation) -> Chart:
+    benefit, profile = components(result.settled.experience)
+    title = f"Why each insurer's cost differs from the average{result.when}"
+    note = "The market scheme on empirical rates removes the profile component and leaves the other."
+    rows = _extremes(benefit + profile, _MOST_POINTS)
+    names, at = _picked(result.names, rows), _places(len(rows))
+    if len(rows) <= _MOST_NAMED:
+        bars = (
+            Bars("Benefit component", at, benefit[rows], 0),
+            Bars("Profile component", at, profile[rows], 1),
+        )
+        y = Axis("Above the market average, per person-year", Format.MONEY)
+        return Chart("components", title, Axis("", labels=names), y, bars, note=note, horizontal=True)
+    layers = (Points("", profile[rows], benefit[rows], names=names), Marker("", 0), Marker("", 0, "x"))
+    axes = Axis("Profile component", Format.MONEY), Axis("Benefit component", Format.MONEY)
+    return Chart("components", title, *axes, layers, note=note)
+
+
+def _arbitrage(result: Equalisation) -> Chart:
+    residuals, years = residuals_by_scheme(result), result.design.market.years
+    title, y = "Arbitrage left by each scheme", Axis("Residual arbitrage per person-year", Format.MONEY)
+    note = f"Lower is fairer. Between insurers, with the {true_rates(result)} rates taken as true."
+    if len(years) == 1:
+        heights = np.nan_to_num(np.concatenate(list(residuals.values())))
+        schemes = Axis("", labels=tuple(SCHEMES[name] for name in residuals))
+        bars = Bars("", _places(len(heights)), heights)
+        return Chart("arbitrage", title, schemes, y, (bars,), note=note, horizontal=True)
+    lines = tuple(
+        Line(SCHEMES[name], _places(len(years)), values, _COLOURS[name], dashed=name.startswith("pairwise"))
+        for name, values in residuals.items()
+    )
+    return Chart("arbitrage", title, Axis("Year", labels=years), y, lines, note=note)
+
+
+def _classes(market: Market, year: Year) -> Chart:
+    own = year.experience
+    used = np.flatnonzero(own.exposure.any(axis=0))
+    used = used[np.sort(_extremes(own.class_rates[used], _MOST_POINTS))]
+    at, counts = _places(len(used)), (own.exposure[:, used] > 0).sum(axis=0)
+    ranked = np.sort(np.where(own.exposure > 0, own.rates, np.inf)[:, used], axis=0)
+    low, high = (ranked[rank, np.arange(len(used))] for rank in (counts // 10, counts - 1 - counts // 10))
+    layers: tuple[Layer, ...] = (
+        Bars("Whole market", at, own.class_rates[used]),
+        Spans("Middle 80% of insurers", at, low, high, 1),
+        Marker("All classes", own.average),
+    )
+    return Chart(
+        "classes",
+        "Cost by class",
+        Axis("", labels=_picked(market.classes, used)),
+        Axis("Benefits per person-year", Format.MONEY),
+        layers,
+        "" if year.label == "All" else year.label,
+        "The more the classes differ, the more an insurer gains from a cheap mix of members.",
+        horizontal=len(used) <= _MOST_NAMED,
+    )
+
+
+def _model(market: Market, model: Credibility) -> Iterator[Chart]:
+    classes, years = Axis("", labels=market.classes), Axis("Year", labels=market.years)
+    if len(market.years) > 1:
+        index, title = np.where(model.inflation > 0, model.inflation, np.nan).T, "Inflation by class (T)"
+        if len(index) <= 8:
+            at = _places(len(market.years))
+            lines = tuple(Line(label, at, index[x], x) for x, label in enumerate(market.classes))
+            yield Chart("inflation", title, years, Axis("Index"), lines)
+        else:
+            yield Chart("inflation", title, years, classes, (HeatMap("Index", index, centre=1),))
+    deviations = np.sqrt(model.between.diagonal().clip(0))
+    if len(deviations) > 1 and (model.iteration.rank if model.iteration else deviations.any()):
+        correlation = HeatMap(
+            "Correlation", ratio(model.between, np.outer(deviations, deviations), np.nan), centre=0
+        )
+        note = "Near 1, an insurer that pays more than the market in one class pays more in the other too."
+        title = "Correlation of benefit levels between classes (Λ)"
+        yield Chart("lambda", title, classes, classes, (correlation,), note=note)
+    if model.iteration:
+        changes = model.iteration.changes.clip(1e-16)
+        path = (Line("", _places(len(changes)) + 1, changes), Marker("Tolerance", TOLERANCE))
+        axes = Axis("Iteration", Format.COUNT), Axis("Change in Λ", log=True)
+        yield Chart("convergence", "De Vylder's iteration", *axes, path)
