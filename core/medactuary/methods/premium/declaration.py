@@ -78,19 +78,19 @@ PLAN = InputTable(
 
 
 def _simulates(options: "PremiumOptions") -> bool:
-    return "full" in options.approaches or "calibrated" in options.approaches
+    return options.simulates
 
 
 def _grows(options: "PremiumOptions") -> bool:
-    return _simulates(options) and options.growth != "constant"
+    return options.simulates and options.growth != "constant"
 
 
-def _pools(options: "PremiumOptions") -> bool:
-    return _simulates(options) and options.prior == "hierarchical"
+def _stands_alone(options: "PremiumOptions") -> bool:
+    return options.simulates and not options.pools
 
 
 def _uses_frequency_prior(options: "PremiumOptions") -> bool:
-    return "semi-predictive" in options.approaches or (_simulates(options) and not _pools(options))
+    return "semi-predictive" in options.approaches or _stands_alone(options)
 
 
 @dataclass(frozen=True)
@@ -171,7 +171,7 @@ class PremiumOptions(Options):
         minimum=0.001,
         maximum=1e9,
         section="Priors for claims",
-        applies=lambda options: _simulates(options) and not _pools(options),
+        applies=_stands_alone,
     )
     prior_class_spread: float = option(
         0.5,
@@ -181,7 +181,7 @@ class PremiumOptions(Options):
         minimum=0.01,
         maximum=2,
         section="Priors for claims",
-        applies=_pools,
+        applies=lambda options: options.pools,
     )
 
     prior_insured_spread: float = option(
@@ -287,6 +287,14 @@ class PremiumOptions(Options):
     )
     seed: int = seed_option()
 
+    @property
+    def simulates(self) -> bool:
+        return "full" in self.approaches or "calibrated" in self.approaches
+
+    @property
+    def pools(self) -> bool:
+        return self.simulates and self.prior == "hierarchical"
+
 
 METHOD = Method(
     name="premium",
@@ -295,7 +303,7 @@ METHOD = Method(
     tables=(HISTORY, PLAN),
     options=PremiumOptions,
     runner="medactuary.methods.premium.run",
-    quick=lambda inputs, options: not _simulates(options) and len(inputs["history"]) <= 5000,
+    quick=lambda inputs, options: not options.simulates and len(inputs["history"]) <= 5000,
     assumptions=(
         "The premium is a quantile of claims cost per insured per period, before expenses and profit.",
         "Each period's claims are complete, and the same people are insured for every service.",

@@ -20,6 +20,12 @@ class Gamma:
         """Equations 11 and 13: claims in an exposure (λ), or claims that cost an amount (θ)."""
         return Gamma(self.shape + events, self.rate + extent)
 
+    def of(self, service: int) -> "Gamma":
+        return Gamma(self.shape[service, 0], self.rate[service, 0])
+
+    def draw(self, count: int, rng: np.random.Generator) -> Floats:
+        return rng.standard_gamma(self.shape, count) / self.rate
+
 
 @dataclass(frozen=True, eq=False)
 class ClaimPriors:
@@ -27,6 +33,11 @@ class ClaimPriors:
 
     frequency: Gamma
     inverse_size: Gamma
+
+    def typical(self) -> "ClaimPriors":
+        """One prior for each service, at the medians of the draws."""
+        both = self.frequency, self.inverse_size
+        return ClaimPriors(*(Gamma(*np.median([x.shape, x.rate], axis=3, keepdims=True)) for x in both))
 
 
 @dataclass(frozen=True, eq=False)
