@@ -4,14 +4,13 @@ import numpy as np
 from scipy import special
 
 from medactuary.analysis import Check, Format, Notice, Status, counted, show, show_level
-from medactuary.methods.credibility.diagnostics import dominant_cells, error_uncertainty
+from medactuary.methods.credibility.diagnostics import UNCERTAIN, dominant_cells, error_uncertainty
 from medactuary.methods.credibility.experience import cost_role
 from medactuary.methods.credibility.panel import ratio
 from medactuary.methods.credibility.study import Study, spanned
 
 _BALANCED = 0.01
 _NEARLY_AS_GOOD = 1.05
-_UNCERTAIN = 0.15
 
 
 def checks_of(study: Study) -> tuple[list[Check], list[Notice]]:
@@ -91,7 +90,7 @@ def _holdout(study: Study) -> list[Check]:
 
 def _errors(study: Study) -> Check:
     uncertainty = error_uncertainty(study.rating.panel, study.fit)
-    loose = study.rating.rated & ~(uncertainty <= _UNCERTAIN)
+    loose = study.rating.rated & ~(uncertainty <= UNCERTAIN)
     if loose.any():
         text = (
             f"There are too few groups or periods{study.in_segments(loose)} to pin down the variances. Z "

@@ -11,6 +11,9 @@ from medactuary.methods.credibility.hachemeister import TrendFit, own_lines
 from medactuary.methods.credibility.panel import Panel, ratio
 from medactuary.methods.credibility.variances import Own, credibility
 
+# The `error_uncertainty` beyond which intervals cover noticeably less than they claim.
+UNCERTAIN = 0.15
+
 
 @dataclass(frozen=True, eq=False)
 class Drift:
