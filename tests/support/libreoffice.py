@@ -12,10 +12,10 @@ from python_calamine import CalamineWorkbook
 
 from medactuary.analysis import silent
 from medactuary.filing.contents import Cover
-from medactuary.filing.layout import Layout
-from medactuary.filing.sheets import SheetNames
-from medactuary.filing.working_sheets import working_sheets
-from medactuary.filing.writing import write_workbook
+from medactuary.filing.layout.sheet import SheetNames
+from medactuary.filing.layout.whole import Layout
+from medactuary.filing.layout.workings import working_sheets
+from medactuary.filing.xlsx.writing import write_workbook
 
 _MAC = "/Applications/LibreOffice.app/Contents/MacOS/soffice"
 _WINDOWS = "C:/Program Files/LibreOffice/program/soffice.exe"

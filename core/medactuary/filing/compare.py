@@ -9,9 +9,9 @@ import numpy as np
 from medactuary.analysis import Column, Format, Headline, Ints, Notice, Report, Table, counted, listed, show
 from medactuary.filing._shim import objects
 from medactuary.filing.audit import rows_table, text_columns, why_no_result, worded
-from medactuary.filing.columns import numbers_in
 from medactuary.filing.contents import Filing
-from medactuary.filing.front_sheets import COVER_FIELDS
+from medactuary.filing.layout.columns import numbers_in
+from medactuary.filing.layout.front import COVER_FIELDS
 from medactuary.filing.pairing import Pair, spelt, unequal
 from medactuary.filing.workspace import Result, Withheld, Workspace
 from medactuary.importing import ImportedTable
@@ -131,7 +131,7 @@ def _workspaces(before: Workspace, after: Workspace, changes: _Changes) -> None:
         _results(method.title, before.current, after.current, changes)
     for side, workspace in (("earlier", before), ("later", after)):
         if not workspace.current:
-            text = f"The results of {method.title} are not compared. In the {side} filing: {why_no_result(workspace)}"
+            text = f"{method.title}, in the {side} filing. {why_no_result(workspace)}"
             changes.notices.append(Notice("not-compared", "warning", text))
 
 
@@ -176,7 +176,7 @@ def _cells(before: ImportedTable, after: ImportedTable) -> Iterator[tuple[str, s
     """Labels that came or went; else the cells that changed, if the rows still line up."""
     old, new = before.checked, after.checked
     assert old is not None and new is not None
-    roles = [role for role in old.frame if role in new.frame]
+    roles = [role for role in old.frame.columns if role in new.frame]
     labelled = [role for role in roles if old.frame[role].dtype == new.frame[role].dtype.name == "category"]
     for role in labelled:
         was, now = (dict.fromkeys(table.labels(role)) for table in (old, new))

@@ -4,13 +4,13 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from medactuary.analysis import InputError, Notice, Place, Progress, listed, silent
+from medactuary.analysis import InputError, Level, Notice, Place, Progress, listed, silent
 from medactuary.filing.contents import Cover, Filing
-from medactuary.filing.losses import users_work
-from medactuary.filing.records import Record, rebuilt
-from medactuary.filing.saved import Change, SavedBook, is_filing
-from medactuary.filing.stored_inputs import reopened
-from medactuary.filing.stored_results import result_changes, stored_result
+from medactuary.filing.layout.records import Record, rebuilt
+from medactuary.filing.reading.inputs import reopened
+from medactuary.filing.reading.losses import users_work
+from medactuary.filing.reading.results import result_changes, stored_result
+from medactuary.filing.reading.saved import Change, SavedBook, is_filing
 from medactuary.filing.workspace import Workspace
 from medactuary.methods import method_named
 
@@ -18,7 +18,7 @@ __all__ = ["is_filing", "open_filing"]
 
 
 def open_filing(path: Path, *, progress: Progress = silent) -> Filing:
-    """Edited inputs and settings take effect and outdate the result; a result that was edited is set aside."""
+    """Edited inputs and settings take effect and outdate the result; an edited result is set aside."""
     saved = SavedBook(path, progress)
     notices: list[Notice] = []
     with saved.reading():
@@ -78,7 +78,7 @@ def _edit_notice(saved: SavedBook, code: str, what: str, changes: Iterable[Chang
     first, *rest = changes
     more = f", and in {len(rest):,} more {'place' if len(rest) == 1 else 'places'}" if rest else ""
     how = f"changed here after saving{more}." if first.cell else f"changed after saving{more}. {first.remark}"
-    level = "info" if code == "input-edited" and first.cell else "warning"
+    level: Level = "info" if code == "input-edited" and first.cell else "warning"
     return Notice(
         code, level, f"{what} was {how} {then}".rstrip(), Place(saved.file, first.sheet, first.cell)
     )

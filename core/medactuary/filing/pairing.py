@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from medactuary.analysis import Bools, Column, Floats, Format, Ints, Table, show
-from medactuary.filing.columns import as_cells, numbers_in
-from medactuary.filing.sheets import Cells
+from medactuary.filing.layout.columns import as_cells, numbers_in
+from medactuary.filing.layout.sheet import Cells
 
 _MOST_IN_NAME = 4
 

@@ -9,8 +9,8 @@ import pandas as pd
 
 from medactuary.analysis import Floats, Format, Kind, Notice, Report, Working
 from medactuary.filing._shim import text_of
-from medactuary.filing.columns import numbers_in
-from medactuary.filing.working_sheets import REFERENCE
+from medactuary.filing.layout.columns import numbers_in
+from medactuary.filing.layout.workings import REFERENCE
 from medactuary.filing.workspace import Withheld, Workspace
 from medactuary.importing import ImportedTable
 

@@ -8,15 +8,15 @@ import numpy as np
 
 from medactuary.analysis import Column, Floats, Format, Headline, Report, counted, listed
 from medactuary.filing._shim import address, objects
-from medactuary.filing.columns import as_cells, numbers_in
+from medactuary.filing.layout.columns import as_cells, numbers_in
+from medactuary.filing.layout.seals import MOST_EDITS
 from medactuary.filing.pairing import Pair, spelt, unequal
-from medactuary.filing.saved import SavedBook
-from medactuary.filing.seals import MOST_EDITS
+from medactuary.filing.reading.saved import SavedBook
 
 TOLERANCE = 1e-9
 # Other libraries or processors round differently, and a fit stops at a slightly different point.
 TOLERANCE_ELSEWHERE = 1e-6
-# Of the difference between two runs. So many, as there may be thousands of cells and each error is an estimate.
+# Of the difference between two runs. So many, as there are many cells and each error is an estimate.
 STANDARD_ERRORS = 5
 
 

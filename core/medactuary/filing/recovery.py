@@ -50,7 +50,7 @@ class Recovery:
             save_filing(filing, self._own / _COPY, replace=True, progress=unless_discarded)
 
     def abandoned(self) -> list[Path]:
-        """Copies left by programs that are no longer running, newest first. No other instance offers them too."""
+        """Copies left by programs that no longer run, newest first. No other instance offers them too."""
         copies = []
         for folder in sorted(self._folder.glob(f"{'[0-9]' * 8}-*/"), reverse=True):
             with suppress(OSError):

@@ -10,14 +10,14 @@ from medactuary.analysis import InputError, Notice, Place, Progress, listed, por
 from medactuary.filing.atomic import atomic_write
 from medactuary.filing.cells import MOST_CHARACTERS
 from medactuary.filing.contents import Filing
-from medactuary.filing.layout import Layout, laid_out
-from medactuary.filing.losses import losses, marks_of
-from medactuary.filing.own_sheets import OwnSheets
-from medactuary.filing.package import DAMAGE, Package
+from medactuary.filing.layout.records import RECORD_SHEET
+from medactuary.filing.layout.whole import Layout, laid_out
 from medactuary.filing.privacy import without_members
-from medactuary.filing.records import RECORD_SHEET
-from medactuary.filing.saved import SavedBook, is_filing
-from medactuary.filing.writing import write_workbook
+from medactuary.filing.reading.losses import losses, marks_of
+from medactuary.filing.reading.saved import SavedBook, is_filing
+from medactuary.filing.xlsx.own_sheets import OwnSheets
+from medactuary.filing.xlsx.package import DAMAGE, Package
+from medactuary.filing.xlsx.writing import write_workbook
 
 _MOST_NAMED = 4
 
@@ -32,7 +32,7 @@ def save_filing(
 ) -> Filing:
     """The filing as it then stands, with notices about the save.
 
-    Raises InputError with the code `would-overwrite` if something of the user's would be lost, unless `replace`.
+    Unless `replace`, raises the InputError `would-overwrite` if something of the user's would be lost.
     """
     if path.suffix.lower() != ".xlsx":
         raise InputError(
@@ -124,12 +124,12 @@ def _notices(
         text = f"Your own sheets ({listed(left)}) stay in '{filing.path.name}' and were not copied{why}."
         yield Notice("own-sheets-not-copied", "warning", text, place)
     if carried and not member_rows:
-        text = f"Your own sheets ({listed(carried)}) were kept as they are: check them for rows about single people."
+        text = f"Your own sheets ({listed(carried)}) were kept: check them for rows about single people."
         yield Notice("own-sheets-kept", "warning", text, place)
     for workspace in filing.workspaces:
         if workspace.outdated:
-            text = f"The result of {workspace.method.title} is outdated, so only its data and settings were saved."
+            text = f"{workspace.method.title}: the result is outdated, so only data and settings were saved."
             yield Notice("outdated-not-saved", "warning", text, place)
     if layout.shortened:
-        text = f"A text on {listed(layout.shortened)} was cut to the {MOST_CHARACTERS:,} characters that a cell holds."
+        text = f"A text on {listed(layout.shortened)} was cut to Excel's {MOST_CHARACTERS:,} characters."
         yield Notice("text-shortened", "warning", text, place)

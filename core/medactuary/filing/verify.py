@@ -22,8 +22,12 @@ from medactuary.analysis import (
     silent,
 )
 from medactuary.filing.audit import rows_table, text_columns
+from medactuary.filing.layout.records import RECORD_SHEET, Record
 from medactuary.filing.opening import open_filing
 from medactuary.filing.pairing import spelt
+from medactuary.filing.reading.inputs import Reopened, reopened
+from medactuary.filing.reading.results import result_changes, stored_result
+from medactuary.filing.reading.saved import Change, SavedBook, is_filing
 from medactuary.filing.recomputed import (
     STANDARD_ERRORS,
     TOLERANCE,
@@ -31,10 +35,6 @@ from medactuary.filing.recomputed import (
     Difference,
     Recomputation,
 )
-from medactuary.filing.records import RECORD_SHEET, Record
-from medactuary.filing.saved import Change, SavedBook, is_filing
-from medactuary.filing.stored_inputs import Reopened, reopened
-from medactuary.filing.stored_results import result_changes, stored_result
 from medactuary.filing.workspace import Result, Withheld, Workspace, environment
 from medactuary.importing import ImportedTable, check_source, import_table, open_book
 from medactuary.methods import method_named
@@ -102,7 +102,7 @@ class _Review:
         columns = text_columns("sheet", "cell", "kind", "item", "filed", "recomputed", "remark", "method")
         failed = any(check.status == "fail" for check in self.checks)
         outcome = "Differs" if self.differences else "Not verified" if failed else "Recomputes"
-        sentence = f"{counted(self.compared, 'filed cell')} set against a new run of the workbook's own data and settings."
+        sentence = f"{counted(self.compared, 'filed cell')} set against a new run of its data and settings."
         headlines = (
             Headline(saved.file, outcome, Format.TEXT, sentence),
             Headline(
@@ -130,7 +130,7 @@ class _Review:
         try:
             method = method_named(record.method)
         except InputError:
-            text = "This version of MedActuary does not have this method. Verify it with the version that saved it."
+            text = "This version of MedActuary lacks the method. Verify it with the version that saved it."
             self.checks.append(Check("later-version", record.method, "fail", text))
             return
         found = reopened(self.saved, record, method)
@@ -193,7 +193,7 @@ class _Review:
                 and table.record.fingerprint != item["record"]["fingerprint"]
             ):
                 filed, now = item["record"], table.record
-                remark = f"These are other data: {now.rows_used:,} rows used, against {filed['rows_used']:,} filed."
+                remark = f"Other data: {now.rows_used:,} rows used, against {filed['rows_used']:,} filed."
                 totals = [
                     role
                     for role, total in filed["totals"].items()
@@ -252,7 +252,7 @@ class _Review:
                 give = " ".join(f"--input {name}=FILE" for name in workspace.withheld)
                 code, text = (
                     "needs-data",
-                    f"Not recomputed: the workbook leaves out {listed(workspace.withheld)}. Give the data ({give}).",
+                    f"Not recomputed: {listed(workspace.withheld)} must be given apart ({give}).",
                 )
             self.checks.append(Check(code, title, "fail", text))
             return
@@ -269,14 +269,18 @@ class _Review:
         found = {(item.sheet, item.cell or item.item + item.remark): item for item in again.differences()}
         found |= {(item.sheet, item.cell or item.remark): item for item in _edits(changes, again.expected)}
         self.compared += again.compared
-        passed = f"None was edited, and {again.compared - again.within_error - again.unjudged:,} cells recompute to within {again.tolerance:g}."
+        exact = again.compared - again.within_error - again.unjudged
+        passed = f"None was edited, and {exact:,} cells recompute to within {again.tolerance:g}."
         self._check("results", title, method.name, list(found.values()), passed)
         if others:
             text = f"{method.title} was computed with {', '.join(others)}, so the last digits may differ."
             self.notices.append(Notice("other-environment", "info", text))
         if again.within_error or again.unjudged:
             why = "Other versions or another machine" if others else "This machine evidently"
-            text = f"{why} made other random draws. {counted(again.within_error, 'simulated figure')} agree to within {STANDARD_ERRORS} standard errors of the difference."
+            text = (
+                f"{why} made other random draws. Simulated figures may differ by up to {STANDARD_ERRORS} "
+                f"standard errors of the difference, as {again.within_error:,} do."
+            )
             if again.unjudged:
                 text += (
                     f" {again.unjudged:,} that have no stated error differ, and are checked only for edits."

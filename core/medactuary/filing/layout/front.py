@@ -2,17 +2,18 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from numbers import Real
 from typing import Any
 
 from medactuary.analysis import Format, Headline, Report, Table, decimals_for, show
 from medactuary.filing._shim import address, text_of
 from medactuary.filing.audit import audit_tables, why_no_result
-from medactuary.filing.columns import as_cells
 from medactuary.filing.contents import Cover
-from medactuary.filing.records import FORMAT_VERSION
-from medactuary.filing.sheets import Cell, Cells, Sheet
-from medactuary.filing.styles import (
+from medactuary.filing.layout.columns import as_cells
+from medactuary.filing.layout.records import FORMAT_VERSION
+from medactuary.filing.layout.sheet import Cell, Cells, Sheet
+from medactuary.filing.layout.styles import (
     EDITABLE,
     FIGURE,
     HEADER,
@@ -99,7 +100,7 @@ def read_cover(columns: Sequence[Cells]) -> dict[str, tuple[str, str]]:
     """Each field that is still there, by the label to its left, with its address."""
     keys = {label: key for key, label in COVER_FIELDS.items()}
     found: dict[str, tuple[str, str]] = {}
-    for at, (labels, values) in enumerate(zip(columns, columns[1:], strict=False)):
+    for at, (labels, values) in enumerate(pairwise(columns)):
         for row, (label, value) in enumerate(zip(labels.tolist(), values.tolist(), strict=True)):
             if label in keys:
                 found.setdefault(keys[label], (text_of(value), address(row, at + 1)))

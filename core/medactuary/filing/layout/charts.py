@@ -3,18 +3,20 @@
 from dataclasses import replace
 
 import numpy as np
-from openpyxl.formatting.rule import ColorScaleRule
+from openpyxl.formatting.rule import ColorScale, FormatObject, Rule
+from openpyxl.styles import Color
 
-from medactuary.analysis import Chart, HeatMap, Progress, decimals_for, filed_charts, show
+from medactuary.analysis import Chart, Floats, HeatMap, Progress, decimals_for, filed_charts, show
 from medactuary.filing._shim import address, letters
-from medactuary.filing.excel_charts import excel_chart
-from medactuary.filing.sheets import Body, Cell, Cells, Sheet, SheetNames, stored
-from medactuary.filing.styles import HEADER, HEADING, LABEL, NOTE, PLAIN, TITLE, WORDS
+from medactuary.filing.layout.excel_charts import excel_chart
+from medactuary.filing.layout.sheet import Body, Cell, Cells, Sheet, SheetNames, stored
+from medactuary.filing.layout.styles import HEADER, HEADING, LABEL, NOTE, PLAIN, TITLE, WORDS
 
 _POINTS_PER_CM = 28.35
 _ROW = 16.0  # points
-_PAGE = 840  # points that a printed page holds, at the scale that fits this sheet's width
+_PAGE = 730  # points that a printed page holds
 _DATA_TOP = 2
+_COLUMNS, _COLUMN = 6, 16.5  # a little wider than a chart
 
 
 def chart_sheets(
@@ -28,24 +30,22 @@ def chart_sheets(
             drawn.append(chart)
     if not drawn:
         return maps
-    sheet = Sheet(names.new(tag, "charts"), "result", "Charts", [112])
+    sheet = Sheet(names.new(tag, "charts"), "result", "Charts", [_COLUMN] * _COLUMNS)
     data = Sheet(names.new(tag, "chart data"), "result", "", [], head=[[], []])
     sheet.add(Cell(f"{title}: charts", TITLE))
     page_top = 0
     for chart in drawn:
         progress(len(sheet.charts) / len(drawn), "Drawing the charts")
         first = len(data.body)
-        native = excel_chart(chart, lambda header, values: _add_column(data, header, values))
+        native = excel_chart(chart, _title(chart), lambda header, values: _add_column(data, header, values))
         data.head[0] += [
             Cell(None if at > first else _title(chart), HEADING) for at in range(first, len(data.body))
         ]
         start = sheet.add()
-        sheet.add(Cell(_title(chart), replace(HEADING, wrap=True)))
-        if chart.note:
-            sheet.add(Cell(chart.note, NOTE))
         sheet.charts.append((len(sheet), native))
         for _ in range(int(native.height * _POINTS_PER_CM / _ROW) + 1):
             sheet.add()
+        sheet.add(Cell(chart.note, NOTE, _COLUMNS))
         if len(sheet.charts) > 1 and sum(sheet.heights[row] for row in range(page_top, len(sheet))) > _PAGE:
             sheet.breaks.append(page_top := start)
     return [sheet, *maps, data]
@@ -97,26 +97,20 @@ def _heat_map(chart: Chart, layer: HeatMap, name: str) -> Sheet:
         sheet.add(Cell(label, LABEL), *(Cell(value, figure) for value in values))
     if len(finite):
         area = f"{address(top + 1, 1)}:{address(top + rows, columns)}"
-        if layer.centre is None:
-            rule = ColorScaleRule("min", None, "FFF7FBFF", end_type="max", end_color="FF6BAED6")
-        else:
-            centre = float(layer.centre)
-            reach = float(np.abs(finite - centre).max()) or 1.0
-            rule = ColorScaleRule(
-                "num",
-                centre - reach,
-                "FF6BAED6",
-                "num",
-                centre,
-                "FFFFFFFF",
-                "num",
-                centre + reach,
-                "FFF0955A",
-            )
-        sheet.colour_scales.append((area, rule))
+        sheet.colour_scales.append((area, _colour_scale(finite, layer.centre)))
     if layer.texts:
         sheet.add()
         sheet.add(*headers)
         for label, texts in zip(down, layer.texts, strict=True):
             sheet.add(Cell(label, LABEL), *(Cell(text, replace(WORDS, align="center")) for text in texts))
     return sheet
+
+
+def _colour_scale(values: Floats, centre: float | None) -> Rule:
+    if centre is None:
+        stops, colours = [FormatObject("min"), FormatObject("max")], ["FFF7FBFF", "FF6BAED6"]
+    else:
+        reach = float(np.abs(values - centre).max()) or 1.0
+        stops = [FormatObject("num", float(centre + side * reach)) for side in (-1, 0, 1)]
+        colours = ["FF6BAED6", "FFFFFFFF", "FFF0955A"]
+    return Rule("colorScale", colorScale=ColorScale(stops, [Color(colour) for colour in colours]))

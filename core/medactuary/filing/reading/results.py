@@ -6,9 +6,9 @@ from dataclasses import replace
 import pandas as pd
 
 from medactuary.analysis import Check, Column, Headline, InputError, Method, Report, Step, Table, Working
-from medactuary.filing.columns import restored
-from medactuary.filing.records import Record, chart_from, notices_from, rebuilt
-from medactuary.filing.saved import Change, SavedBook
+from medactuary.filing.layout.columns import restored
+from medactuary.filing.layout.records import Record, chart_from, notices_from, rebuilt
+from medactuary.filing.reading.saved import Change, SavedBook
 from medactuary.filing.workspace import Result
 
 

@@ -16,7 +16,7 @@ from openpyxl.formatting.rule import Rule
 from medactuary.analysis import Bools
 from medactuary.filing._shim import fifteen_digits, objects, pieces
 from medactuary.filing.cells import storable
-from medactuary.filing.styles import HEADING, NOTE, PLAIN, TITLE, Style
+from medactuary.filing.layout.styles import HEADING, NOTE, PLAIN, TITLE, Style
 
 # float64 with NaN for a blank, or objects: None, str, float, bool and date.
 Cells = NDArray[Any]
@@ -93,7 +93,7 @@ class Sheet:
         return len(self.head) - 1
 
     def introduce(self, title: str, note: str) -> None:
-        """The first three rows. The note spans about a page, with an empty column if the table is narrower."""
+        """The first three rows. The note spans about a page, with an empty column if need be."""
         if (spare := PAGE_WIDTH * 0.85 - sum(self.widths)) > 2:
             self.widths.append(spare)
         span = int(np.searchsorted(np.cumsum(self.widths), PAGE_WIDTH * 1.2, side="right"))

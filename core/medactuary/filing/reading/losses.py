@@ -5,10 +5,10 @@ from contextlib import suppress
 
 from medactuary.analysis import InputError
 from medactuary.filing.contents import Filing
-from medactuary.filing.front_sheets import COVER_FIELDS
-from medactuary.filing.package import Package
-from medactuary.filing.records import Record
-from medactuary.filing.saved import SavedBook
+from medactuary.filing.layout.front import COVER_FIELDS
+from medactuary.filing.layout.records import Record
+from medactuary.filing.reading.saved import SavedBook
+from medactuary.filing.xlsx.package import Package
 from medactuary.methods import method_named
 
 _ADDED = {"comments": "comments", "image": "pictures", "pivotTable": "pivot table"}
@@ -50,7 +50,7 @@ def marks_of(filing: Filing) -> frozenset[str]:
 
 
 def losses(saved: SavedBook, package: Package, filing: Filing, seen: Collection[str]) -> Iterator[str]:
-    """`seen` marks what was opened from this workbook: to change or remove that since was the user's choice."""
+    """`seen` marks what was opened from this workbook, which the user may since have changed or removed."""
     rewritten = {
         cover_mark(key, text) for key, text in saved.about["cover"].items() if getattr(filing.cover, key, "")
     }

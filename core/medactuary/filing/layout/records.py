@@ -14,7 +14,7 @@ import numpy as np
 
 from medactuary.analysis import Axis, Chart, Format, InputError, Layer, Notice, Place, Progress
 from medactuary.filing._shim import objects, text_of
-from medactuary.filing.sheets import Body, Cell, Cells, Sheet
+from medactuary.filing.layout.sheet import Body, Cell, Cells, Sheet
 
 T = TypeVar("T")
 
@@ -57,7 +57,9 @@ def read_records(columns: Sequence[Cells], file: str) -> tuple[list[Record], boo
     """The records, and whether they are as they were written."""
     version = columns[1][0] if len(columns) > 1 and columns[0][0] == _FORMAT_LABEL else None
     if isinstance(version, float) and version > FORMAT_VERSION:
-        text = f"A newer MedActuary saved this workbook, in format {version:g}; this one reads format {FORMAT_VERSION}."
+        text = (
+            f"A newer MedActuary saved this workbook in format {version:g}; this one reads {FORMAT_VERSION}."
+        )
         raise InputError(
             "newer-format", text, "Install the newer version, or read the workbook in Excel.", Place(file)
         )

@@ -69,7 +69,7 @@ class StyleNumbers(dict[Style, int]):
             horizontal=style.align,
             vertical="top",
             wrap_text=style.wrap,
-            indent=1 if style.align == "left" else 0,
+            indent=1 if style.align in ("left", "right") else 0,
         )
         cell.number_format = style.code
         if style.fill:

@@ -9,14 +9,16 @@ import numpy as np
 
 from medactuary.analysis import Format, Step, Working
 from medactuary.filing._shim import letters, objects
-from medactuary.filing.columns import as_cells, described, formatted
-from medactuary.filing.records import content_of
-from medactuary.filing.sheets import Body, Cell, Sheet, SheetNames
-from medactuary.filing.styles import HEADER, LIVE, NOTE, NUMBER_HEADER, PLAIN
+from medactuary.filing.layout.columns import as_cells, described, formatted
+from medactuary.filing.layout.records import content_of
+from medactuary.filing.layout.sheet import Body, Cell, Sheet, SheetNames
+from medactuary.filing.layout.styles import HEADER, LIVE, NOTE, NUMBER_HEADER, PLAIN
 
 REFERENCE = re.compile(r"\{(?:([A-Za-z_][\w-]*)\.)?([A-Za-z_]\w*)\}")
 _TOP = 4
 _HOW = "Shaded columns are live formulas; in Protected View they are calculated once editing is enabled."
+# For a formula whose values are not known here.
+_ANY_SIZE = "[>=1000]#,##0;[<=-1000]-#,##0;0.0000"
 _DIFFERENCE = replace(LIVE, code="0.0E+00;-0.0E+00;0", colour=NOTE.colour, align="right")
 
 
@@ -72,9 +74,11 @@ def _fill(
 def _columns(step: Step, formula: str, at: int, length: int) -> list[tuple[str, Body, float]]:
     blank = np.full(length, np.nan)
     if step.values is None:
-        decimals = {Format.COUNT: 0, Format.NUMBER: 4}.get(step.format, 2)
-        style = LIVE.showing(step.format, decimals) if step.format.numeric else LIVE
-        return [(step.title, Body(blank, style, formula), 18)]
+        style = (
+            LIVE.showing(step.format, 2 * (step.format is not Format.COUNT)) if step.format.numeric else LIVE
+        )
+        style = replace(style, code=_ANY_SIZE) if step.format is Format.NUMBER else style
+        return [(step.title, Body(blank, style, formula), 19)]
     cells = as_cells(step.values, step.format)
     if step.format is Format.FLAG:  # formulas test TRUE, not "yes"
         cells = objects([None if word is None else word == "yes" for word in cells])

@@ -14,8 +14,8 @@ from openpyxl.utils.datetime import to_excel
 
 from medactuary.filing._shim import letters, pieces
 from medactuary.filing.cells import escaped
-from medactuary.filing.sheets import Body, Sheet
-from medactuary.filing.styles import PLAIN, SMALL_FIGURES, Style, StyleNumbers
+from medactuary.filing.layout.sheet import Body, Sheet
+from medactuary.filing.layout.styles import PLAIN, SMALL_FIGURES, Style, StyleNumbers
 
 _CELLS_AT_ONCE = 16_000  # about 20 ms
 _DAY, _MOMENT = "yyyy-mm-dd", "yyyy-mm-dd hh:mm:ss"
@@ -84,7 +84,8 @@ class CellWriter:
         if isinstance(value, date):
             timed = isinstance(value, datetime) and value.time() != time()
             dated = replace(style, code=_MOMENT if timed else _DAY)
-            return f' s="{self._styles[dated]}"><v>{to_excel(value, self._epoch)!r}</v></c>'
+            days = to_excel(value, self._epoch)  # type: ignore[no-untyped-call]
+            return f' s="{self._styles[dated]}"><v>{days!r}</v></c>'
         if value is None:
             return f' s="{self._styles[style]}"/>'
         if isinstance(value, str):

@@ -6,13 +6,13 @@ from typing import Any
 
 from medactuary.analysis import Format, Option
 from medactuary.filing._shim import address, text_of
-from medactuary.filing.sheets import Cell, Cells, Sheet
-from medactuary.filing.styles import EDITABLE, HEADER, LABEL, NOTE, WORDS
+from medactuary.filing.layout.sheet import Cell, Cells, Sheet
+from medactuary.filing.layout.styles import EDITABLE, HEADER, LABEL, NOTE, WORDS
 from medactuary.filing.workspace import Workspace
 from medactuary.importing import SETTINGS, ImportedTable
 
 HEADERS = ("Setting", "Name", "Value", "Default", "Meaning")
-_NOTE = "A change to a shaded cell takes effect when MedActuary opens this workbook; the results must then be run again."
+_NOTE = "A change to a shaded cell takes effect when MedActuary opens this workbook, and outdates its result."
 _TEXT = replace(EDITABLE.showing(Format.TEXT), wrap=True)
 _HELP = replace(WORDS, colour=NOTE.colour)
 

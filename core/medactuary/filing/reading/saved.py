@@ -13,12 +13,21 @@ import numpy as np
 
 from medactuary.analysis import InputError, Place, Progress, counted, portion
 from medactuary.filing._shim import address, letters, objects, read_columns, text_of
-from medactuary.filing.front_sheets import read_cover
-from medactuary.filing.package import DAMAGE, Package, parts_crc
-from medactuary.filing.records import RECORD_SHEET, Record, damaged, read_records, rebuilt
-from medactuary.filing.seals import MOST_EDITS, Edit, Keys, Seal, digest, edits_since, keys_of, without_cells
-from medactuary.filing.settings_sheet import HEADERS, read_settings
-from medactuary.filing.sheets import Cells, stored
+from medactuary.filing.layout.front import read_cover
+from medactuary.filing.layout.records import RECORD_SHEET, Record, damaged, read_records, rebuilt
+from medactuary.filing.layout.seals import (
+    MOST_EDITS,
+    Edit,
+    Keys,
+    Seal,
+    digest,
+    edits_since,
+    keys_of,
+    without_cells,
+)
+from medactuary.filing.layout.settings import HEADERS, read_settings
+from medactuary.filing.layout.sheet import Cells, stored
+from medactuary.filing.xlsx.package import DAMAGE, Package, parts_crc
 from medactuary.importing import open_book
 
 

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from medactuary.analysis import Ints
 from medactuary.filing._shim import pieces, text_of
-from medactuary.filing.sheets import Cells
+from medactuary.filing.layout.sheet import Cells
 
 Keys = NDArray[np.uint64]
 

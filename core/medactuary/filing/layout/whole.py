@@ -7,15 +7,15 @@ from datetime import UTC, datetime
 import numpy as np
 
 from medactuary.analysis import Progress, portion
-from medactuary.filing.chart_sheets import chart_sheets
 from medactuary.filing.contents import Cover
-from medactuary.filing.front_sheets import Answer, audit_sheet, cover_sheet, summary_sheet
-from medactuary.filing.records import RECORD_SHEET, Record, content_of
-from medactuary.filing.seals import Keys, keys_of, seal_of, without_cells
-from medactuary.filing.settings_sheet import settings_sheet
-from medactuary.filing.sheets import Sheet, SheetNames
-from medactuary.filing.table_sheets import import_content, input_sheets, result_sheets
-from medactuary.filing.working_sheets import working_sheets
+from medactuary.filing.layout.charts import chart_sheets
+from medactuary.filing.layout.front import Answer, audit_sheet, cover_sheet, summary_sheet
+from medactuary.filing.layout.records import RECORD_SHEET, Record, content_of
+from medactuary.filing.layout.seals import Keys, keys_of, seal_of, without_cells
+from medactuary.filing.layout.settings import settings_sheet
+from medactuary.filing.layout.sheet import Sheet, SheetNames
+from medactuary.filing.layout.tables import import_content, input_sheets, result_sheets
+from medactuary.filing.layout.workings import working_sheets
 from medactuary.filing.workspace import Result, Workspace
 from medactuary.version import __version__
 
@@ -136,7 +136,8 @@ class _Section:
         charts = chart_sheets(
             report.charts, self.workspace.method.title, tag, names, portion(progress, 0, 0.5)
         )
-        main, detail = [summary], []
+        main = [summary]
+        detail: list[Sheet] = []
         for at, table in enumerate(report.tables):
             share = portion(portion(progress, 0.5, 1), at / len(report.tables), (at + 1) / len(report.tables))
             sheets, content = result_sheets(table, tag, names, share)

@@ -9,8 +9,8 @@ import numpy as np
 
 from medactuary.analysis import GREY, Axis, Band, Bars, Chart, Floats, Layer, Line, Marker, Points, Spans
 
-# Okabe and Ito's colours, which readers with colour blindness can tell apart.
-_COLOURS = ("0072B2", "D55E00", "009E73", "CC79A7", "E69F00", "56B4E9", "7A5195", "8C6D31")
+# The window's colours: six of Okabe and Ito's and two of Paul Tol's, for readers with colour blindness.
+_COLOURS = ("0072B2", "D55E00", "009E73", "CC79A7", "E69F00", "56B4E9", "332288", "999933")
 _MOST_TRACES = 180  # Excel allows 255 series, and an axis of labels takes some
 
 
@@ -55,16 +55,24 @@ class Scale:
             low, high = low - (abs(low) / 10 or 0), high + (abs(high) / 10 or 1)
         power = 10.0 ** math.floor(math.log10((high - low) / 8))
         step = next(power * times for times in (1, 2, 5, 10, 20) if power * times >= (high - low) / 8)
-        return cls(
-            *(
-                float(f"{end:.12g}")
-                for end in (math.floor(low / step) * step, math.ceil(high / step) * step, step)
-            )
-        )
+        low, high = math.floor(low / step) * step, math.ceil(high / step) * step
+        return cls(float(f"{low:.12g}"), float(f"{high:.12g}"), float(f"{step:.12g}"))
 
 
 def _colour(layer: Line | Points | Bars | Band | Spans | Marker) -> str:
     return "7D8590" if layer.colour == GREY else _COLOURS[layer.colour % len(_COLOURS)]
+
+
+def paler(colour: str) -> str:
+    return "".join(f"{(byte + 255) // 2:02X}" for byte in bytes.fromhex(colour))
+
+
+def side_by_side(chart: Chart) -> bool:
+    """Whether two layers of bars share a place, and are not stacked."""
+    places = [
+        at for layer in chart.layers if isinstance(layer, Bars) for at in layer.x[np.nan_to_num(layer.y) != 0]
+    ]
+    return not chart.stacked and len(set(places)) < len(places)
 
 
 def _drawable(values: Floats, axis: Axis) -> Floats:
@@ -75,7 +83,7 @@ def _drawable(values: Floats, axis: Axis) -> Floats:
 def category_traces(chart: Chart) -> tuple[Floats, list[Trace]] | None:
     """The positions of the bars and each layer's value at them; None if a bar chart cannot show it all."""
     bars = [layer for layer in chart.layers if isinstance(layer, Bars)]
-    places = np.unique(np.concatenate([layer.x for layer in bars] or [[]])).astype(np.float64)
+    places = np.unique(np.concatenate([layer.x for layer in bars] or [np.zeros(0)])).astype(np.float64)
     if not len(places) or chart.x.log or not np.isfinite(places).all():
         return None
     if chart.x.labels:
@@ -101,10 +109,10 @@ def category_traces(chart: Chart) -> tuple[Floats, list[Trace]] | None:
 
 def scatter_traces(chart: Chart) -> tuple[list[Trace], Scale, Scale]:
     """The series and the scales as they lie on the page: across, then up."""
-    layers = _bars_as_outlines(chart)
-    traces = [trace for layer in layers for trace in _traces(layer) if len(trace.x)][:_MOST_TRACES]
+    traces = [*_bar_traces(chart), *(trace for layer in chart.layers for trace in _traces(layer))]
+    traces = [trace for trace in traces if len(trace.x)][:_MOST_TRACES]
     traces = [replace(item, x=_drawable(item.x, chart.x), y=_drawable(item.y, chart.y)) for item in traces]
-    markers = [layer for layer in layers if isinstance(layer, Marker)]
+    markers = [layer for layer in chart.layers if isinstance(layer, Marker)]
     x, y = (
         Scale.fitting(
             getattr(chart, side),
@@ -120,7 +128,7 @@ def scatter_traces(chart: Chart) -> tuple[list[Trace], Scale, Scale]:
         ends = (
             (fixed, np.array([y.low, y.high])) if marker.axis == "x" else (np.array([x.low, x.high]), fixed)
         )
-        traces.append(Trace(marker.label, *ends, _colour(marker), "dashes", 1.25))
+        traces.append(Trace(marker.label, ends[0], ends[1], _colour(marker), "dashes", 1.25))
     # Excel numbers the points 1, 2, 3 if it cannot use an x.
     traces = [
         replace(item, x=np.nan_to_num(item.x, nan=x.low), y=np.where(np.isnan(item.x), np.nan, item.y))
@@ -142,12 +150,11 @@ def _traces(layer: Layer) -> Iterator[Trace]:
     elif isinstance(layer, Points):
         yield Trace(layer.label, layer.x, layer.y, _colour(layer), "rings" if layer.hollow else "points")
     elif isinstance(layer, Band):
-        pale = "".join(f"{(byte + 255) // 2:02X}" for byte in bytes.fromhex(_colour(layer)))
         x, y = (
             np.concatenate([layer.x, layer.x[:1], layer.x]),
             np.concatenate([layer.low, [np.nan], layer.high]),
         )
-        yield Trace(layer.label, x, y[: len(x)], pale, "line", 1.25)
+        yield Trace(layer.label, x, y[: len(x)], paler(_colour(layer)), "line", 1.25)
     elif isinstance(layer, Spans):
         y = np.column_stack([layer.low, layer.high, np.full(len(layer.x), np.nan)]).ravel()
         yield Trace(
@@ -155,22 +162,25 @@ def _traces(layer: Layer) -> Iterator[Trace]:
         )
 
 
-def _bars_as_outlines(chart: Chart) -> list[Layer]:
-    count = sum(isinstance(layer, Bars) for layer in chart.layers)
-    layers: list[Layer] = []
+def _bar_traces(chart: Chart) -> Iterator[Trace]:
+    """Broad strokes on an axis of labels; elsewhere outlines, which keep their true width."""
+    layers = [layer for layer in chart.layers if isinstance(layer, Bars)]
+    count = len(layers) if side_by_side(chart) else 1
     tops: dict[tuple[float, bool], float] = {}
-    seen = 0
-    for layer in chart.layers:
-        if isinstance(layer, Bars):
-            width = layer.width / (1 if chart.stacked else count)
-            left = layer.x - layer.width / 2 + (0 if chart.stacked else seen * width)
-            keys = list(zip(layer.x.tolist(), (layer.y < 0).tolist(), strict=True))
-            base = np.array([tops.get(key, 0.0) for key in keys])
-            top = base + layer.y
-            if chart.stacked:
-                tops |= zip(keys, np.where(np.isnan(top), base, top).tolist(), strict=True)
+    for at, layer in enumerate(layers):
+        width = layer.width / count
+        left = layer.x - layer.width / 2 + at % count * width
+        keys = list(zip(layer.x.tolist(), (layer.y < 0).tolist(), strict=True))
+        base = np.array([tops.get(key, 0.0) for key in keys])
+        top, gap = base + layer.y, np.full(len(left), np.nan)
+        if chart.stacked:
+            tops |= zip(keys, np.where(np.isnan(top), base, top).tolist(), strict=True)
+        if chart.x.labels:
+            x, y = np.repeat(left + width / 2, 3), np.column_stack([base, top, gap]).ravel()
+            stroke = float(np.clip(200 / len(chart.x.labels) / count, 1, 10))
+        else:
             x = np.column_stack([left, left, left + width, left + width, left]).ravel()
-            y = np.column_stack([base, top, top, base, np.full(len(left), np.nan)]).ravel()
-            layer, seen = Line(layer.label, x, y, layer.colour), seen + 1
-        layers.append(layer)
-    return layers
+            y, stroke = np.column_stack([base, top, top, base, gap]).ravel(), 1.0
+        yield Trace(
+            layer.label, x, y, paler(_colour(layer)) if chart.x.labels else _colour(layer), "line", stroke
+        )

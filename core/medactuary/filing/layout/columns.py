@@ -9,8 +9,8 @@ import pandas as pd
 
 from medactuary.analysis import Floats, Format, decimals_for, show
 from medactuary.filing._shim import objects, pieces
-from medactuary.filing.sheets import INFINITIES, Body, Cells, stored
-from medactuary.filing.styles import PLAIN, Style
+from medactuary.filing.layout.sheet import INFINITIES, Body, Cells, stored
+from medactuary.filing.layout.styles import PLAIN, Style
 
 _WIDEST = 60
 _WORDS = {"yes": True, "no": False}
@@ -52,7 +52,7 @@ def formatted(cells: Cells, format: Format, title: str, style: Style = PLAIN) ->
     longest = len(show(-sizes[~small].max(initial=1), format, decimals))
     return Body(cells, style.showing(format, decimals), small=small), max(
         width, longest, 9 * bool(small.any())
-    ) + 2
+    ) + 3
 
 
 def described(values: Any) -> dict[str, Any]:

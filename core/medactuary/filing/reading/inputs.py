@@ -8,9 +8,9 @@ import numpy as np
 
 from medactuary.analysis import InputError, InputTable, Method, Notice, Options, Place
 from medactuary.filing._shim import pieces, text_of
-from medactuary.filing.records import Record, notices_from, rebuilt
-from medactuary.filing.saved import Entry, SavedBook
-from medactuary.filing.sheets import Cells
+from medactuary.filing.layout.records import Record, notices_from, rebuilt
+from medactuary.filing.layout.sheet import Cells
+from medactuary.filing.reading.saved import Entry, SavedBook
 from medactuary.filing.workspace import Withheld, Workspace
 from medactuary.importing import ImportedTable, ImportRecord, Recipe, SourceTable, check_source
 from medactuary.importing.source import Origin, unique_headers

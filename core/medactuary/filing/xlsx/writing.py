@@ -20,13 +20,13 @@ from medactuary.analysis import Progress
 from medactuary.filing._shim import address, letters
 from medactuary.filing.cells import escaped, printable
 from medactuary.filing.contents import Cover
-from medactuary.filing.layout import Layout
-from medactuary.filing.own_sheets import OwnSheets
-from medactuary.filing.package import Package, parts_crc
-from medactuary.filing.records import RECORD_SHEET, Record, record_sheet
-from medactuary.filing.sheet_xml import CellWriter
-from medactuary.filing.sheets import Sheet
-from medactuary.filing.styles import NAVY, StyleNumbers
+from medactuary.filing.layout.records import RECORD_SHEET, Record, record_sheet
+from medactuary.filing.layout.sheet import Sheet
+from medactuary.filing.layout.styles import NAVY, StyleNumbers
+from medactuary.filing.layout.whole import Layout
+from medactuary.filing.xlsx.cell_writer import CellWriter
+from medactuary.filing.xlsx.own_sheets import OwnSheets
+from medactuary.filing.xlsx.package import Package, parts_crc
 
 _TABS = {"result": "0072B2", "working": "009E73", "settings": "E69F00", "input": "E69F00"}
 _PORTRAIT_UP_TO = 125  # characters across
@@ -111,7 +111,10 @@ def _set_up(target: Worksheet, sheet: Sheet, cover: Cover) -> None:
     target.sheet_view.showGridLines = bool(sheet.body)
     target.sheet_view.tabSelected = sheet.kind == "cover"
     if sheet.header_row is not None:
-        target.freeze_panes = address(sheet.header_row + 1, 0)
+        wide = bool(sheet.body) and sum(sheet.widths) > _PORTRAIT_UP_TO and sheet.widths[0] < 40
+        target.freeze_panes = address(sheet.header_row + 1, int(wide))
+        if wide:
+            target.print_title_cols = "A:A"
         target.print_title_rows = f"{sheet.header_row + 1}:{sheet.header_row + 1}"
     for row, cells in enumerate(sheet.head):
         for at, cell in enumerate(cells):
@@ -165,6 +168,7 @@ def _with_figures(chart: bytes, sheets: Mapping[str, Sheet]) -> bytes:
             for index, value in enumerate(values)
             if value is not None and value == value
         )
-        return f'<{found[1]}Ref><f>{found[2]}</f><{found[1]}Cache><ptCount val="{len(values)}"/>{points}</{found[1]}Cache></{found[1]}Ref>'
+        cache = f'<{found[1]}Cache><ptCount val="{len(values)}"/>{points}</{found[1]}Cache>'
+        return f"<{found[1]}Ref><f>{found[2]}</f>{cache}</{found[1]}Ref>"
 
     return _SERIES.sub(cached, chart.decode()).encode()

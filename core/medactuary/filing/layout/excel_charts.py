@@ -26,24 +26,27 @@ from openpyxl.drawing.text import CharacterProperties, Paragraph, ParagraphPrope
 from medactuary.analysis import Axis, Bars, Chart, Floats, Format, show
 from medactuary.filing._shim import objects
 from medactuary.filing.cells import number_format, printable
-from medactuary.filing.sheets import Cells
-from medactuary.filing.traces import Scale, Trace, category_traces, scatter_traces
+from medactuary.filing.layout.sheet import Cells
+from medactuary.filing.layout.styles import NAVY
+from medactuary.filing.layout.traces import Scale, Trace, category_traces, paler, scatter_traces, side_by_side
 
 # Puts a titled column on the sheet of chart data, and gives the addresses of its title and its values.
 AddColumn = Callable[[str, Cells], tuple[str, str]]
 
-WIDTH = 21.0  # cm
-_PLOT_HEIGHT = 7.0
-_PER_LABEL = 0.42
-_MOST_ACROSS, _MOST_DOWN, _MOST_LEGEND = 10, 36, 12
+WIDTH = 18  # cm
+_PLOT_HEIGHT = 6.6
+_TITLE_HEIGHT = 1.2
+_MOST_ACROSS, _MOST_DOWN, _MOST_LEGEND = 20, 52, 12
+_PER_LABEL = 0.38
 _POINT = 12_700  # drawing units
 _GRID, _INK = "E4E7EC", "344054"
 
 
-def excel_chart(chart: Chart, add: AddColumn) -> ChartBase:
+def excel_chart(chart: Chart, title: str, add: AddColumn) -> ChartBase:
     on_categories = category_traces(chart)
     drawn = _bar_chart(chart, *on_categories, add) if on_categories else _scatter_chart(chart, add)
     drawn.width = WIDTH
+    drawn.title = _title(title, CharacterProperties(sz=1100, b=True, solidFill=NAVY))
     drawn.roundedCorners = False
     drawn.graphical_properties = GraphicalProperties(ln=LineProperties(solidFill=_GRID))
     return drawn
@@ -58,8 +61,9 @@ def _bar_chart(chart: Chart, places: Floats, traces: list[Trace], add: AddColumn
     bars.type = "bar" if chart.horizontal else "col"
     widest = max(layer.width for layer in chart.layers if isinstance(layer, Bars))
     bars.gapWidth = 5 if len(places) > 1 and widest > 0.95 * np.diff(places).min() else 50
-    if chart.stacked:
-        bars.grouping, bars.overlap = "stacked", 100
+    bars.grouping = "stacked" if chart.stacked else "clustered"
+    bars.overlap = None if side_by_side(chart) else 100
+    bars.x_axis.axPos, bars.y_axis.crossBetween = "b", "between"
     for trace in traces:
         title, values = add(trace.label or chart.y.title, trace.y)
         series = Series(tx=SeriesLabel(StrRef(title)), cat=categories, val=NumDataSource(NumRef(values)))
@@ -76,7 +80,9 @@ def _bar_chart(chart: Chart, places: Floats, traces: list[Trace], add: AddColumn
     if chart.horizontal:
         bars.x_axis.scaling.orientation, bars.y_axis.crosses = "maxMin", "max"
         bars.x_axis.axPos, bars.y_axis.axPos, bars.y_axis.tickLblPos = "l", "b", "nextTo"
-    bars.height = 3.0 + max(_PLOT_HEIGHT, min(len(places), _MOST_DOWN) * _PER_LABEL * chart.horizontal)
+    bars.height = (
+        _TITLE_HEIGHT + 2.2 + max(_PLOT_HEIGHT, min(len(places), _MOST_DOWN) * _PER_LABEL * chart.horizontal)
+    )
     _legend(bars, traces)
     return bars
 
@@ -97,15 +103,22 @@ def _scatter_chart(chart: Chart, add: AddColumn) -> ChartBase:
         drawn.series.append(series)
     _dress(drawn.x_axis, across, x)
     _dress(drawn.y_axis, down, y)
+    drawn.x_axis.axPos = "b"
     drawn.x_axis.crosses = drawn.y_axis.crosses = "min"
     listed = _legend(drawn, traces)
     plot = max(_PLOT_HEIGHT, len(left) * _PER_LABEL)
-    below = 1.6 + 0.6 * math.ceil(sum(len(label) + 9 for label in listed) / 110)
-    drawn.height = plot + below + 0.4
+    below = 1.6 + 0.6 * math.ceil(sum(len(label) + 9 for label in listed) / 100)
+    drawn.height = _TITLE_HEIGHT + plot + below
     if across.labels or down.labels:  # Excel leaves no room for the named points by itself
-        margin = (1.4 + 0.17 * max(len(trace.label) for trace in left)) / WIDTH if left else 0.13
+        margin = (0.9 + 0.15 * max(len(trace.label) for trace in left)) / WIDTH if left else 0.13
         area = ManualLayout(
-            "inner", "edge", "edge", x=margin, y=0.4 / drawn.height, w=0.96 - margin, h=plot / drawn.height
+            "inner",
+            "edge",
+            "edge",
+            x=margin,
+            y=_TITLE_HEIGHT / drawn.height,
+            w=0.96 - margin,
+            h=plot / drawn.height,
         )
         drawn.layout = Layout(area)
         if down.labels:
@@ -117,7 +130,7 @@ def _scatter_chart(chart: Chart, add: AddColumn) -> ChartBase:
 
 def _label_traces(axis: Axis, scale: Scale, edge: float, most: int, *, vertical: bool) -> list[Trace]:
     if not vertical and axis.labels:
-        most = min(len(axis.labels), max(100 // (min(max(map(len, axis.labels)), 18) + 2), 1), 2 * most)
+        most = min(len(axis.labels), max(90 // (min(max(map(len, axis.labels)), 18) + 2), 1), most)
     traces = []
     for at in range(0, len(axis.labels), -(-len(axis.labels) // most) or 1):
         longest = 36 if vertical else 18
@@ -143,7 +156,7 @@ def _paint(series: Any, trace: Trace) -> None:
     series.marker = Symbol("none")
     stroke = LineProperties(noFill=True)
     if trace.look in ("points", "rings"):
-        fill = trace.colour if trace.look == "points" else "FFFFFF"
+        fill = trace.colour if trace.look == "points" else paler(trace.colour)
         paint = GraphicalProperties(solidFill=fill, ln=LineProperties(solidFill=trace.colour))
         series.marker = Symbol("circle", size=6 if len(trace.y) < 100 else 3, spPr=paint)
     elif trace.look in ("left", "below"):
@@ -154,7 +167,7 @@ def _paint(series: Any, trace: Trace) -> None:
             txPr=_lettering(), dLblPos="l" if trace.look == "left" else "b", showSerName=True, **hidden
         )
     else:
-        dash = "dash" if trace.look == "dashes" else "solid"
+        dash: Any = "dash" if trace.look == "dashes" else "solid"
         stroke = LineProperties(
             solidFill=trace.colour, w=round(trace.width * _POINT), cap="flat", prstDash=dash
         )
@@ -166,16 +179,18 @@ def _dress(drawn: Any, axis: Axis, scale: Scale | None) -> None:
     drawn.delete = False
     drawn.txPr = _lettering()
     drawn.majorTickMark = "none"
-    drawn.tickLblPos = "none" if scale and axis.labels else "low"
+    drawn.tickLblPos = "low"
     drawn.graphicalProperties = GraphicalProperties(ln=LineProperties(solidFill="98A2B3"))
     if axis.title:
-        run = RegularTextRun(CharacterProperties(sz=900, b=False, solidFill=_INK), printable(axis.title))
-        drawn.title = Title(Text(rich=RichText(p=[Paragraph(r=[run])])), overlay=False)
+        drawn.title = _title(axis.title, CharacterProperties(sz=900, b=False, solidFill=_INK))
     if scale is None:
         return
     drawn.scaling.min, drawn.scaling.max = scale.low, scale.high
     if axis.labels:
-        drawn.majorGridlines = None
+        drawn.majorGridlines, drawn.numFmt = (
+            None,
+            NumFmt(";;;", False),
+        )  # named points stand in for its numbers
         return
     drawn.majorGridlines.spPr = GraphicalProperties(ln=LineProperties(solidFill=_GRID))
     if axis.log:
@@ -207,6 +222,12 @@ def _legend(drawn: ChartBase, traces: Sequence[Trace]) -> list[str]:
     return list(firsts)
 
 
+def _title(text: str, letters: CharacterProperties) -> Title:
+    return Title(
+        Text(rich=RichText(p=[Paragraph(r=[RegularTextRun(letters, printable(text))])])), overlay=False
+    )
+
+
 def _lettering() -> RichText:
     letters = CharacterProperties(sz=900, solidFill=_INK)
-    return RichText(p=[Paragraph(ParagraphProperties(defRPr=letters), endParaRPr=letters)])
+    return RichText(p=[Paragraph(ParagraphProperties(defRPr=letters), endParaRPr=letters, r=[])])

@@ -7,10 +7,10 @@ from typing import Any
 from medactuary.analysis import Format, Progress, Table
 from medactuary.filing import cells
 from medactuary.filing._shim import text_of
-from medactuary.filing.columns import as_cells, described, formatted
-from medactuary.filing.records import content_of
-from medactuary.filing.sheets import Body, Cell, Sheet, SheetNames, stored
-from medactuary.filing.styles import HEADER, NUMBER_HEADER, PLAIN
+from medactuary.filing.layout.columns import as_cells, described, formatted
+from medactuary.filing.layout.records import content_of
+from medactuary.filing.layout.sheet import Body, Cell, Sheet, SheetNames, stored
+from medactuary.filing.layout.styles import HEADER, NUMBER_HEADER, PLAIN
 from medactuary.filing.workspace import Withheld
 from medactuary.importing import ImportedTable
 
@@ -32,7 +32,8 @@ def _parts(length: int, top: int) -> Iterator[tuple[slice, str]]:
 def result_sheets(
     table: Table, tag: str, names: SheetNames, progress: Progress
 ) -> tuple[list[Sheet], dict[str, Any]]:
-    columns, contents = [], []
+    columns: list[tuple[Body, float]] = []
+    contents = []
     for column in table.columns:
         progress(len(columns) / len(table.columns), "Laying out the results")
         values = table.frame[column.name]
@@ -68,7 +69,8 @@ def input_sheets(
 ) -> tuple[list[Sheet], dict[str, Any]]:
     """A plain table from A1, so that it can be edited, extended and imported like any other."""
     source = table.typed()
-    bodies, headers, widths = [], [], []
+    bodies: list[Body] = []
+    headers, widths = [], []
     shortened = False
     for header, values in zip(source.headers, source.columns, strict=True):
         progress(len(bodies) / len(source.columns), "Laying out the data")
@@ -91,7 +93,14 @@ def input_sheets(
         )
         # In Excel's text format a label that is typed in, such as 007, stays as typed.
         labels = bool(sample) and all(isinstance(value, str) for value in sample)
-        bodies.append(Body(values, PLAIN.showing(Format.TEXT) if labels and longest < 255 else PLAIN))
+        bodies.append(
+            Body(
+                values,
+                PLAIN.showing(Format.TEXT)
+                if labels and longest < 255
+                else replace(PLAIN, align="left" if labels else "right"),
+            )
+        )
         headers.append(Cell(header, HEADER if labels else NUMBER_HEADER))
         widths.append(min(max(len(header), longest, 6), 40) + 3.0)
     sheets, parts = [], []

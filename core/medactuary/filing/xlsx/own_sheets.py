@@ -19,7 +19,7 @@ from openpyxl import load_workbook
 from openpyxl.workbook import Workbook
 
 from medactuary.analysis import Progress
-from medactuary.filing.package import (
+from medactuary.filing.xlsx.package import (
     CONTENT_TYPES,
     MAIN,
     RELATION_ID,
@@ -72,7 +72,7 @@ class OwnSheets:
         )
         for name in self.names:
             if broken := [gone for gone in self._gone if _reference(gone).search(self._formulas[name])]:
-                yield f"the formulas on your sheet '{name}' that refer to '{broken[0]}', which is not being saved"
+                yield f"the formulas on your sheet '{name}' that use '{broken[0]}', which is not saved now"
 
     def workbook(self) -> Workbook:
         """The old workbook's styles and names, with an empty sheet in the place of each of the user's."""
@@ -89,8 +89,8 @@ class OwnSheets:
             workbook = load_workbook(hollow)
         for name in set(workbook.sheetnames) - set(self.names):
             workbook.remove(workbook[name])
-        for owner in (workbook, *workbook.worksheets):
-            for name in owner.defined_names.values():
+        for names in (workbook.defined_names, *(sheet.defined_names for sheet in workbook.worksheets)):
+            for name in names.values():
                 name.attr_text = self._mended(name.attr_text or "")
         return workbook
 

@@ -1,0 +1,1 @@
+"""A saved workbook read back, with whatever was done to it since."""
