@@ -1,24 +1,42 @@
 """From the files that actuaries have to checked tables: file -> grid -> source table -> checked roles."""
 
 from medactuary.importing.book import Book, book_from_text, open_book
-from medactuary.importing.checking import check_source
+from medactuary.importing.cells import UNSAVED, Cells, address, letters, objects, pieces, text_of
+from medactuary.importing.checks.checking import check_source
+from medactuary.importing.fingerprint import fifteen_digits
+from medactuary.importing.grid import Area, Grid
 from medactuary.importing.imported import ImportedTable, ImportRecord
-from medactuary.importing.recipe import SETTINGS, Filter, Recipe, Setting
-from medactuary.importing.source import SourceTable
-from medactuary.importing.tables import import_table, match_sheets
+from medactuary.importing.recipe import SETTINGS, Filter, Recipe, Setting, join_list, split_list
+from medactuary.importing.sheets import match_sheets
+from medactuary.importing.source import Origin, SourceTable
+from medactuary.importing.tables import choose_sheet, import_table
 
 __all__ = [
     "SETTINGS",
+    "UNSAVED",
+    "Area",
     "Book",
+    "Cells",
     "Filter",
+    "Grid",
     "ImportRecord",
     "ImportedTable",
+    "Origin",
     "Recipe",
     "Setting",
     "SourceTable",
+    "address",
     "book_from_text",
     "check_source",
+    "choose_sheet",
+    "fifteen_digits",
     "import_table",
+    "join_list",
+    "letters",
     "match_sheets",
+    "objects",
     "open_book",
+    "pieces",
+    "split_list",
+    "text_of",
 ]

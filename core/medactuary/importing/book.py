@@ -1,43 +1,108 @@
-"""An opened file."""
+"""An opened file, or pasted text."""
 
-import csv
-import io
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from threading import Lock
 
-from python_calamine import CalamineError, CalamineWorkbook
+import numpy as np
 
-from medactuary.analysis import InputError, Place, Progress, silent
+from medactuary.analysis import InputError, Place, Progress, portion, silent
+from medactuary.importing.cells import Cells
+from medactuary.importing.files import limits
+from medactuary.importing.files.delimited import check_lines, read_delimited
+from medactuary.importing.files.encodings import check_is_text
+from medactuary.importing.files.workbooks import Workbook, is_workbook
+from medactuary.importing.grid import Grid, Named
+from medactuary.importing.recipe import GUESS, Recipe
 
 
-@dataclass(frozen=True, eq=False)
 class Book:
-    name: str
-    path: Path | None
-    sheets: tuple[str, ...]
-    content: bytes
+    """Holds the file's bytes, not the file: Excel can save over it meanwhile. A text file's sheet is ''."""
 
-    def rows(self, sheet: str) -> list[list[Any]]:
-        if self.sheets != ("",):
-            workbook = CalamineWorkbook.from_filelike(io.BytesIO(self.content))
-            return workbook.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
-        text = self.content.decode("utf-8-sig", errors="replace")
-        separator = max(",;\t", key=text.partition("\n")[0].count)
-        return list(csv.reader(io.StringIO(text, newline=""), delimiter=separator))
+    def __init__(self, name: str, path: Path | None, content: Workbook | bytes) -> None:
+        self.name = name
+        self.path = path
+        self.is_text = isinstance(content, bytes)
+        self.sheets: tuple[str, ...] = ("",) if isinstance(content, bytes) else content.sheets
+        self.hidden: frozenset[str] = frozenset() if isinstance(content, bytes) else content.hidden
+        self.names: tuple[Named, ...] = () if isinstance(content, bytes) else content.names
+        self._content = content
+        self._grids: dict[tuple[str, ...], Grid] = {}
+        self._lock = Lock()
+
+    def grid(self, sheet: str, recipe: Recipe = GUESS, *, progress: Progress = silent) -> Grid:
+        """Read on first use, and kept."""
+        key = (recipe.encoding, recipe.separator) if self.is_text else (sheet,)
+        while not self._lock.acquire(timeout=0.05):
+            progress(0.0, "Reading")
+        try:
+            if key not in self._grids:
+                with _naming(self.name, sheet):
+                    if isinstance(self._content, bytes):
+                        self._grids = {
+                            key: read_delimited(self._content, recipe.encoding, recipe.separator, progress)
+                        }
+                    else:
+                        self._grids[key] = self._content.grid(sheet, progress)
+            return self._grids[key]
+        finally:
+            self._lock.release()
+
+    def has_read(self, sheet: str) -> bool:
+        return (sheet,) in self._grids
+
+    def columns(self, sheet: str, *, progress: Progress = silent) -> tuple[Cells, ...]:
+        """Every cell of a sheet from A1, with nothing guessed. An Excel error is its text."""
+        grid = self.grid(sheet, progress=progress)
+        blank = np.full(grid.height, np.nan)
+        return tuple(grid.strips[at].cells() if at in grid.strips else blank for at in range(grid.width))
 
 
 def open_book(path: Path, *, progress: Progress = silent) -> Book:
-    progress(0.0, "Opening")
-    try:
-        content = path.read_bytes()
-        sheets = [""]
-        if content.startswith((b"PK", b"\xd0\xcf")):
-            sheets = CalamineWorkbook.from_filelike(io.BytesIO(content)).sheet_names
-    except (OSError, CalamineError) as error:
-        raise InputError("unreadable", "The file cannot be read.", "Check it.", Place(path.name)) from error
-    return Book(path.name, path, tuple(sheets), content)
+    """The content decides the format, not the file's extension."""
+    with _naming(path.name):
+        content = _read(path, portion(progress, 0, 0.5))
+        if is_workbook(content):
+            return Book(path.name, path, Workbook(content, portion(progress, 0.5, 1)))
+        if path.name.startswith("~$"):
+            raise limits.not_a_table("Excel's lock file", f"Open {path.name[2:]} instead.")
+        check_is_text(content)
+        check_lines(content, portion(progress, 0.5, 1))
+        return Book(path.name, path, content)
 
 
 def book_from_text(text: str, name: str) -> Book:
-    return Book(name, None, ("",), text.encode())
+    return Book(name, None, text.encode(errors="replace"))
+
+
+def _read(path: Path, progress: Progress) -> bytes:
+    progress(0.0, "Opening")
+    try:
+        if not path.is_file():
+            what = "This is a folder, not a file." if path.is_dir() else "The file does not exist."
+            raise InputError("no-file", what, "Check its name and folder.")
+        if path.stat().st_size > limits.MOST_BYTES:
+            raise limits.too_large(f"The file is larger than {limits.MOST_BYTES // 1024**3} GB.")
+        content = path.read_bytes()
+    except OSError as error:
+        remedy = "Close it in other programs, or work on a copy."
+        raise InputError("unreadable", f"The file cannot be read: {error.strerror}.", remedy) from error
+    if not content:
+        raise InputError("empty", "The file is empty.", "Choose another file.")
+    return content
+
+
+@contextmanager
+def _naming(file: str, sheet: str = "") -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        place = replace(error.place, file=file, sheet=sheet)
+        raise InputError(error.code, error.text, error.remedy, place) from error
+    except MemoryError as error:
+        remedy = "Close other programs, or keep only the rows and columns that the method needs."
+        raise InputError(
+            "too-large", "The file does not fit in memory.", remedy, Place(file, sheet)
+        ) from error

@@ -1,23 +1,27 @@
-"""Single cells and columns of them: addresses, blanks, errors, and the text that a value shows."""
+"""Single cells: their addresses, Excel's errors, and the text that a value shows."""
 
 import unicodedata
 from collections.abc import Iterator, Sequence
-from datetime import date, datetime, time
+from datetime import datetime, time
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
-
-from medactuary.analysis import Ints
 
 # float64 with NaN for a blank, or objects: None, str, float, bool and date.
 Cells = NDArray[Any]
 
 # Stands in for a formula whose value was never saved. Text, so that it survives a copy of the table.
 UNSAVED = "#UNSAVED!"
+# As English, German, French, Dutch, Spanish and Portuguese Excel write them into a text file.
+ERRORS = frozenset(
+    "#NULL! #DIV/0! #VALUE! #REF! #NAME? #NUM! #N/A #GETTING_DATA #SPILL! #CALC! #FIELD! #BLOCKED! #CONNECT! "
+    "#BUSY! #UNKNOWN! #ERROR! #WERT! #BEZUG! #NV #ZAHL! #VALEUR! #NOM? #NOMBRE! #WAARDE! #VERW! #N/B #NAAM? "
+    f"#DEEL/0! #¡VALOR! #¡REF! #¡DIV/0! #VALOR! #N/D {UNSAVED}".split()
+)
 # Work on objects holds the interpreter's lock, so it is done in pieces that take a few milliseconds.
-PIECE = 32_768
+PIECE = 16_384
+_INVISIBLE = {0xFEFF: None, 0x200B: None, 0x200E: None, 0x200F: None, 0xA0: " ", 0x202F: " "}
 
 
 def pieces(length: int, size: int = PIECE) -> Iterator[slice]:
@@ -43,27 +47,36 @@ def objects(values: Sequence[Any]) -> Cells:
 
 def as_objects(cells: Cells) -> Cells:
     """A copy that can take any value."""
-    return cells.copy() if cells.dtype == object else np.where(np.isnan(cells), None, cells)  # type: ignore[call-overload]
+    copy = cells.astype(object)
+    if cells.dtype != object:
+        copy[np.isnan(cells)] = None
+    return copy
 
 
 def text_of(value: Any) -> str:
     """A cell as a label: the number 1001.0 and the text ' 1001 ' are both '1001'."""
     if isinstance(value, str):
-        if value.isascii():
-            return value.strip()
-        return unicodedata.normalize("NFC", value.strip().strip("\ufeff\u200b").strip())
-    if isinstance(value, bool | np.bool_):
+        return (
+            value if value.isascii() else unicodedata.normalize("NFC", value.translate(_INVISIBLE))
+        ).strip()
+    if isinstance(value, bool):
         return "TRUE" if value else "FALSE"
     if isinstance(value, float):
         if value != value:
             return ""
         return str(int(value)) if value.is_integer() and abs(value) < 1e20 else f"{value:.15g}"
     if isinstance(value, datetime) and value.time() == time():
-        return value.date().isoformat()
-    return "" if value is None else value.isoformat() if type(value) is date else str(value)
+        return str(value.date())
+    return "" if value is None else str(value)
 
 
-def distinct(cells: Cells) -> tuple[Ints, Cells]:
-    """Each cell's position among the distinct values, -1 for a blank, and those values."""
-    codes, values = pd.factorize(cells)
-    return codes.astype(np.int64, copy=False), np.asarray(values)
+def quoted(value: Any) -> str:
+    """A cell for a message: on one line, and not too long."""
+    text = " ".join(text_of(value).split())
+    return f"'{text if len(text) <= 60 else text[:57] + '...'}'"
+
+
+def name_key(text: str) -> str:
+    """What is left of a name without case, accents, spaces and punctuation."""
+    signs = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(sign for sign in signs if sign.isalnum() or sign in "#%") or text.strip()

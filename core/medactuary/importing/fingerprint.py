@@ -2,39 +2,45 @@
 
 import hashlib
 import json
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from medactuary.analysis import CheckedTable, Floats
+from medactuary.analysis import Floats
 from medactuary.importing.cells import pieces
 
+# Powers of ten up to the 22nd are exact, so scaling by them rounds only once.
+_SCALES = np.array([float(10**power) for power in range(23)])
+_DECADES = np.array([float(f"1e{power}") for power in range(-8, 16)])
 
-def fingerprint(table: CheckedTable) -> str:
-    """SHA-256 of every checked column, by role, in row order. Numbers count to 15 digits, as in Excel."""
-    columns = {(role, 0): table.frame[role] for role in table.frame}
-    for role, frame in table.several.items():
-        columns |= {(role, index): frame[header] for index, header in enumerate(frame)}
+
+def fifteen_digits(numbers: Floats) -> Floats:
+    """Rounded to the digits that Excel keeps, so that no spreadsheet changes them by saving them again."""
+    rounded = np.array(numbers, dtype=np.float64)
+    for piece in pieces(len(rounded), 1 << 17):
+        part = rounded[piece]
+        decade = np.searchsorted(_DECADES, np.abs(part), side="right")
+        usual = (decade > 0) & (decade < len(_DECADES))
+        scale = _SCALES[len(_SCALES) - decade[usual]]
+        part[usual] = np.rint(part[usual] * scale) / scale
+        rare = ~usual & (part != 0) & (np.abs(part) < 1e308)
+        part[rare] = [float(f"{number:.15g}") for number in part[rare].tolist()]
+    return rounded
+
+
+def fingerprint(columns: Mapping[tuple[str, int], Any]) -> str:
+    """SHA-256 of checked columns, keyed by role and position within the role, in row order."""
     digest = hashlib.sha256()
-    for key in sorted(columns):
-        column = columns[key]
+    for key, column in sorted(columns.items()):
         digest.update(json.dumps([*key, len(column), column.dtype.kind]).encode())
-        if isinstance(column.dtype, pd.CategoricalDtype):
-            labels = column.cat.categories
-            for piece in pieces(len(labels)):
-                digest.update(json.dumps(labels[piece].tolist()).encode())
-            digest.update(column.cat.codes.to_numpy().astype("<i4"))
+        if isinstance(column, pd.Categorical):
+            for piece in pieces(len(column.categories)):
+                digest.update(json.dumps(column.categories[piece].tolist()).encode())
+            digest.update(column.codes.astype("<i4"))
         else:
-            numbers = column.to_numpy(dtype=np.float64, na_value=np.nan)
-            for piece in pieces(len(numbers)):
-                digest.update(_rounded(numbers[piece]))
+            numbers = column if isinstance(column, np.ndarray) else column.to_numpy(float, na_value=np.nan)
+            # One spelling for a blank, and for zero.
+            digest.update(np.where(np.isnan(numbers), -np.inf, numbers + 0.0).astype("<f8", copy=False))
     return digest.hexdigest()
-
-
-def _rounded(numbers: Floats) -> bytes:
-    # Rounding to 16 digits first changes nothing that a workbook, which keeps 16, would not change too.
-    short = (np.abs(numbers) < 1e9) & (np.round(np.clip(numbers, -1e9, 1e9), 6) == numbers)
-    long = ~short & ~np.isnan(numbers)
-    rounded = np.where(np.isnan(numbers), -np.inf, numbers + 0.0)
-    rounded[long] = [float(f"{float(f'{number:.16g}'):.15g}") for number in numbers[long].tolist()]
-    return rounded.astype("<f8").tobytes()

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from medactuary.analysis import CheckedTable, InputError, InputTable, Notice
+from medactuary.analysis import CheckedTable, InputError, InputTable, Ints, Notice
 from medactuary.importing.book import Book
 from medactuary.importing.recipe import Recipe
 from medactuary.importing.source import SourceTable
@@ -40,6 +40,8 @@ class ImportedTable:
     notices: tuple[Notice, ...]
     record: ImportRecord
     book: Book | None = None
+    # The rows of `source` that are used.
+    used: Ints | None = None
     retype: Callable[[], SourceTable] | None = field(default=None, repr=False)
 
     def typed(self) -> SourceTable:

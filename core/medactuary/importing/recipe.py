@@ -50,7 +50,12 @@ SETTINGS = (
     ),
     Setting("encoding", "Encoding", "Of a text file: utf-8, utf-16, cp1252, cp1250 and so on."),
     Setting("separator", "Separator", "Between the cells of a text file.", tuple(SEPARATORS)),
-    Setting("decimal", "Decimal mark", "Of numbers that are written as text.", ("point", "comma")),
+    Setting(
+        "decimal",
+        "Decimal mark",
+        "Settles numbers such as 1.081, whose column does not show which mark it uses.",
+        ("point", "comma"),
+    ),
     Setting("dates", "Date order", "Of dates such as 01/02/03.", ("dmy", "mdy", "ymd")),
     Setting("labels", "Codes", "Columns whose numbers are category codes, where a role takes either."),
     Setting("fill_down", "Fill down", "Columns in which a blank cell stands for the label above it."),
@@ -131,6 +136,9 @@ class Recipe:
             remedy = f"The settings are {', '.join(_BY_KEY)}."
             raise InputError("unknown-setting", f"There is no import setting '{key}'.", remedy)
         return replace(self, **{kind: _value(_BY_KEY[kind], text)})
+
+
+GUESS = Recipe()
 
 
 def _value(setting: Setting, text: str) -> Any:

@@ -1,7 +1,7 @@
 """A table cut out of its file, with every column and row, and the way back to each cell."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from numbers import Real
@@ -10,8 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from medactuary.analysis import InputTable, Ints, Kind, Notice, Place
-from medactuary.importing.cells import Cells, address, as_objects, distinct, objects, text_of
+from medactuary.analysis import Bools, InputTable, Ints, Kind, Notice, Place, Progress, silent
+from medactuary.importing.cells import Cells, address, as_objects, objects, pieces, text_of
+from medactuary.importing.grid import Area, Dialect
+from medactuary.importing.strips import Places, Strip
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,17 +25,37 @@ class Origin:
     columns: Ints | int
     # Positions in SourceTable.sheets.
     sheets: Ints | int = 0
+    # From a text file: the decimals that each number was written with, which a label keeps.
+    places: Places | None = None
+    # The cells that repeat a merged cell above them.
+    copied: Bools | None = None
 
     def taken(self, rows: Ints) -> "Origin":
         """For these rows of the table; -1 is a new row."""
-        parts = [
-            p if isinstance(p, int) or not len(p) else p[rows] for p in (self.rows, self.columns, self.sheets)
-        ]
-        known = parts[0] if isinstance(parts[0], int) or len(parts[0]) else -1
-        return Origin(np.where(rows < 0, -1, known), *parts[1:])
+
+        def pick(part: Any, new: int) -> Any:
+            return np.append(part, part.dtype.type(new))[rows] if isinstance(part, np.ndarray) else part
+
+        lines = np.where(rows < 0, -1, pick(self.rows, -1))
+        return Origin(
+            lines, *(pick(part, 0) for part in (self.columns, self.sheets, self.places, self.copied))
+        )
 
     def at(self, row: int) -> tuple[int, ...]:
         return tuple(p if isinstance(p, int) else int(p[row]) for p in (self.rows, self.columns, self.sheets))
+
+
+@dataclass(frozen=True)
+class Extent:
+    """What was guessed or chosen about where a table lies, for the import view to show."""
+
+    # Headers included.
+    area: Area
+    header_rows: int
+    # The sheet's columns that were turned into rows.
+    across: tuple[int, ...] = ()
+    # The sheets that were joined, one per measure.
+    measures: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,10 +72,8 @@ class SourceTable:
     sheets: tuple[str, ...] = ()
     # What was noticed while the table was cut out.
     notices: tuple[Notice, ...] = ()
-    # By column of a text file: the fixed number of decimals it was written with, which a label keeps.
-    decimals: Mapping[int, int] = field(default_factory=dict)
-    # The decimal mark that the file itself shows, outside the text in `columns`.
-    mark: str = ""
+    dialect: Dialect | None = None
+    extent: Extent | None = None
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame, name: str) -> "SourceTable":
@@ -75,6 +95,9 @@ class SourceTable:
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0
 
+    def strip(self, column: int, progress: Progress = silent) -> Strip:
+        return Strip.of(self.columns[column], self.origins[column].places if self.origins else None, progress)
+
     def place(self, row: int, column: int) -> Place:
         line, across, sheet = self.origins[column].at(row) if self.origins else (row + 1, column, 0)
         cell = address(line, across) if min(line, across) >= 0 else ""
@@ -95,7 +118,9 @@ class SourceTable:
     def with_rows(self, at: int, count: int) -> "SourceTable":
         """With blank rows put in before row `at`."""
         columns = tuple(
-            np.insert(cells, at, np.full(count, None if cells.dtype == object else np.nan))
+            np.concatenate(
+                [cells[:at], np.full(count, None if cells.dtype == object else np.nan), cells[at:]]
+            )
             for cells in self.columns
         )
         return self._with(columns, np.insert(np.arange(len(self)), at, np.full(count, -1)))
@@ -141,5 +166,10 @@ def plain(value: Any) -> Any:
 def _cells(series: "pd.Series[Any]") -> Cells:
     if series.dtype.kind == "f" or (series.dtype.kind in "iu" and not (series.abs() >= 10**15).any()):
         return series.to_numpy(dtype=np.float64, na_value=np.nan, copy=True)
-    codes, values = distinct(series.to_numpy(dtype=object))
-    return objects([*map(plain, values), None])[codes]
+    if series.dtype != object:
+        codes, values = series.factorize()
+        return objects([*map(plain, values.tolist()), None])[codes]
+    given, cells = series.to_numpy(), np.empty(len(series), dtype=object)
+    for piece in pieces(len(series)):
+        cells[piece] = objects([plain(value) for value in given[piece]])
+    return cells

@@ -1,0 +1,1 @@
+"""From a source table to the checked table that a method sees."""

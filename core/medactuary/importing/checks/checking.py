@@ -1,0 +1,116 @@
+"""The steps of the check in their order: mapping, rows, columns, repeats."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from medactuary.analysis import CheckedTable, InputError, InputTable, Ints, Kind, Place, Progress, silent
+from medactuary.importing.cells import Cells, pieces
+from medactuary.importing.checks.columns import Parsed, parse
+from medactuary.importing.checks.reader import Reader, Use
+from medactuary.importing.checks.repeats import settle_repeats
+from medactuary.importing.checks.rows import select_rows
+from medactuary.importing.checks.totals import warn_of_hidden_totals
+from medactuary.importing.fingerprint import fingerprint
+from medactuary.importing.imported import ImportedTable, ImportRecord
+from medactuary.importing.mapping import map_roles
+from medactuary.importing.recipe import Recipe
+from medactuary.importing.source import SourceTable
+
+
+def check_source(
+    source: SourceTable, spec: InputTable, recipe: Recipe, *, progress: Progress = silent
+) -> ImportedTable:
+    """No file is read, and a fault in the data is not raised: it is the result's `problem`."""
+    progress(0.0, "Checking")
+    whole = Place(source.file, source.sheet, table=spec.name)
+    has_rows = not all(map(_is_empty, source.columns))
+    mapped = map_roles(
+        spec, source.headers, recipe.mapping, whole, lambda at: has_rows and _is_empty(source.columns[at])
+    )
+    left_out: dict[str, int] = {}
+    record = ImportRecord(
+        source.file, ", ".join(source.sheets) or source.sheet, len(source), left_out=left_out
+    )
+    notices = (*source.notices, *mapped.notices)
+    recipe = replace(recipe, mapping=mapped.headers)
+    table = ImportedTable(
+        spec, source, recipe, frozenset(mapped.guessed), None, mapped.problem, notices, record
+    )
+    if mapped.problem:
+        return table
+    try:
+        return _checked(table, Reader(source, spec, recipe, progress), left_out)
+    except InputError as problem:
+        # Without its traceback, which would keep every column that was read.
+        return replace(table, problem=InputError(problem.code, problem.text, problem.remedy, problem.place))
+
+
+def _checked(table: ImportedTable, reader: Reader, left_out: dict[str, int]) -> ImportedTable:
+    keep = select_rows(reader, left_out)
+    used = np.flatnonzero(keep)
+    parsed = {use: parse(reader, use, keep, used) for use in reader.uses}
+    warn_of_hidden_totals(reader, used)
+    columns = {use: column.values for use, column in parsed.items()}
+    numbers = [use for use in columns if use.role.kind is Kind.NUMBER and not use.role.many]
+    record = replace(
+        table.record,
+        rows_used=len(used),
+        totals={use.role.name: float(np.nansum(columns[use])) for use in numbers},
+        fingerprint=fingerprint({(use.role.name, use.index): values for use, values in columns.items()}),
+    )
+    reader.progress(1, "Checking")
+    columns, rows = settle_repeats(reader, columns, used)
+    return replace(
+        table,
+        checked=_table(reader, columns, parsed, rows),
+        notices=(*table.notices, *reader.notices),
+        record=record,
+        used=used,
+        retype=partial(_typed, table.source, _typers(reader, parsed)),
+    )
+
+
+def _table(
+    reader: Reader, columns: Mapping[Use, Any], parsed: Mapping[Use, Parsed], rows: Ints
+) -> CheckedTable:
+    source, name, index = reader.source, reader.spec.name, pd.RangeIndex(len(rows))
+    several: dict[str, dict[str, Any]] = {}
+    for use in (use for use in columns if use.role.many):
+        several.setdefault(use.role.name, {})[reader.header(use.column)] = columns[use]
+    positions = {reader.header(use.column): use.column for use in columns}
+    positions |= {use.role.name: use.column for use in columns if not use.index}
+    return CheckedTable(
+        name,
+        pd.DataFrame(
+            {use.role.name: columns[use] for use in columns if not use.role.many}, index, copy=False
+        ),
+        lambda row, role: replace(source.place(int(rows[row]), positions[role]), table=name),
+        reader.whole,
+        {role: pd.DataFrame(found, index, copy=False) for role, found in several.items()},
+        {use.role.name: column.timeline for use, column in parsed.items() if column.timeline},
+        {role: headers for role, headers in reader.recipe.mapping.items() if headers},
+    )
+
+
+def _typers(reader: Reader, parsed: Mapping[Use, Parsed]) -> dict[int, Callable[[], Cells]]:
+    """A column that a filter reads, or that serves two kinds of role, stays as it was written."""
+    typers = {use.column: column.typed for use, column in parsed.items()}
+    mixed = {a.column for a in parsed for b in parsed if a.column == b.column and a.role.kind != b.role.kind}
+    written = mixed | {reader.find(rule.column) for rule in reader.recipe.filters}
+    return typers | {column: reader.labels(column).cells for column in written}
+
+
+def _typed(source: SourceTable, typers: Mapping[int, Callable[[], Cells]]) -> SourceTable:
+    return replace(
+        source,
+        columns=tuple(typers[at]() if at in typers else cells for at, cells in enumerate(source.columns)),
+    )
+
+
+def _is_empty(cells: Cells) -> bool:
+    return all(pd.isna(cells[piece]).all() for piece in pieces(len(cells)))

@@ -1,0 +1,237 @@
+"""One used column, checked as the kind that its role declares."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from medactuary.analysis import Bools, Floats, Ints, Kind, Timeline, counted, listed
+from medactuary.importing.cells import Cells, as_objects, objects, quoted, text_of
+from medactuary.importing.checks.reader import Reader, Use
+from medactuary.importing.fingerprint import fifteen_digits
+from medactuary.importing.recipe import how_to_set
+from medactuary.importing.values.flags import read_flags
+from medactuary.importing.values.labels import categorical
+from medactuary.importing.values.numbers import read_number
+from medactuary.importing.values.periods import PeriodError, read_periods
+
+_MOST_COMPARED = 100_000
+_SCALED = re.compile(
+    r"[($€£'’ ]000s?\b|\b(?:x|in) ?1[.,']?000|thousands|millions?\b|\bmio\b|\bmln\b", re.IGNORECASE
+)
+_SHORTENED = re.compile(r"[0-9][.,][0-9]+E\+[0-9]{2}")
+
+
+@dataclass(frozen=True, eq=False)
+class Parsed:
+    # For the rows in use: floats, a Categorical or nullable booleans.
+    values: Any
+    # Gives the whole column in a form that reads the same again without the file's conventions.
+    typed: Callable[[], Cells]
+    timeline: Timeline | None = None
+
+
+def parse(reader: Reader, use: Use, keep: Bools, rows: Ints) -> Parsed:
+    """`keep` and `rows` both say which rows are in use."""
+    reader.refuse_errors(use.column, keep)
+    if not use.role.blank and (blank := keep & ~reader.strip(use.column).filled).any():
+        text = f"The {use.role.name} in '{reader.header(use.column)}' is blank."
+        raise reader.fault("blank-cell", text, "Fill it in, or leave the row out.", blank, use.column)
+    kind = _kind_of_either(reader, use, keep) if use.role.kind is Kind.EITHER else use.role.kind
+    readers = {Kind.NUMBER: _numbers, Kind.LABEL: _labels, Kind.PERIOD: _periods, Kind.FLAG: _flags}
+    return readers[kind](reader, use, keep, rows)
+
+
+def _kind_of_either(reader: Reader, use: Use, keep: Bools) -> Kind:
+    header, strip = reader.header(use.column), reader.strip(use.column)
+    if use.column in map(reader.find, reader.recipe.labels):
+        return Kind.LABEL
+    numbers = reader.numbers(use.column)
+    numeric = keep & (~np.isnan(numbers.values) | numbers.doubtful | numbers.contrary)
+    words = keep & strip.filled & ~numeric
+    if (keep & strip.where(lambda value: re.fullmatch(r"0[0-9]+", text_of(value)))).any():
+        return Kind.LABEL  # only codes have leading zeros
+    if not words.any():
+        return Kind.NUMBER
+    # A few numbers among bands, such as 0 before 1-4, are labels; a few words among numbers are slips.
+    kinds = len(np.unique(numbers.values[numeric])), len(np.unique(strip.codes[words]))
+    if numeric.sum() < words.sum() and kinds[0] <= kinds[1]:
+        return Kind.LABEL
+    text = f"'{header}' holds numbers, but also {quoted(strip.value(int(words.argmax())))}."
+    remedy = f"Correct it or, if the column holds categories, set {how_to_set('labels', header)}."
+    raise reader.fault("not-a-number", text, remedy, words, use.column)
+
+
+def _numbers(reader: Reader, use: Use, keep: Bools, rows: Ints) -> Parsed:
+    column, role = use.column, use.role
+    header, strip, numbers = reader.header(column), reader.strip(column), reader.numbers(column)
+
+    def refuse(bad: Bools, code: str, what: str, remedy: str) -> None:
+        if (bad := bad & keep).any():
+            text = f"{quoted(strip.text(int(bad.argmax())))} in '{header}' {what}."
+            raise reader.fault(code, text, remedy, bad, column)
+
+    refuse(
+        numbers.contrary,
+        "mixed-decimals",
+        "has another decimal mark than the rest",
+        "Use one mark throughout.",
+    )
+    blank = (
+        f"Correct it, or leave it blank for '{role.blank}'."
+        if role.blank
+        else "Correct it, or leave the row out."
+    )
+    refuse(
+        np.isnan(numbers.values) & strip.filled & ~numbers.doubtful,
+        "not-a-number",
+        "is not a usable number",
+        blank,
+    )
+    if (doubtful := numbers.doubtful & keep).any():
+        point, comma, _ = read_number(strip.value(int(doubtful.argmax())))
+        what = f"is {point:.15g} with a decimal point and {comma:.15g} with a decimal comma"
+        refuse(doubtful, "ambiguous-number", what, f"Set {how_to_set('decimal', 'point', 'comma')}.")
+    whole = fifteen_digits(numbers.values)
+    hint = (
+        " A share is a fraction, or has a % sign." if role.maximum is not None and role.maximum <= 2 else ""
+    )
+    if role.minimum is not None:
+        refuse(
+            whole < role.minimum,
+            "out-of-range",
+            f"is below {role.minimum:g}, the least {role.name}",
+            "Correct it.",
+        )
+    if role.maximum is not None:
+        what = f"is above {role.maximum:g}, the most for {role.name}"
+        refuse(whole > role.maximum, "out-of-range", what, f"Correct it.{hint}")
+    if (settled := numbers.settled & keep).any():
+        row, other = int(settled.argmax()), "comma" if numbers.borrowed == "point" else "point"
+        text = (
+            f"{quoted(strip.text(row))} in '{header}' is read as {whole[row]:.15g}, as the file uses a decimal "
+            f"{numbers.borrowed}. If that is wrong, set {how_to_set('decimal', other)}."
+        )
+        reader.note("decimal-mark", "info", text, row, column)
+    _check_units(reader, use, keep, whole)
+    if _SCALED.search(header):
+        text = f"'{header}' seems to be in thousands or millions. Its figures are read as they stand."
+        reader.note("scaled-column", "warning", text, rows[0], column)
+    copied = reader.source.origins[column].copied if reader.source.origins else None
+    if copied is not None and role.kind is Kind.NUMBER and (copied := copied & keep & strip.filled).any():
+        text = f"A merged cell in '{header}' counts in full in each of its rows. Check that it is not their total."
+        reader.note("merged-number", "warning", text, int(copied.argmax()), column)
+
+    def typed() -> Cells:
+        unread = np.isnan(whole) & strip.filled
+        if not unread.any():
+            return whole
+        cells = as_objects(whole)
+        cells[unread] = strip.taken(np.flatnonzero(unread)).cells()
+        return cells
+
+    return Parsed(whole[rows], typed)
+
+
+def _check_units(reader: Reader, use: Use, keep: Bools, values: Floats) -> None:
+    strip, units = reader.strip(use.column), reader.numbers(use.column).units
+    if not any(units):
+        return
+    header = reader.header(use.column)
+    same = {
+        "US$": "$",
+        "USD": "$",
+        "EUR": "€",
+        "EURO": "€",
+        "GBP": "£",
+        "FR.": "CHF",
+        "FR": "CHF",
+        "BRL": "R$",
+    }
+    codes, names = pd.factorize(objects([*(same.get(unit, unit) or None for unit in units), None]))
+    shown = np.where(keep, codes[strip.codes], -1)
+    counts = np.bincount(shown + 1, minlength=len(names) + 1)[1:]
+    if np.count_nonzero(counts) > 1:
+        odd = (shown >= 0) & (shown != counts.argmax())
+        text = f"{quoted(strip.text(int(odd.argmax())))} in '{header}' is not in {names[counts.argmax()]}, as others are."
+        raise reader.fault("mixed-units", text, "Convert the column to one unit.", odd, use.column)
+    if (
+        counts.any()
+        and names[counts.argmax()] == "%"
+        and (bare := keep & (shown < 0) & (np.abs(values) > 1)).any()
+    ):
+        text = f"{quoted(strip.text(int(bare.argmax())))} in '{header}' has no % sign, unlike others."
+        raise reader.fault("mixed-units", text, "Add the sign, or write it as a fraction.", bare, use.column)
+
+
+def _labels(reader: Reader, use: Use, keep: Bools, rows: Ints) -> Parsed:
+    column, labels = use.column, reader.labels(use.column)
+    header, values = reader.header(column), labels.taken(rows).categorical(reader.progress)
+    some: list[str] = values.categories[:_MOST_COMPARED].tolist()
+
+    def note(code: str, text: str, label: str) -> None:
+        reader.note(code, "warning", text, rows[np.argmax(values.codes == some.index(label))], column)
+
+    seen: dict[str, str] = {}
+    if twins := [
+        (seen[key], text)
+        for text in some
+        if seen.setdefault(key := " ".join(text.casefold().split()), text) != text
+    ]:
+        text = f"{listed(twins[0])} in '{header}' differ only in case or spacing, and count as two labels."
+        note(
+            "similar-labels",
+            text + f" There are {counted(len(twins), 'such pair')}." * (len(twins) > 1),
+            twins[0][1],
+        )
+    long = keep & (np.abs(reader.strip(column).numbers) >= 1e15)
+    cut = labels.text(int(long.argmax())) if long.any() else next(filter(_SHORTENED.fullmatch, some), "")
+    if cut in some:
+        text = f"{quoted(cut)} in '{header}' is a long code that was stored as a number, which loses its last digits."
+        note("digits-lost", f"{text} Export the column as text.", cut)
+    dialect = reader.source.dialect
+    if dialect and dialect.doubtful and (foreign := next((text for text in some if not text.isascii()), "")):
+        text = (
+            f"The file does not state its encoding. Read as {dialect.encoding}, this label is {quoted(foreign)}. "
+            f"If that is wrong, set {how_to_set('encoding', 'NAME')}."
+        )
+        note("encoding-guessed", text, foreign)
+    return Parsed(values, labels.cells)
+
+
+def _periods(reader: Reader, use: Use, keep: Bools, rows: Ints) -> Parsed:
+    column, labels = use.column, reader.labels(use.column)
+    filled = labels.codes[rows] >= 0
+    dated = rows if filled.all() else rows[filled]
+    if not len(dated):
+        return Parsed(categorical(labels.codes[rows], objects([])), labels.cells, Timeline(dated, None, str))
+    try:
+        periods = read_periods(labels, dated, reader.recipe.dates, lambda: reader.texts_beside(column))
+    except PeriodError as error:
+        bad = keep & labels.where(error.label.__eq__)
+        raise reader.fault(error.code, error.text, error.remedy, bad, column) from error
+    for code, level, text in periods.remarks:
+        reader.note(code, level, text, dated[0], column)
+    positions, timeline = periods.timeline()
+    codes = np.full(len(rows), -1)
+    codes[filled] = positions
+    names = objects([timeline.label(step) for step in timeline.steps.tolist()])
+
+    def typed() -> Cells:
+        cells = labels.cells()
+        cells[dated] = names[positions]
+        return cells
+
+    return Parsed(categorical(codes, names), typed, timeline)
+
+
+def _flags(reader: Reader, use: Use, keep: Bools, rows: Ints) -> Parsed:
+    labels = reader.labels(use.column)
+    flags = read_flags(labels)
+    if (bad := keep & np.isnan(flags) & (labels.codes >= 0)).any():
+        text = f"{quoted(labels.text(int(bad.argmax())))} in '{reader.header(use.column)}' is neither yes nor no."
+        raise reader.fault("not-a-flag", text, "Write yes or no, true or false, or 1 or 0.", bad, use.column)
+    return Parsed(pd.arrays.BooleanArray(flags[rows] == 1, np.isnan(flags[rows])), labels.cells)

@@ -1,0 +1,143 @@
+"""The columns of a source table, each read once, and the messages that point at their cells."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from medactuary.analysis import Bools, InputError, InputTable, Kind, Level, Notice, Place, Progress, Role
+from medactuary.importing.cells import ERRORS, UNSAVED, text_of
+from medactuary.importing.mapping import find_column
+from medactuary.importing.recipe import Recipe
+from medactuary.importing.source import SourceTable
+from medactuary.importing.strips import Strip
+from medactuary.importing.values.labels import Labels, read_labels
+from medactuary.importing.values.numbers import Numbers, marks_shown, read_numbers
+
+# Of a column that is only evidence, so many rows are looked at.
+_SAMPLE = 2000
+
+
+@dataclass(frozen=True)
+class Use:
+    """One column in one role."""
+
+    role: Role
+    column: int
+    # Its position among the role's columns.
+    index: int = 0
+
+    @property
+    def is_key(self) -> bool:
+        return self.role.kind in (Kind.LABEL, Kind.PERIOD)
+
+
+class Reader:
+    def __init__(self, source: SourceTable, spec: InputTable, recipe: Recipe, progress: Progress) -> None:
+        self.source, self.spec, self.recipe = source, spec, recipe
+        self.whole = Place(source.file, source.sheet, table=spec.name)
+        self.uses = [
+            Use(role, source.headers.index(header), index)
+            for role in spec.roles
+            for index, header in enumerate(recipe.mapping.get(role.name, ()))
+        ]
+        self.notices: list[Notice] = []
+        self._progress, self._done = progress, 0.0
+        self._filled_down = {self.find(name) for name in recipe.fill_down}
+        self._strips: dict[int, Strip] = {}
+        self._labels: dict[int, Labels] = {}
+        self._numbers: dict[int, Numbers] = {}
+
+    def progress(self, fraction: float, step: str) -> None:
+        """The columns are read in no fixed order, so how many have been is the only measure."""
+        self._done = max(self._done, (len(self._labels) + len(self._numbers)) / (len(self.uses) + 2))
+        self._progress(min(self._done, 1.0), step)
+
+    def find(self, name: str) -> int:
+        return find_column(self.source.headers, name, self.whole)
+
+    def header(self, column: int) -> str:
+        return self.source.headers[column]
+
+    def strip(self, column: int) -> Strip:
+        self.progress(0, "Checking")
+        if column not in self._strips:
+            strip = self.source.strip(column, self.progress)
+            if column in self._filled_down:
+                strip = strip.taken(np.maximum.accumulate(np.where(strip.filled, np.arange(len(strip)), 0)))
+            self._strips[column] = strip
+        return self._strips[column]
+
+    def labels(self, column: int) -> Labels:
+        if column not in self._labels:
+            self._labels[column] = read_labels(self.strip(column), self.progress)
+        return self._labels[column]
+
+    def numbers(self, column: int) -> Numbers:
+        if column not in self._numbers:
+            strip = self.strip(column)
+            self._numbers[column] = read_numbers(
+                strip, self.recipe.decimal, lambda: self._mark, self.progress
+            )
+        return self._numbers[column]
+
+    def sample(self, column: int) -> list[str]:
+        """Some of a column's distinct texts."""
+        cells = self.source.columns[column]
+        some = cells[:: len(cells) // _SAMPLE + 1] if cells.dtype == object else ()
+        return list(dict.fromkeys(value for value in some if isinstance(value, str)))
+
+    def texts_beside(self, column: int) -> Iterator[str]:
+        return (
+            text
+            for other in range(len(self.source.columns))
+            if other != column
+            for text in self.sample(other)
+        )
+
+    @cached_property
+    def _mark(self) -> tuple[str, bool]:
+        """The decimal mark of the number columns in use, or else that of the others or of the separator."""
+        numeric = {use.column for use in self.uses if use.role.kind in (Kind.NUMBER, Kind.EITHER)}
+        unused = set(range(len(self.source.columns))) - {use.column for use in self.uses}
+        for columns in (numeric, unused):
+            marks = {mark for column in columns for mark in self._marks(column)}
+            if marks:
+                return (marks.pop() if len(marks) == 1 else ""), columns is numeric
+        return ("point" if self.source.dialect and self.source.dialect.separator == "," else ""), False
+
+    def _marks(self, column: int) -> set[str]:
+        places = self.source.origins[column].places if self.source.origins else None
+        written = places is not None and any(
+            isinstance(v, float) for v in self.source.columns[column][places > 0][:_SAMPLE]
+        )
+        return marks_shown(self.sample(column)) | ({"point"} if written else set())
+
+    def place(self, row: int, column: int) -> Place:
+        return replace(self.source.place(int(row), column), table=self.spec.name)
+
+    def note(self, code: str, level: Level, text: str, row: int, column: int) -> None:
+        self.notices.append(Notice(code, level, text, self.place(row, column)))
+
+    def fault(self, code: str, text: str, remedy: str, rows: Bools, column: int) -> InputError:
+        """At the first of these rows."""
+        if (more := int(rows.sum()) - 1) > 0:
+            text += f" {more:,} more {'cell is' if more == 1 else 'cells are'} like it."
+        return InputError(code, text, remedy, self.place(int(rows.argmax()), column))
+
+    def refuse_errors(self, column: int, rows: Bools) -> None:
+        strip = self.strip(column)
+        failed = np.array(
+            [*(isinstance(v, str) and "#" in v and text_of(v) in ERRORS for v in strip.values), False]
+        )
+        if not failed.any() or not (bad := failed[strip.codes] & rows).any():
+            return
+        error = strip.text(int(bad.argmax()))
+        if error == UNSAVED:
+            text = f"'{self.header(column)}' holds a formula with no saved value."
+            raise self.fault(
+                "unsaved-formula", text, "Open the file in Excel, let it calculate, and save it.", bad, column
+            )
+        text = f"'{self.header(column)}' holds the Excel error {error}."
+        raise self.fault("excel-error", text, "Correct the formula, or leave the row out.", bad, column)

@@ -1,0 +1,106 @@
+"""Rows that share a key: added up, or refused."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from medactuary.analysis import Bools, Floats, InputError, Ints, Kind, counted, listed
+from medactuary.importing.cells import text_of
+from medactuary.importing.checks.reader import Reader, Use
+
+_MOST_COMPARED = 2000
+
+
+def settle_repeats(reader: Reader, columns: dict[Use, Any], rows: Ints) -> tuple[dict[Use, Any], Ints]:
+    """The columns with one row per key, and the source row that each starts in."""
+    spec = reader.spec
+    keys = [use for use in columns if (use.role.name in spec.key if spec.key else use.is_key)]
+    if spec.repeats == "keep" or not keys:
+        return columns, rows
+    groups = _groups(columns[use] for use in keys)
+    # Groups are numbered as they first appear, so a row is a repeat unless it raises the highest number.
+    again = np.diff(np.maximum.accumulate(groups), prepend=-1) == 0
+    if not again.any():
+        return columns, rows
+    firsts = np.flatnonzero(~again)
+    earlier, at = firsts[groups], int(again.argmax())
+    key = listed(value for use in keys if not pd.isna(value := columns[use][at]))
+    names = " and ".join(dict.fromkeys(use.role.name for use in keys))
+    if spec.repeats == "refuse":
+        cell = reader.place(rows[earlier[at]], keys[0].column).cell
+        text = f"The {names} {key} is repeated{f', after cell {cell}' if cell else ''}."
+        more = f" In all, {counted(int(again.sum()), 'row')} are repeats." * int(again.sum() > 1)
+        raise InputError(
+            "repeated-row",
+            text + more,
+            f"Keep one row for each {names}.",
+            reader.place(rows[at], keys[0].column),
+        )
+    added = {}
+    for use, values in columns.items():
+        numeric = use.role.kind is Kind.NUMBER
+        shape = np.isnan(values) if numeric else _codes(values)
+        if (differs := shape != shape[earlier]).any():
+            what = "is blank in only some" if numeric else "differs between"
+            text = f"'{reader.header(use.column)}' {what} rows of one {names}, so they cannot be added up."
+            place = reader.place(rows[differs.argmax()], use.column)
+            raise InputError("repeats-differ", text, "Make the rows agree, or keep one of them.", place)
+        added[use] = _added(use, columns, groups, firsts) if numeric else values[firsts]
+    _note(reader, rows, again, earlier, f"the {names} of an earlier one, such as {key}", keys[0].column)
+    return added, rows[firsts]
+
+
+def _codes(values: Any) -> Ints:
+    return (
+        np.asarray(values.codes if isinstance(values, pd.Categorical) else pd.factorize(values)[0], np.int64)
+        + 1
+    )
+
+
+def _groups(columns: Iterable[Any]) -> Ints:
+    groups: Any = 0
+    for codes in map(_codes, columns):
+        groups = pd.factorize(groups * (int(codes.max()) + 1) + codes)[0]
+    return groups
+
+
+def _added(use: Use, columns: dict[Use, Any], groups: Ints, firsts: Ints) -> Floats:
+    values = columns[use]
+    if not use.role.weighted_by:
+        return np.bincount(groups, values)
+    given = (
+        np.nan_to_num(found) for other, found in columns.items() if other.role.name == use.role.weighted_by
+    )
+    weights = next(given, np.ones(len(groups)))
+    weights = np.where(np.bincount(groups, weights)[groups] == 0, 1, weights)
+    # Around the first value, so that equal values stay exactly what they are.
+    return values[firsts] + np.bincount(groups, weights * (values - values[firsts][groups])) / np.bincount(
+        groups, weights
+    )
+
+
+def _note(reader: Reader, rows: Ints, again: Bools, earlier: Ints, shared: str, column: int) -> None:
+    some = np.flatnonzero(again)[:_MOST_COMPARED]
+    differs = np.array(
+        [
+            [
+                text_of(a) != text_of(b)
+                for a, b in zip(cells[rows[some]], cells[rows[earlier[some]]], strict=True)
+            ]
+            for cells in reader.source.columns
+        ]
+    )
+    used = {use.column for use in reader.uses}
+    apart = [
+        header for at, header in enumerate(reader.source.headers) if at not in used and differs[at].all()
+    ]
+    text = f"Added up: {counted(int(again.sum()), 'row')} with {shared}."
+    if apart:
+        text += f" They differ in {listed(apart, 3)}, which is not used."
+    if not (differing := differs.any(axis=0)).all():
+        text += " Some are exact copies: check that no row is in the data twice."
+        reader.note("rows-added", "warning", text, rows[some[differing.argmin()]], column)
+    else:
+        reader.note("rows-added", "info", text, rows[some[0]], column)

@@ -1,0 +1,183 @@
+"""Total rows: left out when their label says so, and pointed at when only their figures do."""
+
+import numpy as np
+
+from medactuary.analysis import Bools, Floats, Ints, Kind, counted, listed
+from medactuary.importing.cells import quoted
+from medactuary.importing.checks.reader import Reader
+from medactuary.importing.recipe import how_to_set
+from medactuary.importing.strips import Strip
+from medactuary.importing.words import is_total, totalled
+
+# A row's figures must be at least so many times their common unit before a match is more than chance.
+_TELLING = 500
+_MOST_SUBTOTALS = 20
+
+
+class _Sums:
+    """The columns that add up, over some rows."""
+
+    def __init__(self, reader: Reader, rows: Ints) -> None:
+        uses = [use for use in reader.uses if use.role.kind is Kind.NUMBER and not use.role.weighted_by]
+        # Optional numbers, such as limits, are mostly not amounts.
+        uses = [use for use in uses if use.role.required or use.role.name in reader.spec.one_of]
+        self.uses = uses
+        self.columns = [np.nan_to_num(reader.numbers(use.column).values[rows], copy=False) for use in uses]
+
+    def of_rows_above(self, marked: Bools, at: Ints) -> Bools:
+        """Whether these marked rows add up the unmarked rows since the last mark, since the top, or in all."""
+        marks = np.flatnonzero(marked)
+        starts = np.append(-1, marks)[np.searchsorted(marks, at)] + 1
+        agreed = np.ones((3, len(at)), dtype=bool)
+        stated = np.zeros(len(at), dtype=bool)
+        for values in self.columns:
+            running = np.append(0, np.cumsum(np.where(marked, 0, values)))
+            blocks = (running[at] - running[starts], running[at], running[-1])
+            for way, (block, count) in enumerate(zip(blocks, (at - starts, at, len(values)), strict=True)):
+                agreed[way] &= (values[at] == 0) | _close(values[at], block, count)
+            stated |= values[at] != 0
+        return agreed.any(axis=0) & stated
+
+
+def _close(total: Floats, added: Floats | float, count: Ints | int) -> Bools:
+    """Published figures are rounded one by one, so their total may be off by a few units."""
+    rounding = np.minimum(np.sqrt(count) * np.where(total % 1 == 0, 1, 0.01), 1e-3 * np.abs(total))
+    return np.abs(total - added) <= rounding + 1e-9 * np.abs(total)
+
+
+def total_rows(reader: Reader, keep: Bools) -> Bools:
+    rows = np.flatnonzero(keep)
+    keys = {use.column: use for use in reader.uses if use.is_key}
+    chosen = {reader.find(rule.column) for rule in reader.recipe.filters if rule.keep}
+    others = {use.column for use in reader.uses} - keys.keys()
+    worded: dict[int, tuple[Strip, Bools, Bools]] = {}
+    for column, cells in enumerate(reader.source.columns):
+        if cells.dtype == object and column not in chosen and column not in others:
+            strip = reader.strip(column).taken(rows)
+            only, phrase = strip.where(is_total), strip.where(totalled)
+            # 'Total' in every row names a level of the data, not a row of it.
+            if (only | phrase).any() and not (only | phrase).all():
+                worded[column] = strip, only, phrase & ~only
+    found = np.zeros(len(rows), dtype=bool)
+    if not worded:
+        return np.zeros(len(keep), dtype=bool)
+    sums = _Sums(reader, rows)
+    marked = np.any([only | phrase for _, only, phrase in worded.values()], axis=0)
+    adds_up = np.zeros(len(rows), dtype=bool)
+    adds_up[marked] = sums.of_rows_above(marked, np.flatnonzero(marked))
+    first = (len(rows), 0)
+    for column, (strip, only, phrase) in worded.items():
+        # Words alone are not enough in an unused column, nor in a longer label such as 'Total Care Ltd'.
+        proven = (only | phrase) & ~np.isin(strip.codes, strip.codes[marked & ~adds_up])
+        totals = proven & (only | _follows_several(marked) | _names_a_label(strip))
+        if column in keys:
+            totals |= only | (phrase & (keys[column].role.kind is Kind.PERIOD))
+        elif only[-1] and only.sum() == 1:
+            totals |= only
+        if (kept := (only | (phrase & _names_a_label(strip))) & ~totals).any():
+            _warn_of_kept(reader, column, strip, kept, rows)
+        found |= totals
+        first = min(first, (int(totals.argmax()), column)) if totals.any() else first
+    if found.any():
+        agree = bool(adds_up[found].all()) or _add_up_together(sums, found)
+        label = quoted(worded[first[1]][0].value(first[0]))
+        text = f"Left out: {counted(int(found.sum()), 'total row')}, from {label}."
+        if agree:
+            text += " The figures agree with the rows that were read."
+        else:
+            text += f" The figures are not the sum of the other rows. To use such rows, set {how_to_set('totals', 'keep')}."
+        reader.note("total-rows", "info" if agree else "warning", text, rows[first[0]], first[1])
+    totals = np.zeros(len(keep), dtype=bool)
+    totals[rows[found]] = True
+    return totals
+
+
+def _follows_several(marked: Bools) -> Bools:
+    return ~np.append([True], marked)[:-1] & ~np.append([True, True], marked)[:-2] | (
+        np.arange(len(marked)) == len(marked) - 1
+    )
+
+
+def _names_a_label(strip: Strip) -> Bools:
+    """'North Total' where 'North' is a label too."""
+    labels = {value.strip().casefold() for value in strip.values if isinstance(value, str)}
+    return strip.where(lambda value: totalled(value).strip().casefold() in labels)
+
+
+def _add_up_together(sums: _Sums, found: Bools) -> bool:
+    """Each layer of totals counts the data once more."""
+    stated = [values for values in sums.columns if values[found].any()]
+    return bool(stated) and any(
+        all(_close(values[found].sum(), layers * values[~found].sum(), len(values)) for values in stated)
+        for layers in (1, 2, 3)
+    )
+
+
+def _warn_of_kept(reader: Reader, column: int, strip: Strip, kept: Bools, rows: Ints) -> None:
+    header, labels = reader.header(column), strip.values[np.unique(strip.codes[kept])]
+    text = (
+        f"Used as data: {counted(int(kept.sum()), 'row')} with {listed(labels)} in '{header}'. "
+        f"If they are totals, set {how_to_set(f'drop.{header}', labels[0])}."
+    )
+    reader.note("possible-total", "warning", text, rows[kept.argmax()], column)
+
+
+def warn_of_hidden_totals(reader: Reader, rows: Ints) -> None:
+    """Rows in use that are not called totals but are the sum of other rows."""
+    sums = _Sums(reader, rows)
+    units = [_unit(values) for values in sums.columns]
+    if not sums.columns or reader.recipe.totals == "keep" or _warn_of_label(reader, rows, sums):
+        return
+    # Subtotals follow one another from the top, so each block starts where the last one ended.
+    running = [np.append(0, np.cumsum(values)) for values in sums.columns]
+    found: list[int] = []
+    while len(found) < _MOST_SUBTOTALS:
+        start = found[-1] + 1 if found else 0
+        at = np.arange(start + 2, len(rows))
+        for values, total in zip(sums.columns, running, strict=True):
+            at = at[np.abs(total[at] - total[start] - values[at]) <= 1e-9 * np.abs(values[at])]
+        at = at[
+            np.prod([np.abs(v[at]) / u + 1 for v, u in zip(sums.columns, units, strict=True)], axis=0)
+            > _TELLING
+        ]
+        at = at[np.any([(v[at] != v[at - 1]) & (v[at - 1] != 0) for v in sums.columns], axis=0)]
+        if not len(at):
+            break
+        found.append(int(at[0]))
+        reader.progress(1, "Looking for totals")
+    if found:
+        text = (
+            f"This row is the sum of the {found[0]:,} rows above it{', and later rows are such sums too' * (len(found) > 1)}. "
+            "It is used as data; if it is a subtotal, label it 'Total' or leave it out."
+        )
+        reader.note("possible-total", "warning", text, rows[found[0]], sums.uses[0].column)
+
+
+def _unit(values: Floats) -> float:
+    """The largest number of cents that the figures are multiples of."""
+    return (
+        max(int(np.gcd.reduce(np.round(np.clip(values[:1000], -1e15, 1e15) * 100).astype(np.int64))), 1) / 100
+    )
+
+
+def _warn_of_label(reader: Reader, rows: Ints, sums: _Sums) -> bool:
+    """One label, such as the whole country, that has as much as all the others together."""
+    for use in reader.uses:
+        if use.role.kind is not Kind.LABEL:
+            continue
+        labels = reader.labels(use.column).taken(rows)
+        amounts = np.array([np.bincount(labels.codes + 1, values) for values in sums.columns])
+        largest = int(amounts[0].argmax())
+        ours, count = amounts[:, largest], np.count_nonzero(amounts[0])
+        telling = np.prod([abs(a) / _unit(v) + 1 for a, v in zip(ours, sums.columns, strict=True)]) > _TELLING
+        if largest and count > 2 and telling and _close(ours, amounts.sum(axis=1) - ours, len(rows)).all():
+            label, header = labels.texts[largest - 1], reader.header(use.column)
+            text = (
+                f"{quoted(label)} has as much as all other labels in '{header}' together. It is used as data; "
+                f"if it is their total, set {how_to_set(f'drop.{header}', label)}."
+            )
+            reader.note(
+                "possible-total", "warning", text, rows[np.argmax(labels.codes == largest - 1)], use.column
+            )
+            return True
+    return False

@@ -1,0 +1,72 @@
+"""Lifting the cells of a layout out of their grid."""
+
+import numpy as np
+
+from medactuary.analysis import Ints, Progress
+from medactuary.importing.cells import Cells, as_objects, objects, pieces
+from medactuary.importing.cutting.headers import column_names
+from medactuary.importing.cutting.layout import Layout
+from medactuary.importing.source import Extent, Origin, SourceTable, unique_headers
+from medactuary.importing.strips import Strip, written
+from medactuary.importing.values.numbers import is_number
+
+
+def cut(layout: Layout, progress: Progress) -> SourceTable:
+    """The table as it lies in the sheet. A column for section headings, if any, comes last."""
+    grid = layout.grid
+    names = column_names(layout.levels)[0]
+    places = [(column, _unmerged(layout, column)) for column in layout.columns]
+    if len(layout.headings):
+        names.append("section")
+        places.append((layout.columns[0], layout.headings[np.searchsorted(layout.headings, layout.rows) - 1]))
+    columns, origins = [], []
+    for done, (column, rows) in enumerate(places):
+        progress(done / len(places), "Reading")
+        # A slice shares the grid's memory.
+        unbroken = rows is layout.rows and len(rows) and rows[-1] - rows[0] == len(rows) - 1
+        strip = grid.strips[column].taken(slice(rows[0], rows[-1] + 1) if unbroken else rows)
+        columns.append(_cells(strip, progress))
+        origins.append(
+            Origin(rows, column, 0, strip.places, None if rows is layout.rows else rows != layout.rows)
+        )
+    return SourceTable(
+        unique_headers(names),
+        tuple(columns),
+        layout.place.file,
+        layout.place.sheet,
+        tuple(origins),
+        notices=tuple(layout.notices),
+        dialect=grid.dialect,
+        extent=Extent(layout.area, layout.header_rows),
+    )
+
+
+def _unmerged(layout: Layout, column: int) -> Ints:
+    """The row that holds each row's value, which for a merged cell is its first."""
+    merged = sorted(
+        (top, bottom)
+        for top, left, bottom, _ in layout.grid.merged
+        if left == column and bottom > top >= layout.top + layout.header_rows
+    )
+    if not merged:
+        return layout.rows
+    tops, bottoms = np.array(merged).T
+    nearest = np.searchsorted(tops, layout.rows, side="right") - 1
+    return np.where((nearest >= 0) & (layout.rows <= bottoms[nearest]), tops[nearest], layout.rows)
+
+
+def _cells(strip: Strip, progress: Progress) -> Cells:
+    """A text file's 1.081 stays text unless its column shows that the point is a decimal point."""
+    if strip.places is None or not len(rows := np.flatnonzero(strip.places)):
+        return strip.cells()
+    sizes = np.abs(strip.numbers[rows])
+    doubtful = np.all((strip.places[rows] == 3) & (sizes >= 1) & (sizes < 1000))
+    if not doubtful and not any(map(is_number, strip.values[strip.present()])):
+        return strip.cells()
+    cells = strip.cells()
+    cells = cells if cells.dtype == object else as_objects(cells)
+    for piece in pieces(len(rows)):
+        progress(piece.start / len(rows), "Reading")
+        at = rows[piece]
+        cells[at] = objects(list(map(written, strip.numbers[at].tolist(), strip.places[at].tolist())))
+    return cells

@@ -1,0 +1,1 @@
+"""The file formats: from bytes to grids."""

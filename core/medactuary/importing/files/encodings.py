@@ -1,0 +1,114 @@
+"""Which encoding a text file is in."""
+
+import codecs
+import re
+from collections import Counter
+from itertools import islice
+
+from medactuary.analysis import InputError
+from medactuary.importing.cells import pieces
+from medactuary.importing.files.limits import not_a_table
+from medactuary.importing.recipe import how_to_set
+
+# UTF-32 first: its mark starts like that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_WESTERN = ("àâäçéèêëîïôöœùûüß", "áàâãçéêíóôõúñüºª", "àèéìòù", "åäöæøéü", "áðéíóúýþæö")
+_CENTRAL = ("áčďéěíňóřšťúůýžäľĺôŕ", "ąćęłńóśźż", "áéíóöőúüű", "čćđšž", "ăâîşţ")
+# A few labels are too little for a statistical guess, but their letters fit one language in the right page.
+_ALPHABETS = {
+    "cp1252": _WESTERN,
+    "cp1250": _CENTRAL,
+    "cp1254": ("çğıİöşü",),
+    "iso8859-2": _CENTRAL,
+    "mac-roman": _WESTERN,
+    "cp850": _WESTERN,
+}
+_SIGNS = "€£©®°§±²µ–—‘’“”…\xa0"
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950"]
+_HIGH_LINE = re.compile(rb"[\x80-\xff][^\r\n]{0,200}")
+
+
+def check_is_text(content: bytes) -> None:
+    head = content[:4096]
+    if head.startswith(b"%PDF"):
+        raise not_a_table("a PDF", "Copy the table and paste it, or ask for the data as a workbook.")
+    text = head.decode(_marked(head) or "latin-1", errors="ignore")
+    if re.match(r"\s*(<(\?xml|!doctype|html|table|head|meta)\b|mime-version:)", text, re.IGNORECASE):
+        raise not_a_table("a web page or XML", "Open it in Excel and save it as an Excel workbook.")
+    if len(re.findall(r"[\x00-\x08\x0e-\x19]", text)) > len(text) / 50:
+        raise not_a_table("damaged or binary data")
+
+
+def choose_encoding(content: bytes, chosen: str) -> tuple[str, bool]:
+    """The encoding, and whether it is only a guess. What the file itself marks goes before a choice."""
+    if marked := _marked(content[:4096]):
+        return marked, False
+    utf8 = _is_utf8(content)
+    # Legacy text is practically never valid UTF-8, so a saved choice does not garble a newer file.
+    if utf8 or chosen:
+        return "utf-8" if utf8 else chosen, False
+    starts = (match.start() for match in islice(_HIGH_LINE.finditer(content), 2000))
+    sample = b"\n".join({content[max(start - 20, 0) : start + 200]: None for start in starts})
+    as_utf8 = sample.decode("utf-8", errors="replace")
+    if len(re.findall(r"[^\x00-\x7f\ufffd]", as_utf8)) >= as_utf8.count("\ufffd"):
+        return "utf-8", False  # with a few bad bytes, which reading will point at
+    return _code_page(sample), True
+
+
+def undecodable(content: bytes, encoding: str) -> InputError:
+    text = content.decode(encoding, errors="replace")
+    at = max(text.find("\ufffd"), 0)
+    line = text.count("\n", 0, at) + 1
+    around = text[max(at - 20, text.rfind("\n", 0, at) + 1) : at + 20].splitlines()[0]
+    remedy = f"Save the file as UTF-8, or set {how_to_set('encoding', 'cp1252')}."
+    return InputError("encoding", f"Line {line:,} is not in the encoding {encoding}: '{around}'.", remedy)
+
+
+def _marked(head: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 50:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return ""
+
+
+def _is_utf8(content: bytes) -> bool:
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    try:
+        for piece in pieces(len(content), 1 << 22):
+            decoder.decode(content[piece], final=piece.stop == len(content))
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _code_page(sample: bytes) -> str:
+    runs = re.findall(rb"[\x80-\xff]+", sample)
+    if sum(len(run) for run in runs if len(run) > 2) > sum(map(len, runs)) / 2:
+        from charset_normalizer import from_bytes
+
+        if best := from_bytes(sample, cp_isolation=_OTHER_SCRIPTS).best():
+            return best.encoding
+    high = b"".join(runs)
+
+    def fit(page: str) -> float:
+        text = sample.decode(page, errors="replace")
+        signs = Counter(high.decode(page, errors="replace"))
+        known = max(
+            sum(number for sign, number in signs.items() if sign in alphabet + alphabet.upper() + _SIGNS)
+            for alphabet in _ALPHABETS[page]
+        )
+        # A capital or a sign in the middle of a word betrays the wrong page.
+        inner = re.findall(r"(?<=[a-z])[^\x00-\x7f’–\xa0](?=[a-z])", text)
+        share = (known - sum(not sign.islower() for sign in inner) - 10 * signs["\ufffd"]) / len(high)
+        return share + 0.1 * (page == "cp1252")
+
+    return max(_ALPHABETS, key=fit)

@@ -1,0 +1,135 @@
+"""Workbooks: calamine reads the values, and a second look adds what it leaves out."""
+
+import io
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import islice
+from zipfile import ZipFile
+
+import numpy as np
+from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+
+from medactuary.analysis import Cancelled, InputError, Progress, portion
+from medactuary.importing.cells import PIECE, letters
+from medactuary.importing.files import limits
+from medactuary.importing.files.ods import OdsInspector
+from medactuary.importing.files.package import blocks, check_archive, of_kind
+from medactuary.importing.files.remarks import Inspector, Remarks, padded
+from medactuary.importing.files.xls import XlsInspector
+from medactuary.importing.files.xlsb import XlsbInspector
+from medactuary.importing.files.xlsx import XlsxInspector
+from medactuary.importing.grid import Grid
+from medactuary.importing.strips import Strip, StripBuilder
+
+_ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((_ZIP, _COMPOUND))
+
+
+class Workbook:
+    def __init__(self, content: bytes, progress: Progress) -> None:
+        with _reading():
+            self._inspector = (
+                XlsInspector(content) if content.startswith(_COMPOUND) else _zipped(content, progress)
+            )
+            self._calamine = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        sheets = [sheet for sheet in self._calamine.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+        if not sheets:
+            raise InputError("empty", "The workbook has no worksheet.", "Choose another file.")
+        self.sheets = tuple(sheet.name for sheet in sheets)
+        self.hidden = frozenset(sheet.name for sheet in sheets if sheet.visible != SheetVisibleEnum.Visible)
+        self.names = tuple(named for named in self._inspector.names if named.sheet in self.sheets)
+
+    def grid(self, name: str, progress: Progress) -> Grid:
+        with _reading():
+            remarks = self._inspector.remarks(name, portion(progress, 0, 0.25))
+            _check_extent(remarks)
+            progress(0.25, "Reading")
+            sheet = self._calamine.get_sheet_by_name(name)
+            builders = _builders(sheet, portion(progress, 0.8, 1))
+        height = max(
+            [sheet.end[0] + 1 if sheet.end else 0, *(max(rows) + 1 for rows in remarks.texts.values())]
+        )
+        strips = {
+            column: _remarked(builders[column].finish(height), column, remarks)
+            for column in sorted({*builders, *remarks.texts})
+        }
+        merged = remarks.merged or [(*start, *end) for start, end in sheet.merged_cell_ranges or ()]
+        return Grid(
+            height,
+            {column: strip for column, strip in strips.items() if strip.filled.any()},
+            tuple(merged),
+            np.array(remarks.hidden_rows, dtype=np.int64),
+            frozenset(remarks.hidden_columns),
+        )
+
+
+@contextmanager
+def _reading() -> Iterator[None]:
+    try:
+        yield
+    except (InputError, Cancelled, KeyboardInterrupt, SystemExit, MemoryError):
+        raise
+    except PasswordError as error:
+        raise limits.protected() from error
+    except BaseException as error:  # broken bytes fail in many ways, and a panic in calamine is no Exception
+        raise limits.damaged() from error
+
+
+def _zipped(content: bytes, progress: Progress) -> Inspector:
+    archive = ZipFile(io.BytesIO(content))
+    check_archive(archive)
+    parts = archive.namelist()
+    if "mimetype" in parts and b"spreadsheet" in archive.read("mimetype"):
+        inspector = OdsInspector(archive, progress)
+        for remarks in inspector.sheets.values():
+            _check_extent(remarks)
+        return inspector
+    main = next((part for part in ("xl/workbook.xml", "xl/workbook.bin") if part in parts), "")
+    if not main:
+        raise limits.not_a_table(
+            "a zip archive or another kind of document", "Unpack it, or choose a workbook."
+        )
+    # Calamine unpacks the texts whole, so their declared size is verified first.
+    for part in of_kind(archive, main, "sharedStrings"):
+        for _ in blocks(archive, part, progress):
+            pass
+    return XlsxInspector(archive, main) if main.endswith("xml") else XlsbInspector(archive, main)
+
+
+def _check_extent(remarks: Remarks) -> None:
+    if (remarks.last_row + 1) * (remarks.last_column + 1) > limits.MOST_SHEET_CELLS:
+        text = (
+            f"Values reach row {remarks.last_row + 1:,} and column {letters(remarks.last_column)}, "
+            f"which spans more than {limits.MOST_SHEET_CELLS:,} cells."
+        )
+        raise limits.too_large(text, "Delete stray cells far from the table, or save it as CSV.")
+
+
+def _builders(sheet: CalamineSheet, progress: Progress) -> defaultdict[int, StripBuilder]:
+    builders: defaultdict[int, StripBuilder] = defaultdict(StripBuilder)
+    if sheet.start is None or sheet.end is None:
+        return builders
+    # The rows start at the top of the sheet, but the columns at the first that is in use.
+    rows, done = sheet.iter_rows(), 0
+    while batch := list(islice(rows, PIECE // sheet.width + 1)):
+        progress(done / (sheet.end[0] + 1), "Reading")
+        if any(row.count("") < len(row) for row in batch):
+            for column, cells in enumerate(zip(*batch, strict=True), sheet.start[1]):
+                if cells[0] != "" or cells.count("") < len(cells):
+                    builders[column].add_values(done, cells)
+        done += len(batch)
+    return builders
+
+
+def _remarked(strip: Strip, column: int, remarks: Remarks) -> Strip:
+    texts = {
+        row: padded(number, pattern)
+        for row, pattern in remarks.padded.get(column, {}).items()
+        if row < len(strip) and (number := float(strip.numbers[row])) >= 0 and number.is_integer()
+    }
+    texts |= remarks.texts.get(column, {})
+    return strip.with_texts(texts) if texts else strip

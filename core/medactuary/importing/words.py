@@ -1,0 +1,34 @@
+"""The words that mark a total or a note, in the languages of common files."""
+
+import re
+
+_TOTAL = (
+    r"(?:(?:grand|sub|overall|running)[- ]?)?totals?|sum|totaal|subtotaal|eindtotaal|(?:sub)?totale|summe|gesamt|"
+    r"insgesamt|gesamt(?:summe|ergebnis)|zwischensumme|sous[- ]total|total (?:général|general|geral)|celkem|razem|"
+    r"totalt|i alt|итого|всего"
+)
+_ONLY_TOTAL = re.compile(rf"\W*(?:{_TOTAL})\W*(?:\(.*\))?", re.IGNORECASE)
+_WITH_TOTAL = re.compile(
+    rf"\W*(?:{_TOTAL})\b\W*(?:(?:for|of) )?(.+)|(.+?)\W+(?:{_TOTAL}|ergebnis)\W*", re.IGNORECASE
+)
+_HINT = re.compile(r"tota|sum|gesamt|ergebnis|celkem|razem|i alt|итого|всего", re.IGNORECASE)
+_NOTE = re.compile(
+    r"(?:sources?|notes?|n\.?b\.?|quelle|bron|fonte|fuente|remarks?|legend)\s*[:.]|©|[*†¹²³#]+\s|\(?[0-9a-z]\)\s|"
+    r"\(?[0-9]+ rows|end of (?:report|file)",
+    re.IGNORECASE,
+)
+
+
+def is_total(value: object) -> bool:
+    """'Total' and 'Grand total:', but not 'Total Care Ltd'."""
+    return isinstance(value, str) and bool(_HINT.search(value) and _ONLY_TOTAL.fullmatch(value))
+
+
+def totalled(value: object) -> str:
+    """What 'North Total' or 'Total Care Ltd' would be the total of, if it were one."""
+    match = _WITH_TOTAL.fullmatch(value) if isinstance(value, str) and _HINT.search(value) else None
+    return match[1] or match[2] if match else ""
+
+
+def starts_a_note(text: str) -> bool:
+    return bool(_NOTE.match(text))
