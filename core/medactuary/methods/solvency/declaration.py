@@ -35,6 +35,7 @@ _COVARIATES = Role(
     "What is known of a member before the year, such as age and sex. Never an outcome of the year.",
     required=False,
     synonyms=("age", "sex", "gender"),
+    usual=("age", "sex"),
     many=True,
     blank="unknown",
 )

@@ -1,0 +1,171 @@
+"""The model check with its verdict, and which model fits best."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from medactuary.analysis import (
+    Axis,
+    Bars,
+    Bools,
+    Chart,
+    Check,
+    Column,
+    Floats,
+    Format,
+    Notice,
+    Report,
+    Status,
+    Table,
+    listed,
+    show,
+)
+from medactuary.methods.solvency.backtest import Backtest
+from medactuary.methods.solvency.capital_report import with_error
+from medactuary.methods.solvency.experience import Experience
+from medactuary.methods.solvency.model import CostModel, CountModel
+
+# A gap counts if it is both material and more than chance explains.
+_MATERIAL, _GROSS, _DEVIATIONS = 0.05, 0.2, 2.5
+# The observed spread of families counts from this multiple of the model's.
+_WIDER = 1.1
+
+_Choice = tuple[str, str]
+
+
+def backtest_report(
+    experience: Experience,
+    counts: Mapping[str, CountModel],
+    costs: Mapping[str, CostModel],
+    tests: Mapping[_Choice, Backtest],
+    used: _Choice,
+) -> Report:
+    labels, best = (
+        (*experience.branches, experience.whole_label),
+        min(tests, key=lambda key: tests[key].misfit),
+    )
+    checks = _verdict(labels, tests, used, best), _spread(tests[used])
+    return Report(
+        checks=checks,
+        tables=(_by_branch(labels, tests[used]), _choices(counts, costs, tests, used, best)),
+        charts=(_chart(labels, {cost: tests[used[0], cost] for cost in costs}),),
+        notices=tuple(
+            Notice(check.code, "error" if check.status == "fail" else "warning", check.text)
+            for check in checks
+            if check.status != "pass"
+        ),
+    )
+
+
+def _gaps(test: Backtest) -> Floats:
+    return (
+        np.divide(test.modelled, test.actual, out=np.full(len(test.actual), np.nan), where=test.actual > 0)
+        - 1
+    )
+
+
+def _off(test: Backtest) -> Bools:
+    chance = _DEVIATIONS * np.hypot(test.sd, test.error)
+    return np.abs(test.modelled - test.actual) > np.maximum(_MATERIAL * test.actual, chance)
+
+
+def _verdict(
+    labels: tuple[str, ...], tests: Mapping[_Choice, Backtest], used: _Choice, best: _Choice
+) -> Check:
+    test, title = tests[used], "Model against the observed episodes"
+    gaps, off = _gaps(test), _off(test)
+    if not test.actual[-1]:
+        return Check("model-check", title, "caution", "The terms pay nothing on the observed episodes.")
+    text = f"The model's reimbursement is {gaps[-1]:+.1%} from what the terms pay on the observed episodes"
+    if not off.any():
+        return Check("model-check", title, "pass", f"{text}, and no branch is off by more than chance or 5%.")
+    worst = [at for at in np.argsort(-np.abs(test.modelled - test.actual)[:-1]) if off[at]]
+    text += f"; it is off in {listed(labels[at] for at in worst)}." if worst else "."
+    if best != used:
+        text += (
+            f" The gaps by branch add up to {show(test.misfit, Format.PERCENT, 1)}; with {best[1]} costs and "
+            f"{best[0]} counts they add up to {show(tests[best].misfit, Format.PERCENT, 1)}."
+        )
+    status: Status = "fail" if off[-1] and abs(gaps[-1]) > _GROSS else "caution"
+    return Check("model-check", title, status, text)
+
+
+def _spread(test: Backtest) -> Check:
+    title, modelled = "Spread between families", test.sd[-1]
+    text = (
+        f"The observed families imply a standard deviation of {show(test.actual_sd, Format.MONEY)} for the year "
+        f"of the data, and the model's {show(modelled, Format.MONEY)}."
+    )
+    if test.actual_sd > max(_WIDER * modelled, modelled + 2 * test.actual_sd_error):
+        return Check("spread", title, "caution", f"{text} The model understates process risk.")
+    return Check("spread", title, "pass", text)
+
+
+def _by_branch(labels: tuple[str, ...], test: Backtest) -> Table:
+    verdicts = np.where(_off(test), np.where(test.modelled > test.actual, "too high", "too low"), "close")
+    chance = "The standard deviation of one year's actual figure, if the model is right."
+    columns = [
+        (Column("branch", "Branch", Format.TEXT), list(labels)),
+        (Column("actual", "Actual", Format.MONEY), test.actual),
+        *with_error("modelled", "Modelled", test.modelled, test.error),
+        (Column("gap", "Gap", Format.PERCENT, simulated=True), _gaps(test)),
+        (Column("sd", "Chance", Format.MONEY, chance, simulated=True), test.sd),
+        (Column("verdict", "The model is", Format.TEXT, simulated=True), verdicts.tolist()),
+    ]
+    note = (
+        "Reimbursement for the members of the data and their episodes of known cost, with no trend or "
+        "stop-loss. A gap counts above 5% and 2.5 standard deviations."
+    )
+    return Table.of("model_check", "Model check", columns, note=note)
+
+
+def _choices(
+    counts: Mapping[str, CountModel],
+    costs: Mapping[str, CostModel],
+    tests: Mapping[_Choice, Backtest],
+    used: _Choice,
+    best: _Choice,
+) -> Table:
+    cost_aic = {
+        name: sum(fit.aic for fit, thin in zip(model.fits, model.thin, strict=True) if not thin)
+        for name, model in costs.items()
+        if name != "empirical" and not model.thin.all()
+    }
+    misfit = "The branches' gaps added up without their signs, over the actual reimbursement."
+    columns = [
+        (Column("count_model", "Counts", Format.TEXT), [count for count, _ in tests]),
+        (Column("severity_model", "Costs", Format.TEXT), [cost for _, cost in tests]),
+        (
+            Column("misfit", "Gaps by branch", Format.PERCENT, misfit, True),
+            [t.misfit for t in tests.values()],
+        ),
+        (Column("gap", "Gap in all", Format.PERCENT, simulated=True), [_gaps(t)[-1] for t in tests.values()]),
+        (
+            Column("sd", "Standard deviation", Format.MONEY, simulated=True),
+            [t.sd[-1] for t in tests.values()],
+        ),
+        (Column("count_aic", "AIC of counts"), [counts[count].aic for count, _ in tests]),
+        (Column("severity_aic", "AIC of costs"), [cost_aic.get(cost, np.nan) for _, cost in tests]),
+        (Column("best", "Fits best", Format.FLAG, simulated=True), [choice == best for choice in tests]),
+        (Column("used", "Used", Format.FLAG), [choice == used for choice in tests]),
+    ]
+    note = (
+        "The best has the smallest gaps by branch; a lower AIC is better too. The observed families imply a "
+        "standard deviation as given in the check of the spread. Empirical costs have no AIC."
+    )
+    return Table.of("model_choice", "Which model fits best", columns, note=note)
+
+
+def _chart(labels: tuple[str, ...], by_cost: Mapping[str, Backtest]) -> Chart:
+    actual = next(iter(by_cost.values())).actual
+    shown = np.argsort(-actual, kind="stable")[:16]
+    layers = tuple(
+        Bars(cost.capitalize(), np.arange(len(shown), dtype=float), np.nan_to_num(_gaps(test))[shown], colour)
+        for colour, (cost, test) in enumerate(by_cost.items())
+    )
+    x, y = (
+        Axis("Branch", labels=tuple(labels[at] for at in shown)),
+        Axis("Modelled against actual", Format.PERCENT),
+    )
+    note = "Reimbursement in the largest branches under each model of cost. Shorter bars are better."
+    return Chart("model_check", "Model check", x, y, layers, note=note, horizontal=True)

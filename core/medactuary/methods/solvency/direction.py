@@ -1,0 +1,149 @@
+"""The one direction, among all errors in the coefficients, that moves the plan's expected cost.
+
+The fast engine simulates along it. Errors at right angles to it act only to second order; a pilot
+simulation measures how much, and the engine corrects for that, or hands over if it is large.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from medactuary.analysis import Floats, Ints, Progress, in_batches
+from medactuary.methods.solvency.episodes import (
+    Rows,
+    States,
+    batches_of,
+    draw_episodes,
+    member_payments,
+    totals,
+)
+from medactuary.methods.solvency.plan import Plan, Rates
+from medactuary.methods.solvency.pool import episode_ceilings
+from medactuary.methods.solvency.uncertainty import ParameterRisk, mean_one
+
+# The pilot moves every log frequency, and then every log cost, down and up by this.
+_STEP = 0.15
+_PILOT_WORK = 1_000_000
+_SAMPLED_CELLS, _SAMPLED_ERRORS = 200, 200
+
+
+@dataclass(frozen=True, eq=False)
+class Direction:
+    # The errors in log frequency and log cost at one standard deviation along it, [branch, cell].
+    frequency: Floats
+    cost: Floats
+    # What the other directions add, as shares: to the mean, as a variance of the mean, and to the
+    # process variance.
+    shift: float
+    scatter: float
+    inflation: float
+
+    def rates(self, fitted: Rates, z: float) -> Rates:
+        """The expected rates, given this many standard deviations along the direction."""
+        return fitted.times(*(mean_one(z * error, error**2) for error in (self.frequency, self.cost)))
+
+
+@dataclass(frozen=True, eq=False)
+class _Pilot:
+    # Of what the plan retains, in log frequency and log cost: [half of the pilot, 2, branch, cell].
+    slopes: Floats
+    # Its second derivatives, [2, branch].
+    bends: Floats
+    # [branch]
+    retained: Floats
+
+
+def find_direction(plan: Plan, risk: ParameterRisk, rng: Generator, progress: Progress) -> Direction:
+    pilot = _pilot(plan, rng, progress)
+    one, other = (risk.gradient(*half) for half in pilot.slopes)
+    unit = (one + other) / max(float(np.linalg.norm(one + other)), 1e-300)
+    along = [error[:, 0] for error in risk.errors(unit[None])]
+    across = [np.maximum(whole - part**2, 0) for whole, part in zip(risk.variances, along, strict=True)]
+    progress(1.0, "Measuring the parameter risk")
+
+    claims = plan.expected_claims(plan.rates)
+    spread = claims / np.maximum(claims.sum(axis=1, keepdims=True), 1e-300)
+    slopes, mean = pilot.slopes.mean(axis=0).sum(axis=2), max(pilot.retained.sum(), 1e-300)
+    # A factor with mean 1 moves the mean only as far as the terms make it concave or convex.
+    shift = np.sum((pilot.bends - slopes) * np.sum(np.minimum(across, 1) * spread, axis=2)) / 2 / mean
+    # The halves of the pilot disagree as much as the direction is off.
+    miss = (one - other) / 2
+    missed = (miss @ miss - (miss @ unit) ** 2) / mean**2
+    elasticities = np.clip(slopes / np.maximum(pilot.retained, 1e-300), 0, 5)
+    weights = spread * pilot.retained[:, None] / mean
+    scatter = missed + _second_order(risk, unit, weights, elasticities, across, rng)
+    return Direction(along[0], along[1], float(shift), float(scatter), _inflation(plan, across[1]))
+
+
+def _pilot(plan: Plan, rng: Generator, progress: Progress) -> _Pilot:
+    down, up = np.exp([-_STEP, _STEP])
+    fitted = plan.rates
+    rates = [fitted, fitted.times(down), fitted.times(up), fitted.times(cost=down), fitted.times(cost=up)]
+    states, years = States.of(rates), int(np.ceil(_PILOT_WORK / plan.family_work.sum()))
+    batches = [(half, *batch) for half in range(2) for batch in batches_of(plan, years)]
+
+    def simulate(job: tuple[tuple[int, ...], Generator]) -> tuple[Ints, Floats, Floats, Floats]:
+        (_, first, last, span), draws = job
+        rows = Rows.of(plan, np.tile(np.arange(first, last), span))
+        drawn = draw_episodes(plan, states, rows, draws)
+        cells, cell = np.unique(rows.cell, return_inverse=True)
+        sums, changes = [], np.zeros((2, 2, plan.branches, len(cell)))
+        for state, (rate, sign) in enumerate([(0, 0), (0, -1), (0, 1), (1, -1), (1, 1)]):
+            payments = member_payments(plan, states, state, rows, drawn)
+            sums.append([payments.claims.sum(axis=1), payments.retained.sum(axis=1)])
+            if sign:
+                changes[0, rate] += sign * payments.claims
+                changes[1, rate] += sign * payments.retained
+        by_cell = totals(changes.reshape(-1, len(cell)), cell, len(cells)).reshape(2, 2, plan.branches, -1)
+        return cells, by_cell, np.array(sums), np.einsum("ajm,jm->aj", changes[:, 0], changes[0, 0])
+
+    changes = np.zeros((2, 2, 2, *fitted.cost.shape))
+    sums, products = np.zeros((len(rates), 2, plan.branches)), np.zeros((2, plan.branches))
+    work = list(zip(batches, rng.spawn(len(batches)), strict=True))
+    found = in_batches(simulate, work, progress, "Measuring the parameter risk")
+    for (half, *_), (cells, by_cell, batch_sums, batch_products) in zip(batches, found, strict=True):
+        changes[half][..., cells] += by_cell / years
+        sums += batch_sums / (2 * years)
+        products += batch_products
+
+    # The claims, whose means are exact, are a control variate for what is retained.
+    slope = np.divide(products[1], products[0], out=np.ones(plan.branches), where=products[0] > 0)
+    exact = np.array([plan.expected_claims(each) for each in rates])
+    slopes = changes[:, 1] - slope[:, None] * (changes[:, 0] - (exact[2::2] - exact[1::2]))
+    retained = np.maximum(sums[:, 1] - slope * (sums[:, 0] - exact.sum(axis=2)), 0)
+    bends = (retained[2::2] + retained[1::2] - 2 * retained[0]) / _STEP**2
+    return _Pilot(slopes / (2 * _STEP), bends, retained[0])
+
+
+def _second_order(
+    risk: ParameterRisk,
+    unit: Floats,
+    weights: Floats,
+    elasticities: Floats,
+    across: list[Floats],
+    rng: Generator,
+) -> float:
+    """The variance of the mean from errors at right angles to `unit`, with each branch's elasticity fixed."""
+    by_cell = np.cumsum(weights.sum(axis=0))
+    picks = np.searchsorted(by_cell, by_cell[-1] * (np.arange(_SAMPLED_CELLS) + 0.5) / _SAMPLED_CELLS)
+    cells, times = np.unique(picks, return_counts=True)
+    shares = weights[:, cells] / np.maximum(weights[:, cells].sum(axis=0), 1e-300) * times / _SAMPLED_CELLS
+    z = rng.standard_normal((_SAMPLED_ERRORS, risk.size))
+    errors = risk.at(cells).errors(z - np.outer(z @ unit, unit))
+    logs = sum(each[:, None, None] * error for each, error in zip(elasticities, errors, strict=True))
+    drift = sum(each[:, None] * part[:, cells] / 2 for each, part in zip(elasticities, across, strict=True))
+    # Opposite errors together, so that the first order cancels.
+    factors = sum(np.exp(np.minimum(sign * logs - np.asarray(drift)[:, None], 50)) / 2 for sign in (1, -1))
+    return float(np.var(np.einsum("jnc,jc->n", factors, shares)))
+
+
+def _inflation(plan: Plan, cost_variance: Floats) -> float:
+    """How much the process variance rises when every mean cost is off by a standard deviation either way."""
+    ceilings, cost = episode_ceilings(plan), plan.rates.cost
+    step = np.sqrt(np.minimum(cost_variance, 0.8))
+    first, second = plan.claim_moments(cost, ceilings)
+    wider = sum(plan.claim_moments(cost * (1 + sign * step), ceilings)[1] / 2 for sign in (1, -1))
+    return (
+        plan.claims_variance(first, np.asarray(wider)) / max(plan.claims_variance(first, second), 1e-300) - 1
+    )

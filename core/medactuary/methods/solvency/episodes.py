@@ -1,0 +1,163 @@
+"""Draw families' episodes and apply the benefit terms: the step that both engines share.
+
+Several states of the world use the same draws, so that the differences between them are precise:
+episodes come at the highest of their frequencies, and each state keeps its share of them.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from medactuary.analysis import Floats, Ints
+from medactuary.methods.solvency.plan import Plan, Rates
+
+# The work of one batch, in episodes: a few hundredths of a second.
+BATCH_WORK = 600_000
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """The members of some family-years, one row each. `family` counts the family-years from 0."""
+
+    family: Ints
+    cell: Ints
+    exposure: Floats
+
+    @classmethod
+    def of(cls, plan: Plan, families: Ints) -> "Rows":
+        size = plan.starts[families + 1] - plan.starts[families]
+        shift = plan.starts[families] - (np.cumsum(size) - size)
+        family = np.repeat(np.arange(len(families)), size)
+        member = np.arange(len(family)) + shift[family]
+        return cls(family, plan.cell[member], plan.exposure[member])
+
+    @property
+    def families(self) -> int:
+        return int(self.family[-1]) + 1
+
+
+@dataclass(frozen=True, eq=False)
+class Episodes:
+    """Those of one branch."""
+
+    row: Ints
+    family: Ints
+    cell: Ints
+    # Cost over mean cost.
+    ratio: Floats
+    # Uniform draws that decide which states of the world keep the episode; None if all do.
+    chance: Floats | None
+
+
+@dataclass(frozen=True, eq=False)
+class Payments:
+    """Each is [branch, member] or [branch, family]."""
+
+    # After each episode's terms.
+    claims: Floats
+    # After the terms per member and family.
+    paid: Floats
+    # After specific stop-loss.
+    retained: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class States:
+    """States of the world that are simulated together."""
+
+    # The highest of their frequencies.
+    frequency: Floats
+    # The share of those episodes that each keeps; None for all of them.
+    shares: tuple[Floats | None, ...]
+    costs: tuple[Floats, ...]
+
+    @classmethod
+    def of(cls, states: Sequence[Rates]) -> "States":
+        top = np.maximum.reduce([state.frequency for state in states])
+        shares = tuple(
+            None if np.array_equal(state.frequency, top) else state.frequency / np.where(top > 0, top, 1)
+            for state in states
+        )
+        return cls(top, shares, tuple(state.cost for state in states))
+
+
+def draw_episodes(
+    plan: Plan, states: States, rows: Rows, rng: Generator, large: tuple[Ints, Ints] | None = None
+) -> list[Episodes]:
+    """A year's episodes for each row, by branch.
+
+    A negative binomial count split by a multinomial is a Poisson count in each branch, given the
+    member's gamma-distributed proneness. `large` gives rows and branches that get one more episode, drawn
+    large, and with it the higher proneness of a member who is known to have had an episode.
+    """
+    size, everyone = len(rows.cell), np.arange(len(rows.cell))
+    thinned, shared = any(share is not None for share in states.shares), len(plan.theta) == 1
+    extra_rows, extra_branches = large or (everyone[:0], everyone[:0])
+    drawn, prone = [], rows.exposure
+    for branch, shape in enumerate(plan.shapes):
+        extra = extra_rows[extra_branches == branch]
+        if branch == 0 or not shared:
+            prone = rows.exposure * _proneness(plan.theta[branch], size, extra_rows if shared else extra, rng)
+        row = np.repeat(everyone, rng.poisson(states.frequency[branch][rows.cell] * prone))
+        ratio = shape.draw(rng, len(row))
+        if len(extra):
+            row, ratio = np.append(row, extra), np.append(ratio, shape.draw_large(rng, len(extra)))
+        chance = rng.random(len(row)) if thinned else None
+        drawn.append(Episodes(row, rows.family[row], rows.cell[row], ratio, chance))
+    return drawn
+
+
+def member_payments(plan: Plan, states: States, state: int, rows: Rows, drawn: list[Episodes]) -> Payments:
+    claims = _claims(plan, states, state, drawn, [episodes.row for episodes in drawn], len(rows.cell))
+    return Payments(claims, *plan.terms.settle(claims, rows.family))
+
+
+def family_payments(plan: Plan, states: States, state: int, rows: Rows, drawn: list[Episodes]) -> Payments:
+    if not plan.terms.by_member:
+        claims = _claims(plan, states, state, drawn, [episodes.family for episodes in drawn], rows.families)
+        paid = np.minimum(claims, plan.terms.family_cap[:, None])
+        return Payments(claims, paid, paid)
+    members = member_payments(plan, states, state, rows, drawn)
+    claims, paid = (totals(amounts, rows.family, rows.families) for amounts in (members.claims, members.paid))
+    insured = members.retained is not members.paid
+    return Payments(claims, paid, totals(members.retained, rows.family, rows.families) if insured else paid)
+
+
+def totals(amounts: Floats, owner: Ints, owners: int) -> Floats:
+    """Add up the columns of `amounts` by their owner."""
+    return np.array([np.bincount(owner, row, owners) for row in amounts])
+
+
+def batches_of(plan: Plan, years: int, most_years: int | None = None) -> list[tuple[int, int, int]]:
+    """Split some years of the plan into batches: first family, the family after the last, and years."""
+    work = np.cumsum(plan.family_work)
+    if work[-1] <= BATCH_WORK:
+        step = min(int(BATCH_WORK // work[-1]), most_years or years)
+        return [(0, plan.families, min(step, years - done)) for done in range(0, years, step)]
+    parts = int(np.ceil(work[-1] / BATCH_WORK))
+    inner = np.searchsorted(work, work[-1] * np.arange(1, parts) / parts)
+    edges = np.unique([0, *inner, plan.families]).tolist()
+    return [(edges[part], edges[part + 1], 1) for part in range(len(edges) - 1)] * years
+
+
+def _proneness(theta: float, size: int, known: Ints, rng: Generator) -> Floats:
+    if np.isinf(theta):
+        return np.ones(size)
+    gamma = rng.standard_gamma(theta, size)
+    gamma[known] += rng.standard_exponential(len(known))
+    return gamma / theta
+
+
+def _claims(
+    plan: Plan, states: States, state: int, drawn: list[Episodes], owners: list[Ints], size: int
+) -> Floats:
+    share, cost = states.shares[state], states.costs[state]
+    claims = np.empty((plan.branches, size))
+    for branch, episodes in enumerate(drawn):
+        owed = plan.terms.claims(branch, cost[branch][episodes.cell] * episodes.ratio)
+        if share is not None and episodes.chance is not None:
+            owed *= episodes.chance < share[branch][episodes.cell]
+        claims[branch] = np.bincount(owners[branch], owed, size)
+    return claims

@@ -1,0 +1,163 @@
+"""The fast engine: simulate families, convolve them into the plan, and mix over parameter and trend risk.
+
+Its errors have two parts: the jackknife over the pool's replicates, which sees every random step, and an
+allowance for what is approximated when parameter or trend risk is included.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.random import Generator
+
+from medactuary.analysis import Floats, Progress, portion
+from medactuary.methods.solvency.convolution import SCORES, Convolution, Inaccurate, variance
+from medactuary.methods.solvency.direction import Direction, find_direction
+from medactuary.methods.solvency.measures import (
+    Distribution,
+    Figures,
+    Outcome,
+    Questions,
+    across,
+    allocate,
+    figures_of,
+)
+from medactuary.methods.solvency.mixture import NODE, Mixture, states_of
+from medactuary.methods.solvency.plan import Plan
+from medactuary.methods.solvency.pool import REPLICATES, Pool
+from medactuary.methods.solvency.uncertainty import Risks
+
+# Work is counted in episodes, and is for an error of 0.5%; other targets scale it.
+_USUAL_PRECISION = 0.005
+_FIRST_WORK, _LEAST_WORK, _MOST_WORK = 8e6, 2e6, 2e8
+# The mean's standard error is to be this share of the mean, for the usual precision.
+_MEAN_PRECISION = 1.5e-4
+# The allowance for the lattice and the parabolas, as a share of the distance from the mean.
+_LEAST_ALLOWANCE, _MOST_ALLOWANCE = 0.001, 0.01
+# The most that the other directions may add to the variance.
+_MOST_CORRECTION = 0.04
+# Standard errors by which a simulated moment may miss the exact one.
+MOST_DEVIATION = 5.0
+
+
+@dataclass(frozen=True, eq=False)
+class _Estimate:
+    outcome: Outcome
+    # The part of the errors that more simulation would reduce.
+    sampling: Figures
+    # Why the approximations are not good enough, if they are not.
+    doubt: str
+
+
+def simulate_fast(
+    plan: Plan, risks: Risks, questions: Questions, precision: float, *, rng: Generator, progress: Progress
+) -> tuple[Outcome, str]:
+    """The outcome, and any doubt of it. Raises Inaccurate instead if the literal engine can take over."""
+    direction = None
+    if "parameter" in risks.names:
+        direction = find_direction(plan, risks.parameter, rng, portion(progress, 0, 0.1))
+    pool, mixture = Pool(plan, states_of(plan.rates, risks, direction)), Mixture(risks.names, direction)
+    scale, round_work = (_USUAL_PRECISION / precision) ** 2, REPLICATES * plan.family_work.sum()
+    wanted = int(np.ceil(max(_FIRST_WORK * scale, _LEAST_WORK) / round_work))
+    for start, end in [(0.1, 0.5), (0.5, 0.9), (0.9, 1.0)]:
+        middle = start + 0.8 * (end - start)
+        pool.grow(wanted - pool.years, rng, portion(progress, start, middle))
+        found = _estimate(plan, pool, mixture, direction, risks, questions, portion(progress, middle, end))
+        if found.doubt and "process" in risks.names:
+            raise Inaccurate(found.doubt)
+        if (behind := _behind(found, precision)) <= 1:
+            break
+        # With a margin, so that the stop seldom hangs on an error that happened to come out small.
+        wanted = min(int(np.ceil(1.4 * pool.years * behind**2)), int(_MOST_WORK * scale / round_work))
+        if wanted <= pool.years:
+            break
+    figures, errors = found.outcome.figures, found.outcome.errors
+    simulated = [(figures.claims_mean, errors.claims_mean), (figures.claims_sd, errors.claims_sd)]
+    for (value, error), exact in zip(simulated, plan.exact_moments, strict=True):
+        if abs(value - exact) > MOST_DEVIATION * error + 1e-3 * exact and "process" in risks.names:
+            raise Inaccurate("its simulated moments miss the exact ones")
+    return found.outcome, found.doubt
+
+
+def _behind(found: _Estimate, precision: float) -> float:
+    """The largest ratio of an error to its target."""
+    figures, sampling = found.outcome.figures, found.sampling
+    targets = precision * np.maximum(np.abs(figures.capital), max(figures.sd, 1e-6 * figures.mean))
+    for_mean = max(_MEAN_PRECISION * precision / _USUAL_PRECISION * figures.mean, 2 * targets[0])
+    return float(max(np.max(sampling.capital / (0.9 * targets)), sampling.mean / for_mean))
+
+
+def _estimate(
+    plan: Plan,
+    pool: Pool,
+    mixture: Mixture,
+    direction: Direction | None,
+    risks: Risks,
+    questions: Questions,
+    progress: Progress,
+) -> _Estimate:
+    samples, branch_means, excess = pool.distributions(), pool.branch_means(), pool.excess_variances()
+    means, cover, step = branch_means[:, :, 2].sum(axis=2), plan.terms.aggregate, "Combining the families"
+    if not np.all(means > 0):
+        raise Inaccurate("the plan almost never pays anything")
+    process, states = "process" in risks.names, min(means.shape[1], 5)
+    rarity, convolutions = min(1e-4, (1 - questions.level) / 50), []
+    for state in range(states if process else 0):
+        progress(0.0, step)
+        convolutions.append(Convolution(samples[0][state], pool.knots, pool.sizes, excess[state], rarity))
+
+    def deviations(sample: int) -> Floats:
+        found = [
+            each.quantiles(chances) for each, chances in zip(convolutions, samples[sample], strict=False)
+        ]
+        return np.array(found) if process else np.zeros((states, len(SCORES)))
+
+    def figures(sample: int, correction: float = 1, stretch: float = 0) -> Figures:
+        years = mixture.by_risk(means[sample], deviations(sample), correction)
+        by_risk = [each.ranked()[0] for each in years]
+        if stretch:
+            by_risk = [replace(d, values=d.values + stretch * (d.values - d.mean)) for d in by_risk]
+        paid, retained = mixture.expected(branch_means[sample, :, 1:])
+        scale = by_risk[-1].mean / retained.sum()
+        own, claims = (variance(samples[sample][at], pool.knots, pool.sizes) - excess[at] for at in (0, -1))
+        exact = branch_means[sample, 0, 0].sum(), np.sqrt(max(claims, 0))
+        found = figures_of(
+            by_risk, cover, questions, (np.maximum(paid, retained) * scale, retained * scale), exact
+        )
+        if not process or (np.isfinite(cover.retention) and np.isinf(cover.limit)):
+            return found
+        # Under a very heavy tail, part of the variance lies beyond the lattice's last year.
+        risk_sd = np.sqrt(found.risk_sd**2 + max(own - by_risk[0].sd ** 2, 0))
+        return replace(found, sd=risk_sd[-1], risk_sd=risk_sd)
+
+    left_out = []
+    for sample in range(1, len(samples)):
+        progress(sample / len(samples), step)
+        left_out.append(figures(sample))
+    best, errors = figures(0), across(left_out, lambda values: values.std(axis=0) * np.sqrt(REPLICATES - 1))
+    sampling, doubt = errors, ""
+    gross, order = mixture.by_risk(means[0], deviations(0))[-1].ranked()
+    if risks.names != ("process",):
+        allowance = _LEAST_ALLOWANCE + (0.5 * mixture.bend(means[0]) / (NODE * gross.sd) if gross.sd else 0)
+        others = [errors, best, figures(0, correction=0.5), figures(0, stretch=allowance)]
+        errors = across(others, lambda v: np.sqrt(v[0] ** 2 + np.sum((v[2:] - v[1]) ** 2, axis=0)))
+        doubt = _doubt(direction, gross, allowance, process)
+
+    amounts = np.tile(branch_means[0, 0, 2][:, None], len(SCORES))
+    if process:
+        amounts = convolutions[0].branch_amounts(samples[0][0], pool.branch_histogram)
+    parts = mixture.parts(branch_means[0, :, 2], amounts)[:, order]
+    net = gross.net_of(cover)
+    allocation = allocate(net, parts, questions.shortfall_levels)
+    outcome = Outcome(best, errors, net, allocation, pool.years * REPLICATES)
+    return _Estimate(outcome, sampling, doubt)
+
+
+def _doubt(direction: Direction | None, gross: Distribution, allowance: float, process: bool) -> str:
+    if allowance > _MOST_ALLOWANCE:
+        return "the plan's cost bends too sharply with its parameters or the trend"
+    if direction and (
+        direction.scatter * gross.mean**2 > _MOST_CORRECTION * gross.sd**2
+        or (process and abs(direction.inflation) > _MOST_CORRECTION)
+    ):
+        return "the coefficients are too uncertain, in too many directions"
+    return ""

@@ -1,0 +1,166 @@
+"""The fitted models: coefficients, dispersions, deviance and AIC, and whatever troubled the fit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from medactuary.analysis import Check, Column, Floats, Format, Notice, Report, Table, listed
+from medactuary.methods.solvency.experience import Experience
+from medactuary.methods.solvency.glm import Fit
+from medactuary.methods.solvency.model import EPISODES_PER_COEFFICIENT, CostModel, CountModel
+
+_BASE = "base"
+
+
+@dataclass(frozen=True, eq=False)
+class _Part:
+    name: str
+    branch: str
+    fit: Fit
+    # A thin branch's costs show the fit of all branches together.
+    borrowed: bool = False
+
+
+def fit_report(experience: Experience, counts: CountModel, costs: CostModel, severity_model: str) -> Report:
+    branches, whole = experience.branches, experience.whole_label
+    labels = branches if counts.split is None else (whole,)
+    parts = [_Part("count", label, fit) for label, fit in zip(labels, counts.fits, strict=True)]
+    if counts.split is not None and len(branches) > 1:
+        parts.append(_Part("branch", whole, counts.split))
+    parts += [
+        _Part("severity", *each) for each in zip(branches, costs.fits, costs.thin.tolist(), strict=True)
+    ]
+    terms = [_BASE, *(term for covariate in experience.covariates for term in covariate.terms)]
+    check = _convergence(parts)
+    notices = [*_thin(experience, counts, costs), *_troubles(parts, terms, branches)]
+    if check.status == "fail":
+        notices.append(Notice("not-converged", "error", check.text))
+    tables = (_fits(parts), _dispersions(parts, severity_model), _coefficients(experience, parts, terms))
+    return Report(checks=(check,), tables=tables, notices=tuple(notices))
+
+
+def _keys(parts: list[_Part]) -> list[tuple[Column, list[str]]]:
+    return [
+        (Column("part", "Part", Format.TEXT), [part.name for part in parts]),
+        (Column("branch", "Branch", Format.TEXT), [part.branch for part in parts]),
+    ]
+
+
+def _fits(parts: list[_Part]) -> Table:
+    own = [part for part in parts if not part.borrowed]
+    columns = [
+        *_keys(own),
+        (Column("parameters", "Parameters", Format.COUNT), [part.fit.parameters for part in own]),
+        (Column("deviance", "Deviance"), [part.fit.deviance for part in own]),
+        (Column("log_likelihood", "Log-likelihood"), [part.fit.log_likelihood for part in own]),
+        (Column("aic", "AIC"), [part.fit.aic for part in own]),
+    ]
+    note = "Empirical costs take their means from the gamma model shown here. Thin branches have no row."
+    return Table.of("fit", "Deviance and AIC", columns, note=note)
+
+
+def _dispersions(parts: list[_Part], severity_model: str) -> Table:
+    shown = [part for part in parts if part.name != "branch"]
+    values = np.array([part.fit.dispersion for part in shown])
+    cost = "σ² of log cost" if severity_model == "lognormal" else "φ in variance φ·μ²"
+    meanings = [
+        cost if part.name == "severity" else "θ in variance μ + μ²/θ" if value < np.inf else "none: Poisson"
+        for part, value in zip(shown, values, strict=True)
+    ]
+    columns = [
+        *_keys(shown),
+        (Column("value", "Dispersion"), np.where(np.isinf(values), np.nan, values)),
+        (Column("meaning", "Meaning", Format.TEXT), meanings),
+    ]
+    return Table.of("dispersion", "Dispersion", columns)
+
+
+def _coefficients(experience: Experience, parts: list[_Part], terms: list[str]) -> Table:
+    units = np.concatenate([[1.0], *(covariate.units for covariate in experience.covariates)])
+    rows: list[_Part] = []
+    names: list[str] = []
+    found: list[Floats] = []
+    for part in parts:
+        fit, labels = part.fit, experience.branches if part.name == "branch" else (part.branch,)
+        shape = (len(labels), len(terms))
+        both = (
+            np.array([fit.coefficients.reshape(shape), np.sqrt(np.diag(fit.covariance)).reshape(shape)])
+            * units
+        )
+        for label, term in zip(*np.nonzero(fit.fitted.reshape(shape)), strict=True):
+            rows.append(_Part(part.name, labels[label], fit))
+            names.append(terms[term])
+            found.append(both[:, label, term])
+    estimate, error = np.array(found).T
+    columns = [
+        *_keys(rows),
+        (Column("term", "Term", Format.TEXT), names),
+        (Column("estimate", "Coefficient"), estimate),
+        (Column("std_error", "Standard error"), error),
+        (Column("relativity", "Relativity"), np.exp(np.where(estimate < 700, estimate, np.nan))),
+    ]
+    largest = experience.branches[int(np.argmax(np.bincount(experience.branch)))]
+    note = (
+        "The relativity of the base is its episodes a year, its odds or its mean cost; the others multiply it. "
+        f"Odds are against '{largest}'. A spline's coefficients are its heights at the knots."
+    )
+    return Table.of("coefficients", "Coefficients and relativities", columns, note=note, detail=True)
+
+
+def _convergence(parts: list[_Part]) -> Check:
+    title = "Convergence of the fits"
+    if stuck := [f"{part.name} ({part.branch})" for part in parts if not part.fit.converged]:
+        text = f"The fit did not converge for {listed(stuck)}. Use fewer covariates, or linear curves."
+        return Check("convergence", title, "fail", text)
+    return Check("convergence", title, "pass", "Every model reached its maximum likelihood.")
+
+
+def _thin(experience: Experience, counts: CountModel, costs: CostModel) -> list[Notice]:
+    names, found = np.array(experience.branches, dtype=object), []
+    fewest = EPISODES_PER_COEFFICIENT * experience.members.cells.design.shape[1]
+    if costs.thin.all():
+        text = f"Every branch is thin (under {fewest} costs): the covariates do not act on cost, and one spread serves all."
+        found.append(Notice("thin-branch", "warning", text))
+    elif costs.thin.any():
+        text = (
+            f"Thin branches (under {fewest} costs) keep their own level of cost, and borrow the covariates' "
+            f"effects and the spread from the rest: {listed(names[costs.thin], 10)}."
+        )
+        found.append(Notice("thin-branch", "warning", text))
+    if counts.thin.any():
+        text = f"With under {fewest} episodes, {listed(names[counts.thin], 10)} get no frequency pattern of their own."
+        found.append(Notice("thin-counts", "info", text))
+    if (unpriced := np.bincount(experience.branch, experience.priced) == 0).any():
+        text = f"No episode of {listed(names[unpriced])} has an amount. The mean of all episodes stands in."
+        found.append(Notice("branch-without-amounts", "warning", text))
+    return found
+
+
+def _troubles(parts: list[_Part], terms: list[str], branches: tuple[str, ...]) -> list[Notice]:
+    found, held, empty = [], [], []
+    # A term that no model could fit says nothing that the others do not.
+    usable = np.any([part.fit.fitted.reshape(-1, len(terms)).any(axis=0) for part in parts], axis=0)
+    for part in parts:
+        labels = branches if part.name == "branch" else (part.branch,)
+        pairs = zip(*np.nonzero(part.fit.held.reshape(len(labels), -1)), strict=True)
+        held += [f"{terms[term]} ({part.name}, {labels[label]})" for label, term in pairs]
+        if part.name == "severity" and not part.borrowed:
+            empty += [f"{terms[term]} ({part.branch})" for term in np.flatnonzero(usable & ~part.fit.fitted)]
+    if poisson := [part.branch for part in parts if np.isinf(part.fit.dispersion)]:
+        which = f" of {listed(poisson)}" if sum(part.name == "count" for part in parts) > 1 else ""
+        found.append(
+            Notice("poisson", "info", f"The counts{which} show no overdispersion, so they are Poisson.")
+        )
+    if not usable.all():
+        text = f"Left out as collinear with other terms, or for want of data: {listed(np.array(terms)[~usable])}."
+        found.append(Notice("collinear", "warning", text))
+    if held:
+        text = (
+            f"The data do not pin down {listed(held)}: a group has no such episodes (separation), or the "
+            "covariates nearly repeat each other. A weak prior keeps these coefficients finite."
+        )
+        found.append(Notice("separation", "warning", text))
+    if empty:
+        text = f"Some cells are empty, so these have no effect on the cost of an episode: {listed(empty)}."
+        found.append(Notice("empty-cells", "info", text))
+    return found

@@ -1,0 +1,114 @@
+"""Process, parameter and trend risk together, from the plan's distribution in a few states of the world.
+
+The states lie `NODE` standard deviations either way along the parameter direction and the trend. A
+parabola runs through each pair and the fitted state, and a fixed lattice integrates over all the risks.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtri
+
+from medactuary.analysis import Floats, Ints
+from medactuary.methods.solvency.convolution import SCORES
+from medactuary.methods.solvency.direction import Direction
+from medactuary.methods.solvency.measures import Distribution
+from medactuary.methods.solvency.plan import Rates
+from medactuary.methods.solvency.uncertainty import Risks
+
+NODE = 2.5
+# A rank-1 lattice, from a search for the least worst-case error on smooth periodic functions.
+_POINTS, _GENERATOR = 32_749, (1, 13_703, 3_310, 12_159)
+# Its normal scores are stretched to reach into the tails, and weighted back.
+_STRETCH = 1.6
+
+
+def states_of(fitted: Rates, risks: Risks, direction: Direction | None) -> list[Rates]:
+    """The fitted state; down and up for the parameters, then for the trend; and last, both up."""
+    states = [fitted]
+    if direction:
+        states += [direction.rates(fitted, z) for z in (-NODE, NODE)]
+    if "trend" in risks.names:
+        states += [fitted.times(cost=risks.trend_factor(z)) for z in (-NODE, NODE)]
+        if direction:
+            states.append(states[2].times(cost=risks.trend_factor(NODE)))
+    return states
+
+
+@dataclass(frozen=True, eq=False)
+class Years:
+    """The lattice's years, in the lattice's order."""
+
+    totals: Floats
+    weights: Floats
+
+    def ranked(self) -> tuple[Distribution, Ints]:
+        order = np.argsort(self.totals)
+        return Distribution(self.totals[order], self.weights[order]), order
+
+
+class Mixture:
+    def __init__(self, names: tuple[str, ...], direction: Direction | None) -> None:
+        self._names, self._direction = names, direction
+        # The risks that have states of their own, and the first of each one's pair.
+        self._pairs = {name: 1 + 2 * at for at, name in enumerate(n for n in names if n != "process")}
+        scores = ndtri((np.outer(_GENERATOR, np.arange(_POINTS)) % _POINTS + 0.5) / _POINTS)
+        self._z = dict(zip(names, _STRETCH * scores, strict=False))
+        self._scatter = scores[-1]
+        weights = np.cumprod(np.exp((1 - _STRETCH**2) * scores[: len(names)] ** 2 / 2), axis=0)
+        self._weights = weights / weights.sum(axis=1, keepdims=True)
+        place = np.interp(
+            self._z.get("process", np.zeros(_POINTS)), SCORES, np.arange(len(SCORES)) * (1 - 1e-12)
+        )
+        self._score, self._fraction = place.astype(np.int64), place % 1
+
+    def by_risk(self, means: Floats, deviations: Floats, correction: float = 1) -> list[Years]:
+        """The years as each risk is added, from each state's mean and `deviations[state, score]` from it.
+
+        `correction` is how much of the other directions' effect to apply.
+        """
+        logs, shapes = np.log(means), self._at_scores(deviations / means[: len(deviations), None])
+        level, shape, found = np.full(_POINTS, logs[0]), shapes[0], []
+        for name, weights in zip(self._names, self._weights, strict=True):
+            if name != "process":
+                level = level + self._parabola(name, logs)
+                shape = shape + self._parabola(name, shapes)
+            if name == "parameter" and self._direction:
+                scatter = correction * self._direction.scatter
+                level += correction * self._direction.shift + np.sqrt(scatter) * self._scatter - scatter / 2
+                shape *= np.sqrt(1 + correction * self._direction.inflation)
+            if name == "trend" and self._direction:
+                both = logs[5] - logs[4] - logs[2] + logs[0]
+                level += both * self._z["parameter"] * self._z["trend"] / NODE**2
+            found.append(Years(np.exp(level) * np.maximum(1 + shape, 0), weights))
+        return found
+
+    def expected(self, by_state: Floats) -> Floats:
+        """The mean, over parameter and trend risk, of amounts given for each state."""
+        bends = sum(by_state[at] + by_state[at + 1] - 2 * by_state[0] for at in self._pairs.values())
+        return np.maximum(by_state[0] + bends / (2 * NODE**2), 0)
+
+    def parts(self, branch_means: Floats, branch_amounts: Floats) -> Floats:
+        """In proportion to each branch's part of each year, from `branch_means[state, branch]`."""
+        parts, fitted = self._at_scores(branch_amounts), np.maximum(branch_means[0], 1e-300)
+        for name in self._pairs:
+            parts *= np.maximum(1 + self._parabola(name, (branch_means / fitted)[:, :, None]), 0)
+        return parts
+
+    def bend(self, means: Floats) -> float:
+        """What a cubic term might add at the nodes, if it is to the second as the second is to the first."""
+        logs, most = np.log(means), 0.0
+        for at in self._pairs.values():
+            slope, curve = (logs[at + 1] - logs[at]) / 2, (logs[at + 1] + logs[at]) / 2 - logs[0]
+            most = max(most, curve**2 / max(abs(slope), abs(curve), 1e-300))
+        return most * means[0]
+
+    def _parabola(self, name: str, by_state: Floats) -> Floats:
+        """The change from the fitted state at each of the lattice's scores for this risk."""
+        low, high, z = by_state[self._pairs[name]], by_state[self._pairs[name] + 1], self._z[name] / NODE
+        return z * ((high - low) / 2 + z * ((high + low) / 2 - by_state[0]))
+
+    def _at_scores(self, by_score: Floats) -> Floats:
+        return by_score.take(self._score, axis=1) + self._fraction * np.diff(by_score).take(
+            self._score, axis=1
+        )
