@@ -35,6 +35,7 @@ def price(
     rng: np.random.Generator,
     progress: Progress,
     monitor: Monitor | None = None,
+    repeats: int = 1,
 ) -> Prices:
     """Each part has a generator of its own, so leaving one approach out does not move another."""
     for_priors, for_full, for_calibrated = rng.spawn(3)
@@ -52,6 +53,6 @@ def price(
         paper = full(*given, for_full, portion(progress, 0.3, 0.8), monitor)
         quotes["full"] = paper.quote
     if "calibrated" in options.approaches:
-        ours = calibrated(*given, for_calibrated, portion(progress, 0.8, 1))
+        ours = calibrated(*given, repeats, for_calibrated, portion(progress, 0.8, 1))
         quotes["calibrated"] = ours.quote
     return Prices(quotes, paper, ours)

@@ -47,10 +47,17 @@ def calibrated(
     priors: ClaimPriors,
     population: Population,
     options: PremiumOptions,
+    repeats: int,
     rng: np.random.Generator,
     progress: Progress,
 ) -> CalibratedResult:
-    count, priced = options.chains * options.draws, future.priced
+    """Draws the costs `repeats` times for each draw of the number insured."""
+    count, priced = options.chains * options.draws * repeats, future.priced
+    exposure = (
+        population.exposure.repeat(repeats, axis=1)
+        if population.exposure.shape[1] > 1
+        else population.exposure
+    )
     long_run = _long_run(history, priors)
     progress(0, "Calibrated approach")
     plan, shares = _filter(history, long_run)
@@ -62,7 +69,7 @@ def calibrated(
     dispersion, drifts = draw_shares(shares, gaps, count, rng)
     weights = population.expected / population.expected.sum(axis=1, keepdims=True)
     insured = draw_factors(plan, gaps, weights, count, rng)
-    insured *= population.exposure
+    insured *= exposure
     # The plan's factor holds all that is unsure about the total, so the classes' errors must cancel in it.
     insured *= drifts[priced] / np.maximum(latest @ drifts / latest.sum(), 1e-9)
     # Drawn twice from the same seed, first for that total, so that no array of all pairs is held.
@@ -85,7 +92,7 @@ def calibrated(
         # Fewer and larger claims, by the factor φ, keep the mean and multiply the variance by φ.
         number = rng.poisson(np.minimum(expected / dispersion, MOST_EXPECTED))
         amount[row] += rng.standard_gamma(number) * long_run.size[pair] * dispersion
-    return CalibratedResult(quote_of_draws(amount, population.exposure, options.level), plan, shares)
+    return CalibratedResult(quote_of_draws(amount, exposure, options.level), plan, shares)
 
 
 def _long_run(history: History, priors: ClaimPriors) -> _LongRun:

@@ -187,7 +187,7 @@ class PremiumOptions(Options):
     prior_insured_spread: float = option(
         2.0,
         "Prior spread of the number insured",
-        "The standard deviation of the logarithm of the curve's first and last value about the class's average.",
+        "The standard deviation, in logarithms, of the curve's first and last value about the class average.",
         minimum=0.05,
         maximum=3,
         section="Priors for growth",
@@ -307,15 +307,16 @@ METHOD = Method(
     assumptions=(
         "The premium is a quantile of claims cost per insured per period, before expenses and profit.",
         "Each period's claims are complete, and the same people are insured for every service.",
-        "Normal, semi-predictive and full: claim counts are Poisson at a rate that never changes, and classes "
-        "and services are independent. Claim sizes are exponential, or fixed in the semi-predictive approach.",
-        "Calibrated: all classes and services share a drifting level, a trend and a period effect.",
+        "Normal, semi-predictive and full: claim counts are Poisson at a rate that never changes, and "
+        "classes and services are independent. Claim sizes are exponential, or fixed if semi-predictive.",
+        "Calibrated: all classes and services share a drifting level, a trend and a period effect, and each "
+        "class has a drift and extra noise of its own.",
         "Without a membership plan, the normal and semi-predictive approaches hold the number insured at its "
         "last value, and the other two follow the growth curve.",
     ),
     limits=(
         "No approach has seasons, and only the calibrated one has a trend in cost.",
-        "The classes keep their costs relative to each other.",
+        "The growth curves take the classes as independent, so the band of the total insured can be narrow.",
         "The backtest takes the number insured as known, so it tests costs and not the growth curve.",
         "At most 500 classes, 2,000 pairs of class and service, 1,200 periods and 1,000,000 cells in all.",
     ),

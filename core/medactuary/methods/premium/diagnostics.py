@@ -1,7 +1,7 @@
 """Convergence diagnostics for [chain, draw] arrays.
 
-The rank-normalised split R-hat, the effective sample sizes and the simulation error of a quantile are those of
-Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021), as ArviZ computes them.
+The rank-normalised split R-hat, the effective sample sizes and the simulation error of a quantile are
+those of Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021), as quoted and computed by ArviZ.
 """
 
 import math
@@ -86,7 +86,7 @@ def _rhat(chains: Floats) -> float:
 
 
 def _effective_size(chains: Floats | Bools) -> float:
-    """By Geyer's initial monotone sequence: sums of neighbouring autocorrelations, while they are positive."""
+    """By Geyer's initial monotone sequence: sums of pairs of autocorrelations, while positive."""
     length = chains.shape[1]
     means = chains.mean(axis=1, keepdims=True)
     centred = chains - means

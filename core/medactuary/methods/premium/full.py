@@ -36,7 +36,7 @@ def full(
     progress: Progress,
     monitor: Monitor | None = None,
 ) -> FullResult:
-    """Given the number insured, λ and θ have gamma posteriors, and the horizon's claims are one Poisson count."""
+    """λ and θ have gamma posteriors, and the claims of the whole horizon are one Poisson count."""
     count, totals, priced = options.chains * options.draws, Totals.of(history), future.priced
     claims, amount = np.zeros(count), np.zeros((len(priced), count))
     pairs = np.argwhere(future.covered[:, priced])

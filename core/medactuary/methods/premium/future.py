@@ -48,7 +48,7 @@ def held_at_last(history: History, timeline: Timeline, horizon: int) -> tuple[Fu
     if closed := [history.classes[group] for group in np.flatnonzero(last == 0)]:
         text = (
             f"No premium is given for {listed(closed)}: nobody is insured there in the last period, "
-            f"'{history.periods[-1]}'. Give a membership plan to price a class that will have members again."
+            f"'{history.periods[-1]}'. Give a membership plan to price a class that will reopen."
         )
         notices.append(Notice("class-closed", "warning", text))
     return future, notices
@@ -72,7 +72,7 @@ def as_planned(
     chosen = ahead[:horizon]
     labels = _labels(timeline, steps[chosen])
     if len(steps) > horizon:
-        text = f"Of the membership plan's {len(steps):,} periods, the horizon takes '{labels[0]}' to '{labels[-1]}'."
+        text = f"Of the plan's {len(steps):,} periods, the horizon takes '{labels[0]}' to '{labels[-1]}'."
         notices.append(Notice("plan-longer", "info", text, Place(option="horizon")))
 
     insured = np.full((len(history.classes), len(steps)), np.nan)
@@ -132,7 +132,7 @@ def _plan_classes(history: History, plan: CheckedTable) -> Ints:
     if (groups < 0).any():
         raise InputError(
             "plan-class-unknown",
-            f"The membership plan has classes with no history: {listed(x for x in labels if x not in known)}.",
+            f"The plan has classes with no history: {listed(x for x in labels if x not in known)}.",
             "Spell them as the history does, or remove their rows.",
             plan.first(groups < 0, "class"),
         )

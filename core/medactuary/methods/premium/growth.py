@@ -1,8 +1,8 @@
 """The growth curves of equation 4, μ^φ = β0 + β1·e^(-β2·t), in parameters that cannot go wrong.
 
 A curve is given by the logarithms of its first value, its last value and its speed κ. In logarithms, the
-distance from the last value to the ceiling is that from the first to the last, divided by e^κ - 1. So any three
-numbers give a positive curve that levels off, whether it rises or falls.
+distance from the last value to the ceiling is that from the first to the last, divided by e^κ - 1. So any
+three numbers give a positive curve that levels off, whether it rises or falls.
 """
 
 import math
@@ -17,11 +17,11 @@ from medactuary.methods.premium.declaration import PremiumOptions
 POWERS = {"logistic": -1, "gompertz": 0, "modified-exponential": 1, "constant": 0}
 LEAST_PERIODS = 3
 _FARTHEST_CEILING = math.log(100)
-_CACHED = 30_000  # numbers worked on at once
+_AT_ONCE = 120_000  # numbers, which fit the processor's cache
 
 
 def curve(points: Floats, time: Floats, power: int) -> Floats:
-    """μ as [class, period, point], at a [class, period] time that is 0 in the first period and 1 in the last."""
+    """μ as [class, period, point], at a [class, period] time that runs from 0 to 1 over the history."""
     last = np.clip(points[1], -20, 20)
     # Never exactly flat, where the ratio below is 0/0.
     rise = np.clip(last - points[0], -20, 20)
@@ -68,7 +68,7 @@ class GrowthPosterior:
     def squares(self, points: Floats) -> Floats:
         """n0·s0² + Σ(π - μ)²"""
         squares = np.empty(points.shape[1:])
-        at_once = max(8 * _CACHED // self.insured.size, 64)
+        at_once = max(_AT_ONCE // self.insured.size, 64)
         for start in range(0, points.shape[2], at_once):
             residuals = self._residuals(points[..., start : start + at_once])
             squares[:, start : start + at_once] = np.einsum("ctn,ctn->cn", residuals, residuals)
@@ -120,7 +120,7 @@ class GrowthPosterior:
 
 
 def curve_time(seen: Bools, observed: Ints, steps: Ints, growth: str) -> Floats:
-    """[class, step]: time from 0 to 1 over each class's history. It stands at 1 where the curve is constant."""
+    """[class, step]: time from 0 to 1 over each class's history, or always 1 for a constant curve."""
     first = observed[seen.argmax(axis=1), None]
     last = observed[::-1][seen[:, ::-1].argmax(axis=1), None]
     time = np.maximum(steps - first, 0) / np.maximum(last - first, 1)

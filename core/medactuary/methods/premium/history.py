@@ -66,7 +66,7 @@ def read_history(table: CheckedTable, leave_out: tuple[str, ...]) -> tuple[Histo
     )
     insured = given.max(axis=0)
     _refuse_claims_of_nobody(table, rows[(insured == 0) & (claims + amount > 0)])
-    used = insured.sum(axis=0) > 0
+    used: Bools = insured.sum(axis=0) > 0
     if not used.any():
         remedy = "Check the column mapped to insured, and the periods left out."
         raise InputError("no-insured", "Nobody is insured in any period that is used.", remedy, table.place)
@@ -77,7 +77,7 @@ def read_history(table: CheckedTable, leave_out: tuple[str, ...]) -> tuple[Histo
         tuple(label for label, keep in zip(periods, used, strict=True) if keep),
         table.timelines["period"].steps[used],
         insured[:, used],
-        (insured * _in_force(rows >= 0))[..., used],
+        np.where(_in_force(rows >= 0), insured, 0.0)[..., used],
         claims[..., used],
         amount[..., used],
         rows[..., used],
@@ -122,7 +122,7 @@ def _refuse_claims_of_nobody(table: CheckedTable, rows: Ints) -> None:
         raise InputError(
             "claims-without-insured",
             f"There are claims but nobody insured in {counted(len(rows), 'row')}.",
-            "Give the number insured, move the claims to the period in which they arose, or leave the period out.",
+            "Give the number insured, move the claims to the period they arose in, or leave the period out.",
             table.locate(int(rows.min()), "insured"),
         )
 
@@ -131,7 +131,7 @@ def _insured_differs(table: CheckedTable, rows: Ints) -> list[Notice]:
     if not len(rows):
         return []
     text = (
-        f"The number insured differs between the services of a class and period in {counted(len(rows), 'row')}. "
+        f"The number insured differs between services in {counted(len(rows), 'row')}. "
         "The largest is taken for all of them, so each service's cost is spread over everyone insured."
     )
     return [Notice("insured-differs", "warning", text, table.locate(int(rows.min()), "insured"))]
@@ -154,9 +154,12 @@ def _gaps(table: CheckedTable, used: Bools, leave_out: tuple[str, ...]) -> list[
 def _missing_rows(table: CheckedTable, history: History) -> list[Notice]:
     notices = []
     present = history.rows >= 0
-    of_class = present.any(axis=0)
     for code, missing, treatment in (
-        ("class-rows-missing", ~of_class[None], "The class is taken as not observed then."),
+        (
+            "class-rows-missing",
+            ~present.any(axis=0, keepdims=True),
+            "The class is taken as not observed then.",
+        ),
         (
             "service-rows-missing",
             ~present & (history.exposure > 0),
@@ -165,7 +168,7 @@ def _missing_rows(table: CheckedTable, history: History) -> list[Notice]:
         (
             "service-not-in-force",
             ~present & (history.insured > 0) & (history.exposure == 0),
-            "A service is priced on the periods from its first row to its last, for the classes that have it.",
+            "A service is priced on the periods from its first row to its last, in classes that have it.",
         ),
     ):
         if missing.any():

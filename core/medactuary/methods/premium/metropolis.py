@@ -1,7 +1,7 @@
 """An independence Metropolis-Hastings sampler for many small posteriors at once.
 
 Each posterior has one awkward coordinate, the last, and is roughly normal in the others once that is fixed.
-The proposal follows this shape along a grid. It only sets the speed: the acceptance step makes the draws exact.
+The proposal follows this shape along a grid. It only sets the speed: acceptance makes the draws exact.
 Proposals do not depend on the chain's state, so thousands are weighed in one array.
 """
 
@@ -121,7 +121,7 @@ def _fit_proposal(posterior: Posterior) -> _Proposal:
     for _ in range(4):
         nodes = low + (high - low) * np.linspace(0, 1, _NODES)
         centre, precision = posterior.given_last(nodes)
-        root = np.linalg.cholesky(precision).transpose(3, 2, 0, 1).copy()
+        root = np.ascontiguousarray(np.linalg.cholesky(precision).transpose(3, 2, 0, 1), dtype=np.float64)
         points = np.concatenate([centre, nodes[None]])
         mass = posterior.log_likelihood(points) + _log_prior(posterior, points) - np.log(_determinant(root))
         mass = np.exp(mass - mass.max(axis=1, keepdims=True))

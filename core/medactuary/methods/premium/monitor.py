@@ -8,7 +8,7 @@ from medactuary.analysis import Floats
 from medactuary.methods.premium.diagnostics import Diagnosis, diagnose
 from medactuary.methods.premium.history import ALL
 
-TRACE_POINTS = 250
+_TRACE_POINTS = 250
 QUANTITIES = {
     "cost": "Cost per insured",
     "calibrated_cost": "Calibrated cost per insured",
@@ -35,8 +35,9 @@ class Watched:
     median: float
     upper: float
     diagnosis: Diagnosis
-    # [chain, point], thinned evenly.
+    # [chain, point]: one draw in every `trace_step`.
     trace: Floats
+    trace_step: int
     draws: Floats | None
 
     @property
@@ -55,10 +56,13 @@ class Monitor:
     def watch(self, quantity: str, draws: Floats, group: str = ALL, service: str = ALL) -> None:
         by_chain = draws.reshape(self.chains, -1)
         lower, median, upper = np.quantile(np.sort(draws), [1 - self.level, 0.5, self.level])
-        trace = by_chain[:, :: trace_step(by_chain.shape[1])].copy()
+        step = -(-by_chain.shape[1] // _TRACE_POINTS)
+        trace = by_chain[:, ::step].copy()
         kept = draws.copy() if self.keep_draws else None
         summary = (float(draws.mean()), lower, median, upper)
-        self.watched.append(Watched(quantity, group, service, *summary, diagnose(by_chain), trace, kept))
+        self.watched.append(
+            Watched(quantity, group, service, *summary, diagnose(by_chain), trace, step, kept)
+        )
 
     def worst_first(self) -> list[Watched]:
         """Those that have not converged, then the others by their smaller effective size."""
@@ -68,7 +72,3 @@ class Monitor:
             return found.converged, np.nan_to_num(np.minimum(found.ess_bulk, found.ess_tail))
 
         return sorted(self.watched, key=standing)
-
-
-def trace_step(draws: int) -> int:
-    return -(-draws // TRACE_POINTS)

@@ -4,7 +4,7 @@
     level(t) = level(t - 1) + trend + drift(t)
 
 The sizes of the period effect, the drift and the trend are unknown, so one filter runs for each combination
-on a grid, and the data weigh them. Half of the prior weight is on the paper's model, where all three are zero.
+on a grid, and the data weigh them. Half the prior weight is on the paper's model, with none of them.
 """
 
 import math
@@ -19,7 +19,7 @@ _PAPER_WEIGHT = 0.5
 _EFFECTS, _NO_EFFECT = np.geomspace(0.005, 0.55, 11), 0.25
 _DRIFTS, _NO_DRIFT = np.geomspace(0.0025, 0.32, 8), 0.15
 _TRENDS, _NO_TREND = np.array([0.005, 0.02, 0.08]), 0.5
-# A period is ordinary, or its effect or its drift is 4 or 16 times as wide. Half of the filters allow for that.
+# A period is ordinary, or its effect or its drift is 4 or 16 times as wide. Half the filters allow that.
 _EFFECT_WIDTH = np.array([1, 4, 16, 1, 1])
 _DRIFT_WIDTH = np.array([1, 1, 1, 4, 16])
 _KIND_CHANCE = np.array([[1, 0, 0, 0, 0], [0.92, 0.03, 0.01, 0.03, 0.01]])
@@ -116,7 +116,7 @@ def filter_level(observed: Floats, noise_variance: Floats, steps: Ints, class_dr
 def draw_factors(
     found: PlanLevel, gaps: Ints, weights: Floats, count: int, rng: np.random.Generator
 ) -> Floats:
-    """[class, draw]: actual over expected cost, averaged over the future periods with [class, period] weights."""
+    """[class, draw]: actual over expected cost, averaged over the future with [class, period] weights."""
     picked = rng.choice(found.chance.size, count, p=found.chance.ravel())
     model = picked % len(_PRIOR)
     level_variance, covariance, trend_variance = (

@@ -29,7 +29,7 @@ class Gamma:
 
 @dataclass(frozen=True, eq=False)
 class ClaimPriors:
-    """Each is [service, 1, 1] where it is fixed, and [service, 1, draw] where it was learnt from the classes."""
+    """Each is [service, 1, 1] if fixed, and [service, 1, draw] if it was learnt from the classes."""
 
     frequency: Gamma
     inverse_size: Gamma

@@ -2,34 +2,53 @@
 
 import numpy as np
 
-from medactuary.analysis import Column, Format, Headline, Inputs, Progress, Report, Table
-from medactuary.methods.premium.closed_forms import normal, semi_predictive
-from medactuary.methods.premium.declaration import PremiumOptions
+from medactuary.analysis import InputError, Inputs, Place, Progress, Report, portion
+from medactuary.methods.premium.charts import charts
+from medactuary.methods.premium.checks import checks
+from medactuary.methods.premium.declaration import APPROACHES, PremiumOptions
+from medactuary.methods.premium.details import detail_tables
 from medactuary.methods.premium.future import as_planned, held_at_last
-from medactuary.methods.premium.history import ALL, read_history
+from medactuary.methods.premium.history import read_history
+from medactuary.methods.premium.pricing import work_out
+from medactuary.methods.premium.priors import can_be_priced
+from medactuary.methods.premium.suspects import find_suspects
+from medactuary.methods.premium.tables import main_tables, suspect_tables
+from medactuary.methods.premium.wording import headlines, notices, suspect_notices
+from medactuary.methods.premium.workings import workings
 
 
 def run(inputs: Inputs, options: PremiumOptions, *, rng: np.random.Generator, progress: Progress) -> Report:
-    history, notices = read_history(inputs["history"], options.leave_out)
-    timeline = inputs["history"].timelines["period"]
+    table = inputs["history"]
+    if not options.approaches:
+        remedy = f"Choose at least one of {', '.join(APPROACHES)}."
+        raise InputError("no-approach", "No approach is chosen.", remedy, Place(option="approaches"))
+    history, of_history = read_history(table, options.leave_out)
+    if not can_be_priced(history, options):
+        text = "The history has no paid claims, so nothing says what a claim costs."
+        remedy = "Check the columns mapped to claims and amount, or give a prior claim size (prior_size)."
+        raise InputError("no-claims", text, remedy, table.place)
+    timeline = table.timelines["period"]
     if "plan" in inputs:
-        future, more = as_planned(history, timeline, inputs["plan"], options.horizon)
+        future, of_future = as_planned(history, timeline, inputs["plan"], options.horizon)
     else:
-        future, more = held_at_last(history, timeline, options.horizon)
-    quotes = {
-        "normal": normal(history, future, options),
-        "semi-predictive": semi_predictive(history, future, options, progress),
-    }
-    classes = [*(history.classes[group] for group in future.priced), ALL]
-    columns = [
-        (Column("class", "Class", Format.TEXT), classes * len(quotes)),
-        (Column("approach", "Approach", Format.TEXT), [name for name in quotes for _ in classes]),
-        (Column("mean", "Expected cost", Format.MONEY), np.concatenate([q.mean for q in quotes.values()])),
-        (Column("premium", "Premium", Format.MONEY), np.concatenate([q.premium for q in quotes.values()])),
-    ]
-    premium = float(quotes["normal"].premium[-1])
+        future, of_future = held_at_last(history, timeline, options.horizon)
+
+    suspects = find_suspects(history)
+    pricing = work_out(history, future, "plan" in inputs, options, rng, portion(progress, 0.01, 0.97))
+    progress(0.97, "Writing the report")
+    verdicts = checks(pricing, suspects)
+    sheets, of_workings = workings(pricing)
     return Report(
-        headlines=(Headline("Premium", premium, Format.MONEY, "Per insured per period, normal approach."),),
-        tables=(Table.of("premiums", "Premiums", columns),),
-        notices=(*notices, *more),
+        headlines(pricing, suspects),
+        verdicts,
+        (*main_tables(pricing), *suspect_tables(suspects, history, table), *detail_tables(pricing)),
+        charts(pricing, timeline),
+        (
+            *of_history,
+            *of_future,
+            *suspect_notices(suspects, history, table),
+            *notices(pricing, verdicts),
+            *of_workings,
+        ),
+        sheets,
     )
