@@ -21,7 +21,7 @@ pd.DataFrame(
 ).to_csv(EXAMPLES / "meps2018_stays.csv", index=False, lineterminator="\n")
 
 # n and σ are those of the paper's Table 1. It prints no μ, so the medians are invented.
-rng = np.random.default_rng(2019)
+rng = np.random.default_rng(1)
 stages = {
     "0 (in situ)": (44, 0.62, 5_000),
     "I": (205, 0.77, 8_000),

@@ -24,8 +24,9 @@ from medactuary.analysis import (
 from medactuary.methods.severity.assessment import Assessment, Fitting, Interval
 from medactuary.methods.severity.costs import Group
 from medactuary.methods.severity.empirical import normal_scores, share_above
+from medactuary.methods.severity.intervals import TITLES
 from medactuary.methods.severity.tail import Correction
-from medactuary.methods.severity.wording import FAMILIES, interval_title
+from medactuary.methods.severity.wording import FAMILIES
 
 MOST_GROUPS_DRAWN = 30
 _MOST_POINTS = 1500
@@ -70,12 +71,13 @@ def intervals_chart(one: Assessment, level: float) -> Chart:
     best, best_cut = _ranges("Recommended", x[chosen], [one.answer], 0)
     return Chart(
         "intervals",
-        f"Every {show_level(level)} interval",
-        Axis("", labels=tuple(interval_title(one, name) for name in names)),
+        f"Every {show_level(level)} interval"
+        + (" (grey ones ignore the capping)" if one.group.capped_count else ""),
+        Axis("", labels=tuple(TITLES[name] for name in names)),
         Axis("Average cost", Format.MONEY),
         (*rest, *best, Marker("Recorded mean", float(one.group.costs.mean()))),
-        view=one.group.label,
-        note=f"Intervals that lie apart show how much the answer depends on what is assumed.{cut or best_cut}",
+        view=one.group.view,
+        note=f"Intervals that lie apart show how much depends on what is assumed.{cut or best_cut}",
         horizontal=True,
     )
 
@@ -91,8 +93,7 @@ def _ranges(label: str, x: Floats, intervals: Sequence[Interval], colour: int) -
 
 def histogram_chart(group: Group, fitting: Fitting) -> Chart:
     """Bars of equal width in the logs. Capped costs pass their share to the bars above them."""
-    bins = int(np.clip(2 * len(group) ** (1 / 3), 5, 50))
-    edges = np.geomspace(group.costs[0] * (1 - 1e-12), group.costs[-1] * (1 + 1e-12), bins + 1)
+    edges = _edges(group)
     above = share_above(group.costs, group.capped, edges)
     steps = np.repeat(-np.diff(above), 2)
     width, fit = np.log(edges[1] / edges[0]), fitting.lognormal
@@ -118,8 +119,16 @@ def histogram_chart(group: Group, fitting: Fitting) -> Chart:
     bars = Band("Costs", np.repeat(edges, 2)[1:-1], np.zeros(len(steps)), steps, GREY)
     y = Axis("Share of costs in each bar", Format.PERCENT)
     return Chart(
-        "histogram", "Costs and the fitted densities", _COST, y, (bars, *curves), view=group.label, note=note
+        "histogram", "Costs and the fitted densities", _COST, y, (bars, *curves), view=group.view, note=note
     )
+
+
+def _edges(group: Group) -> Floats:
+    """They give away no single cost. If the largest is capped, the last bar ends at its limit."""
+    anchor = group.costs[-1] * (1 + 1e-12) if group.capped[-1] else 1.0
+    low, high = np.log(group.costs[[0, -1]] / anchor)
+    width = float(f"{(high - low) / np.clip(2 * len(group) ** (1 / 3), 5, 50):.2g}")
+    return anchor * np.exp(width * np.arange(np.ceil(low / width - 1e-6) - 1, np.ceil(high / width) + 1))
 
 
 def qq_chart(group: Group, fitting: Fitting) -> Chart:
@@ -134,7 +143,7 @@ def qq_chart(group: Group, fitting: Fitting) -> Chart:
         Axis("Cost expected from the lognormal", Format.MONEY, log=True),
         _COST,
         (Line("Lognormal", ends, ends, GREY, dashed=True), Points("Costs", expected, group.costs[shown])),
-        view=group.label,
+        view=group.view,
         note=f"Points under the line at the right mean that the lognormal overstates large costs.{capped}",
         member_level=True,
     )
@@ -159,7 +168,7 @@ def correction_chart(group: Group, correction: Correction) -> Chart:
             Points("Capped, as recorded", x, recorded, colour=1),
             Points("Corrected", x, corrected, colour=0),
         ),
-        view=group.label,
+        view=group.view,
         note="Above each capped cost is the lognormal's average for costs at least that large.",
         member_level=True,
     )

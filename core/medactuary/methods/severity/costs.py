@@ -47,6 +47,11 @@ class Group:
         return int(np.count_nonzero(self.capped))
 
     @property
+    def view(self) -> str:
+        """Its name among the views of a chart."""
+        return self.label if self.named else ""
+
+    @property
     def unlimited(self) -> Bools:
         """A cost marked as capped had a limit, even if none is given."""
         return np.isinf(self.limits) & ~self.capped

@@ -89,7 +89,7 @@ def closed_form(moments: Moments, level: float, *, interpolate: bool = False) ->
 
 def _land_between_knots(size: float, log_sd: Floats, level: float) -> Floats:
     """Land's limits depend on the sample through s alone, and per unit of s they are nearly straight."""
-    knots = np.unique(np.linspace(log_sd.min(), log_sd.max(), _LAND_KNOTS))
+    knots = np.unique(np.linspace(*np.cbrt([log_sd.min(), log_sd.max()]), _LAND_KNOTS) ** 3)
     per_unit = land_offsets(np.full(len(knots), size), knots, level) / knots
     return np.stack([np.interp(log_sd, knots, side) for side in per_unit]) * log_sd
 

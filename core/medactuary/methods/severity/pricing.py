@@ -80,7 +80,9 @@ def limits_table(assessments: Sequence[Assessment], ladder: Ladder, fit: str) ->
 
 def limits_chart(one: Assessment, ladder: Ladder, fit: str) -> Chart:
     group, lognormal, priced = one.group, one.corrections[fit].fit, ladder.limits[:-1]
-    grid = np.geomspace(min(priced[0], np.median(group.costs)) / 2, max(priced[-1], group.costs[-1]) * 2, 200)
+    ends = min(priced[0], np.median(group.costs)) / 2, max(priced[-1], group.costs[-1]) * 2
+    low, high = (float(f"{end:.1g}") for end in ends)
+    grid = np.geomspace(low, high, 200)
     curve = price(lognormal, grid, 0)
     margin = 2 * curve.limited_mean_error
     within = grid[grid <= group.costs[-1]]
@@ -100,6 +102,6 @@ def limits_chart(one: Assessment, ladder: Ladder, fit: str) -> Chart:
             Points("Limits priced", priced, price(lognormal, priced, 0).limited_mean),
             Line("Observed", within, limited_means(group.costs, group.capped, within), colour=1),
         ),
-        view=group.label,
+        view=group.view,
         note="Where the two curves part, the lognormal misprices the limit. Beyond the data it is alone.",
     )

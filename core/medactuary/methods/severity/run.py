@@ -95,6 +95,4 @@ def _charts(assessments: Sequence[Assessment], ladder: Ladder, options: Severity
     for one in drawn:
         if one.own_coverage:
             title = "Coverage on your own costs"
-            yield coverage_chart(
-                "own_coverage", title, one.own_coverage, options.level, one.group.label, note
-            )
+            yield coverage_chart("own_coverage", title, one.own_coverage, options.level, one.group.view, note)

@@ -7,7 +7,7 @@ import numpy as np
 from medactuary.analysis import Format, listed, show
 from medactuary.methods.severity.assessment import ROBUST, Assessment, Fitting
 from medactuary.methods.severity.costs import Group
-from medactuary.methods.severity.intervals import PROFILE, TITLES
+from medactuary.methods.severity.intervals import PROFILE
 from medactuary.methods.severity.lognormal import LARGEST_SIGMA, SMALLEST_SIGMA
 
 FAMILIES = {"lognormal": "lognormal", "gamma": "gamma", "weibull": "Weibull"}
@@ -66,10 +66,6 @@ def reason(one: Assessment) -> str:
     if one.recommended == "cox":
         return f"{fit}. At this n and σ Cox's interval holds its level on both sides."
     return f"{fit}. Land's interval is exact, while at this n and σ Cox's is too often too low."
-
-
-def interval_title(one: Assessment, name: str) -> str:
-    return f"{TITLES[name]}, ignores capping" if one.group.capped_count and name != PROFILE else TITLES[name]
 
 
 def interval_remark(one: Assessment, name: str) -> str:

@@ -1,0 +1,84 @@
+"""The simulations behind the figures on the average-cost help page. Takes about three minutes."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from medactuary.analysis import Floats, silent
+from medactuary.methods.severity.assessment import Assessment, assess
+from medactuary.methods.severity.costs import Group
+from medactuary.methods.severity.declaration import SeverityOptions
+
+SAMPLES = 1000
+rng = np.random.default_rng(1)
+
+
+def assessed(costs: Floats, limits: Floats, *, stated: bool = True) -> list[Assessment]:
+    """Each row of costs as a group, capped at the limits; unless `stated`, only the marks are known."""
+    groups = []
+    for number, sample in enumerate(costs):
+        recorded = np.minimum(sample, limits)
+        order = np.argsort(recorded)
+        known = limits[order] if stated else np.full(len(order), np.inf)
+        groups.append(Group(str(number), recorded[order], known, (sample >= limits)[order], order, 0))
+    return list(assess(groups, SeverityOptions(bootstrap="never"), rng=rng, progress=silent))
+
+
+def share(values: list[bool]) -> str:
+    return f"{np.mean(values):7.1%}"
+
+
+def capped_trials() -> None:
+    print("Capped lognormal costs, σ = 1.25: share of samples rejected at 5%, or held at 95%")
+    print("     n  capped  limits       W        D  verdict  profile  error/sd")
+    for size, caps, stated in (
+        (30, [2, 5, np.inf], True),
+        (100, [2, 5, np.inf], True),
+        (100, [2, 5, np.inf], False),
+        (100, [1], True),
+        (500, [5, 10, np.inf], True),
+    ):
+        found = assessed(rng.lognormal(0, 1.25, (SAMPLES, size)), np.resize(caps, size), stated=stated)
+        found = [one for one in found if one.group.capped_count]
+        tests = [one.fitting.tests for one in found if one.fitting and one.fitting.tests]
+        corrections = [one.corrections["censored"] for one in found]
+        ratio = np.sqrt(np.mean([c.mean_error**2 for c in corrections])) / np.std(
+            [c.mean for c in corrections]
+        )
+        capped = np.mean([one.group.capped.mean() for one in found])
+        print(
+            f"{size:6}{capped:8.0%}{'given' if stated else 'marks':>8}",
+            share([test.shapiro_wilk_p <= 0.05 for test in tests]),
+            share([test.lilliefors_p <= 0.05 for test in tests]),
+            share([one.verdict == "rejected" for one in found]),
+            share([one.answer.lower <= np.exp(1.25**2 / 2) <= one.answer.upper for one in found]),
+            f"{ratio:9.2f}",
+            flush=True,
+        )
+
+
+def rule_trials() -> None:
+    print("The whole rule, tests included, on costs with mean 1: real coverage of 95% intervals")
+    print(f"{'costs':<18}{'n':>5} rejected    rule     Cox    Land")
+    shapes: dict[str, Callable[[tuple[int, int]], Floats]] = {
+        "lognormal, σ 1": lambda shape: rng.lognormal(-0.5, 1, shape),
+        "lognormal, σ 2": lambda shape: rng.lognormal(-2, 2, shape),
+        "gamma, shape 1": lambda shape: rng.gamma(1, 1, shape),
+    }
+    options = SeverityOptions(bootstrap="always", resamples=1000)
+    for name, draw in shapes.items():
+        for size in (15, 50, 250):
+            costs, no_limit = np.sort(draw((SAMPLES, size))), np.full(size, np.inf)
+            found = assessed(costs, no_limit)
+            # Only samples that reject the lognormal need the bootstrap.
+            rejected = [one.group for one in found if one.verdict == "rejected"]
+            answers = [one.answer for one in found if one.verdict != "rejected"]
+            answers += [one.answer for one in assess(rejected, options, rng=rng, progress=silent)]
+            rivals = ([one.intervals[interval] for one in found] for interval in ("cox", "land"))
+            held = (share([one.lower <= 1 <= one.upper for one in each]) for each in (answers, *rivals))
+            print(f"{name:<18}{size:5}{len(rejected) / SAMPLES:9.1%}", *held, flush=True)
+
+
+if __name__ == "__main__":
+    capped_trials()
+    rule_trials()
