@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 
 from medactuary.analysis import Column, Format, Headline, Ints, Notice, Report, Table, counted, listed, show
-from medactuary.filing._shim import objects
 from medactuary.filing.audit import rows_table, text_columns, why_no_result, worded
 from medactuary.filing.contents import Filing
 from medactuary.filing.layout.columns import numbers_in
 from medactuary.filing.layout.front import COVER_FIELDS
 from medactuary.filing.pairing import Pair, spelt, unequal
 from medactuary.filing.workspace import Result, Withheld, Workspace
-from medactuary.importing import ImportedTable
+from medactuary.importing import ImportedTable, objects
 
 _TOLERANCE = 1e-12  # a workbook keeps 15 digits
 _MOST_PER_COLUMN = 200

@@ -8,7 +8,7 @@ import pandas as pd
 
 from medactuary.analysis import Bools, Column, Floats, Format, Ints, Table, show
 from medactuary.filing.layout.columns import as_cells, numbers_in
-from medactuary.filing.layout.sheet import Cells
+from medactuary.importing import Cells
 
 _MOST_IN_NAME = 4
 

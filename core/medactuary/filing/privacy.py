@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 
 from medactuary.analysis import Floats, Format, Kind, Notice, Report, Working
-from medactuary.filing._shim import text_of
 from medactuary.filing.layout.columns import numbers_in
 from medactuary.filing.layout.workings import REFERENCE
 from medactuary.filing.workspace import Withheld, Workspace
-from medactuary.importing import ImportedTable
+from medactuary.importing import ImportedTable, text_of
 
 WITHHELD = "[withheld]"
 # A column with more labels than this, or with a label for every other row, tells people apart.

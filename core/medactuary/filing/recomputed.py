@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from medactuary.analysis import Column, Floats, Format, Headline, Report, counted, listed
-from medactuary.filing._shim import address, objects
 from medactuary.filing.layout.columns import as_cells, numbers_in
 from medactuary.filing.layout.seals import MOST_EDITS
 from medactuary.filing.pairing import Pair, spelt, unequal
 from medactuary.filing.reading.saved import SavedBook
+from medactuary.importing import address, objects
 
 TOLERANCE = 1e-9
 # Other libraries or processors round differently, and a fit stops at a slightly different point.

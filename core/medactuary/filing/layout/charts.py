@@ -7,13 +7,13 @@ from openpyxl.formatting.rule import ColorScale, FormatObject, Rule
 from openpyxl.styles import Color
 
 from medactuary.analysis import Chart, Floats, HeatMap, Progress, decimals_for, filed_charts, show
-from medactuary.filing._shim import address, letters
 from medactuary.filing.layout.excel_charts import excel_chart
-from medactuary.filing.layout.sheet import Body, Cell, Cells, Sheet, SheetNames, stored
+from medactuary.filing.layout.sheet import Body, Cell, Sheet, SheetNames, stored
 from medactuary.filing.layout.styles import HEADER, HEADING, LABEL, NOTE, PLAIN, TITLE, WORDS
+from medactuary.importing import Cells, address, letters
 
 _POINTS_PER_CM = 28.35
-_ROW = 16.0  # points
+_ROW = 15.75  # points, once an empty row is rounded to whole pixels
 _PAGE = 730  # points that a printed page holds
 _DATA_TOP = 2
 _COLUMNS, _COLUMN = 6, 16.5  # a little wider than a chart
@@ -25,7 +25,7 @@ def chart_sheets(
     drawn, maps = [], []
     for chart in filed_charts(charts):
         if chart.layers and isinstance(chart.layers[0], HeatMap):
-            maps.append(_heat_map(chart, chart.layers[0], names.new(tag, "map -", chart.name)))
+            maps.append(_heat_map(chart, chart.layers[0], names.new(tag, "chart -", chart.name)))
         else:
             drawn.append(chart)
     if not drawn:
@@ -43,7 +43,7 @@ def chart_sheets(
         ]
         start = sheet.add()
         sheet.charts.append((len(sheet), native))
-        for _ in range(int(native.height * _POINTS_PER_CM / _ROW) + 1):
+        for _ in range(int(native.height * _POINTS_PER_CM / _ROW + 1.3)):
             sheet.add()
         sheet.add(Cell(chart.note, NOTE, _COLUMNS))
         if len(sheet.charts) > 1 and sum(sheet.heights[row] for row in range(page_top, len(sheet))) > _PAGE:
@@ -78,7 +78,7 @@ def _heat_map(chart: Chart, layer: HeatMap, name: str) -> Sheet:
         len(show(-np.abs(finite).max(initial=1), layer.format, decimals)),
         min(max(map(len, across), default=0), 12),
     )
-    corner = f"{chart.y.title} \\ {chart.x.title}"
+    corner = " by ".join(filter(None, [chart.y.title, chart.x.title.lower()]))
     sheet = Sheet(
         name,
         "result",

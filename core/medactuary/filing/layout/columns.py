@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from medactuary.analysis import Floats, Format, decimals_for, show
-from medactuary.filing._shim import objects, pieces
-from medactuary.filing.layout.sheet import INFINITIES, Body, Cells, stored
+from medactuary.filing.layout.sheet import INFINITIES, Body, stored
 from medactuary.filing.layout.styles import PLAIN, Style
+from medactuary.importing import Cells, objects, pieces
 
 _WIDEST = 60
 _WORDS = {"yes": True, "no": False}

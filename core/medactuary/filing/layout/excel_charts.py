@@ -24,11 +24,10 @@ from openpyxl.drawing.line import LineProperties
 from openpyxl.drawing.text import CharacterProperties, Paragraph, ParagraphProperties, RegularTextRun
 
 from medactuary.analysis import Axis, Bars, Chart, Floats, Format, show
-from medactuary.filing._shim import objects
 from medactuary.filing.cells import number_format, printable
-from medactuary.filing.layout.sheet import Cells
 from medactuary.filing.layout.styles import NAVY
 from medactuary.filing.layout.traces import Scale, Trace, category_traces, paler, scatter_traces, side_by_side
+from medactuary.importing import Cells, objects
 
 # Puts a titled column on the sheet of chart data, and gives the addresses of its title and its values.
 AddColumn = Callable[[str, Cells], tuple[str, str]]
@@ -123,8 +122,9 @@ def _scatter_chart(chart: Chart, add: AddColumn) -> ChartBase:
         drawn.layout = Layout(area)
         if down.labels:
             drawn.y_axis.title = None
-        if across.labels:
-            drawn.x_axis.title = None
+        if across.labels and drawn.x_axis.title:
+            under = (_TITLE_HEIGHT + plot + 0.65) / drawn.height
+            drawn.x_axis.title.layout = Layout(ManualLayout(None, "edge", "edge", x=0.5, y=under))
     return drawn
 
 

@@ -7,12 +7,11 @@ from numbers import Real
 from typing import Any
 
 from medactuary.analysis import Format, Headline, Report, Table, decimals_for, show
-from medactuary.filing._shim import address, text_of
 from medactuary.filing.audit import audit_tables, why_no_result
 from medactuary.filing.contents import Cover
 from medactuary.filing.layout.columns import as_cells
 from medactuary.filing.layout.records import FORMAT_VERSION
-from medactuary.filing.layout.sheet import Cell, Cells, Sheet
+from medactuary.filing.layout.sheet import Cell, Sheet
 from medactuary.filing.layout.styles import (
     EDITABLE,
     FIGURE,
@@ -26,6 +25,7 @@ from medactuary.filing.layout.styles import (
     WORDS,
 )
 from medactuary.filing.workspace import Workspace
+from medactuary.importing import Cells, address, text_of
 from medactuary.version import __version__
 
 COVER_FIELDS = {

@@ -13,8 +13,8 @@ from typing import Any, TypeVar, get_args
 import numpy as np
 
 from medactuary.analysis import Axis, Chart, Format, InputError, Layer, Notice, Place, Progress
-from medactuary.filing._shim import objects, text_of
-from medactuary.filing.layout.sheet import Body, Cell, Cells, Sheet
+from medactuary.filing.layout.sheet import Body, Cell, Sheet
+from medactuary.importing import Cells, objects, text_of
 
 T = TypeVar("T")
 

@@ -16,8 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from medactuary.analysis import Ints
-from medactuary.filing._shim import pieces, text_of
-from medactuary.filing.layout.sheet import Cells
+from medactuary.importing import Cells, pieces, text_of
 
 Keys = NDArray[np.uint64]
 

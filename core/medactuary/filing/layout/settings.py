@@ -5,11 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 from medactuary.analysis import Format, Option
-from medactuary.filing._shim import address, text_of
-from medactuary.filing.layout.sheet import Cell, Cells, Sheet
+from medactuary.filing.layout.sheet import Cell, Sheet
 from medactuary.filing.layout.styles import EDITABLE, HEADER, LABEL, NOTE, WORDS
 from medactuary.filing.workspace import Workspace
-from medactuary.importing import SETTINGS, ImportedTable
+from medactuary.importing import SETTINGS, Cells, ImportedTable, address, text_of
 
 HEADERS = ("Setting", "Name", "Value", "Default", "Meaning")
 _NOTE = "A change to a shaded cell takes effect when MedActuary opens this workbook, and outdates its result."

@@ -9,17 +9,14 @@ from datetime import date, datetime
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
 from openpyxl.chart._chart import ChartBase
 from openpyxl.formatting.rule import Rule
 
 from medactuary.analysis import Bools
-from medactuary.filing._shim import fifteen_digits, objects, pieces
 from medactuary.filing.cells import storable
 from medactuary.filing.layout.styles import HEADING, NOTE, PLAIN, TITLE, Style
+from medactuary.importing import Cells, fifteen_digits, objects, pieces, text_of
 
-# float64 with NaN for a blank, or objects: None, str, float, bool and date.
-Cells = NDArray[Any]
 SheetKind = Literal["cover", "audit", "result", "working", "settings", "input", "record"]
 
 INFINITIES = {math.inf: "∞", -math.inf: "-∞"}
@@ -129,7 +126,7 @@ def stored(values: Cells) -> Cells:
 
 def _stored(value: Any) -> Any:
     if isinstance(value, str):
-        return storable(value) if value.strip() else None
+        return storable(value) if text_of(value) else None
     if value is None or isinstance(value, bool):
         return value
     if isinstance(value, date):

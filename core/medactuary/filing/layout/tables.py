@@ -4,15 +4,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+import pandas as pd
+
 from medactuary.analysis import Format, Progress, Table
 from medactuary.filing import cells
-from medactuary.filing._shim import text_of
-from medactuary.filing.layout.columns import as_cells, described, formatted
+from medactuary.filing.layout.columns import as_cells, described, formatted, numbers_in
 from medactuary.filing.layout.records import content_of
 from medactuary.filing.layout.sheet import Body, Cell, Sheet, SheetNames, stored
 from medactuary.filing.layout.styles import HEADER, NUMBER_HEADER, PLAIN
 from medactuary.filing.workspace import Withheld
-from medactuary.importing import ImportedTable
+from medactuary.importing import Cells, ImportedTable, SourceTable, objects, text_of
 
 _RESULT_TOP = 4  # the title, the note, a gap and the headers
 _SAMPLE = 500
@@ -72,8 +73,10 @@ def input_sheets(
     bodies: list[Body] = []
     headers, widths = [], []
     shortened = False
-    for header, values in zip(source.headers, source.columns, strict=True):
+    for at, (header, values) in enumerate(zip(source.headers, source.columns, strict=True)):
         progress(len(bodies) / len(source.columns), "Laying out the data")
+        if values is table.source.columns[at]:
+            values = _as_written(source, at)
         shortened |= values.dtype == object and any(
             isinstance(text, str) and len(text) > 16_000 and len(cells.storable(text)) < len(text)
             for text in values
@@ -121,6 +124,22 @@ def input_sheets(
         "parts": parts,
         "guessed": sorted(table.guessed),
         "source_notices": source.notices,
-        "decimals": {source.headers[column]: places for column, places in source.decimals.items()},
-        "mark": source.mark,
     }
+
+
+def _as_written(source: SourceTable, at: int) -> Cells:
+    """A text file's column that no role has read stays text where numbers could change its meaning.
+
+    1.234 may be a thousand and more, and 1.10 may be another code than 1.1.
+    """
+    places = source.origins[at].places if source.origins else None
+    if places is None:
+        return source.columns[at]
+    numbers = numbers_in(source.columns[at])
+    written = pd.DataFrame({"number": numbers, "places": places}).dropna().drop_duplicates()
+    pointed = source.dialect is not None and source.dialect.separator == ","
+    grouped = not pointed and set(written["places"].unique()) - {0} == {3}
+    if not grouped and not written.loc[written["places"] > 0, "number"].duplicated().any():
+        return source.columns[at]
+    strip = source.strip(at)
+    return objects([strip.text(row) for row in range(len(source))])

@@ -157,9 +157,8 @@ def _traces(layer: Layer) -> Iterator[Trace]:
         yield Trace(layer.label, x, y[: len(x)], paler(_colour(layer)), "line", 1.25)
     elif isinstance(layer, Spans):
         y = np.column_stack([layer.low, layer.high, np.full(len(layer.x), np.nan)]).ravel()
-        yield Trace(
-            layer.label, np.repeat(layer.x, 3), y, _colour(layer), "line", 3.5 if layer.thick else 1.25
-        )
+        colour, width = (paler(_colour(layer)), 4.0) if layer.thick else (_colour(layer), 1.25)
+        yield Trace(layer.label, np.repeat(layer.x, 3), y, colour, "line", width)
 
 
 def _bar_traces(chart: Chart) -> Iterator[Trace]:

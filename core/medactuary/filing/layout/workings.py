@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from medactuary.analysis import Format, Step, Working
-from medactuary.filing._shim import letters, objects
 from medactuary.filing.layout.columns import as_cells, described, formatted
 from medactuary.filing.layout.records import content_of
 from medactuary.filing.layout.sheet import Body, Cell, Sheet, SheetNames
 from medactuary.filing.layout.styles import HEADER, LIVE, NOTE, NUMBER_HEADER, PLAIN
+from medactuary.importing import letters, objects
 
 REFERENCE = re.compile(r"\{(?:([A-Za-z_][\w-]*)\.)?([A-Za-z_]\w*)\}")
 _TOP = 4

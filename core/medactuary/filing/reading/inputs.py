@@ -7,13 +7,21 @@ from typing import Any
 import numpy as np
 
 from medactuary.analysis import InputError, InputTable, Method, Notice, Options, Place
-from medactuary.filing._shim import pieces, text_of
 from medactuary.filing.layout.records import Record, notices_from, rebuilt
-from medactuary.filing.layout.sheet import Cells
 from medactuary.filing.reading.saved import Entry, SavedBook
 from medactuary.filing.workspace import Withheld, Workspace
-from medactuary.importing import ImportedTable, ImportRecord, Recipe, SourceTable, check_source
-from medactuary.importing.source import Origin, unique_headers
+from medactuary.importing import (
+    Cells,
+    ImportedTable,
+    ImportRecord,
+    Origin,
+    Recipe,
+    SourceTable,
+    check_source,
+    pieces,
+    text_of,
+)
+from medactuary.importing.source import unique_headers
 
 _FROM_COPY = "changed-since-import"
 
@@ -145,9 +153,6 @@ def _source(saved: SavedBook, item: Record, first: ImportRecord) -> SourceTable:
         # Shown only once the table is checked anew, when the record of the first import no longer fits it.
         text = f"The table was first read from '{first.file}'; its cells or choices have been changed since."
         notices += (Notice(_FROM_COPY, "info", text, Place(table=item["name"])),)
-    decimals = {
-        headers.index(header): places for header, places in item["decimals"].items() if header in headers
-    }
     several = names if len(names) > 1 else ()
     return SourceTable(
         headers,
@@ -157,8 +162,6 @@ def _source(saved: SavedBook, item: Record, first: ImportRecord) -> SourceTable:
         tuple(origins),
         sheets=several,
         notices=notices,
-        decimals=decimals,
-        mark=item["mark"],
     )
 
 

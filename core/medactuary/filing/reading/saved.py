@@ -12,7 +12,6 @@ from zipfile import ZipFile
 import numpy as np
 
 from medactuary.analysis import InputError, Place, Progress, counted, portion
-from medactuary.filing._shim import address, letters, objects, read_columns, text_of
 from medactuary.filing.layout.front import read_cover
 from medactuary.filing.layout.records import RECORD_SHEET, Record, damaged, read_records, rebuilt
 from medactuary.filing.layout.seals import (
@@ -26,9 +25,10 @@ from medactuary.filing.layout.seals import (
     without_cells,
 )
 from medactuary.filing.layout.settings import HEADERS, read_settings
-from medactuary.filing.layout.sheet import Cells, stored
+from medactuary.filing.layout.sheet import stored
 from medactuary.filing.xlsx.package import DAMAGE, Package, parts_crc
-from medactuary.importing import open_book
+from medactuary.importing import Cells, address, letters, objects, open_book, text_of
+from medactuary.importing.cells import as_objects
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ class SavedBook:
         if not is_filing(path):
             remedy = "Open it as data instead, or choose a workbook that MedActuary saved."
             raise InputError("not-a-filing", "MedActuary did not save this file.", remedy, Place(self.file))
-        record = read_columns(self._book, RECORD_SHEET, progress=portion(progress, 0.05, 0.1))
+        record = self._read(RECORD_SHEET, portion(progress, 0.05, 0.1))
         self.records, self.intact = read_records(record, self.file)
         with self.reading(), ZipFile(path) as archive:
             self.about = self.find("workbook")[0]
@@ -92,6 +92,10 @@ class SavedBook:
         self._done = 0.0
         self._columns: dict[str, Sequence[Cells]] = {}
         self._changes: dict[str, list[Change]] = {}
+
+    def _read(self, sheet: str, progress: Progress) -> list[Cells]:
+        columns = self._book.columns(sheet, progress=progress)
+        return [cells if cells.dtype == object else as_objects(cells) for cells in columns]
 
     @contextmanager
     def reading(self) -> Iterator[None]:
@@ -127,7 +131,7 @@ class SavedBook:
         if sheet not in self._columns:
             start, self._done = self._done, self._done + self._sizes[sheet] / sum(self._sizes.values())
             share = portion(self._progress, start, min(self._done, 1))
-            self._columns[sheet] = read_columns(self._book, sheet, progress=share) if self.has(sheet) else ()
+            self._columns[sheet] = self._read(sheet, share) if self.has(sheet) else ()
         return self._columns[sheet]
 
     def column(self, parts: Sequence[Mapping[str, Any]], at: int) -> Cells:
@@ -138,7 +142,7 @@ class SavedBook:
             cells = (
                 columns[at][part["top"] : part["top"] + part["rows"]] if at < len(columns) else objects([])
             )
-            pieces += [cells.astype(object), np.full(part["rows"] - len(cells), None)]
+            pieces += [cells, np.full(part["rows"] - len(cells), None)]
         return np.concatenate(pieces)
 
     def cell(self, sheet: str, row: int, at: int) -> Any:

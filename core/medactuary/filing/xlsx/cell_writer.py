@@ -12,10 +12,10 @@ from typing import Any
 
 from openpyxl.utils.datetime import to_excel
 
-from medactuary.filing._shim import letters, pieces
 from medactuary.filing.cells import escaped
 from medactuary.filing.layout.sheet import Body, Sheet
 from medactuary.filing.layout.styles import PLAIN, SMALL_FIGURES, Style, StyleNumbers
+from medactuary.importing import letters, pieces
 
 _CELLS_AT_ONCE = 16_000  # about 20 ms
 _DAY, _MOMENT = "yyyy-mm-dd", "yyyy-mm-dd hh:mm:ss"

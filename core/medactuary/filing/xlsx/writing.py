@@ -17,7 +17,6 @@ from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
 from medactuary.analysis import Progress
-from medactuary.filing._shim import address, letters
 from medactuary.filing.cells import escaped, printable
 from medactuary.filing.contents import Cover
 from medactuary.filing.layout.records import RECORD_SHEET, Record, record_sheet
@@ -27,6 +26,7 @@ from medactuary.filing.layout.whole import Layout
 from medactuary.filing.xlsx.cell_writer import CellWriter
 from medactuary.filing.xlsx.own_sheets import OwnSheets
 from medactuary.filing.xlsx.package import Package, parts_crc
+from medactuary.importing import address, letters
 
 _TABS = {"result": "0072B2", "working": "009E73", "settings": "E69F00", "input": "E69F00"}
 _PORTRAIT_UP_TO = 125  # characters across
@@ -171,4 +171,6 @@ def _with_figures(chart: bytes, sheets: Mapping[str, Sheet]) -> bytes:
         cache = f'<{found[1]}Cache><ptCount val="{len(values)}"/>{points}</{found[1]}Cache>'
         return f"<{found[1]}Ref><f>{found[2]}</f>{cache}</{found[1]}Ref>"
 
-    return _SERIES.sub(cached, chart.decode()).encode()
+    # openpyxl takes "none" for no value, so it cannot say that a named point stays on one line.
+    text = chart.decode().replace("<dLbls><txPr><a:bodyPr ", '<dLbls><txPr><a:bodyPr wrap="none" ')
+    return _SERIES.sub(cached, text).encode()
