@@ -16,7 +16,8 @@ def typed_number(text: str) -> float | None:
     text = text.removesuffix("%").rstrip()
     points = re.escape(point if group == "." else point + ".")
     groups = r"\s'\u2019" + re.escape(group)
-    whole = rf"\d*|[1-9]\d{{0,2}}(?:[{groups}]\d{{2,3}})*[{groups}]\d{{3}}"
+    # Ungrouped, in thousands, or in lakhs.
+    whole = r"\d*|[1-9]\d{0,2}(?:_\d{3})+|[1-9]\d?(?:_\d\d)+_\d{3}".replace("_", f"[{groups}]")
     found = re.fullmatch(rf"([-+]?)({whole})(?:[{points}](\d*))?([eE][-+]?\d{{1,3}})?", text)
     if not found or not (found[2] or found[3]):
         return None

@@ -21,7 +21,7 @@ QLabel:disabled { color: $disabled; }
 QFrame[look="page"] { background: $surface; }
 QFrame[look="card"] { background: $stripe; border: 1px solid $line; border-radius: 8px; }
 QFrame[look="sheet"] { background: $surface; border: 1px solid $line; border-radius: 12px; }
-QFrame[look="header"] { border-bottom: 1px solid $line; }
+QFrame[look="top"] { border: none; border-bottom: 1px solid $line; }
 QFrame[look="footer"] { border-top: 1px solid $line; }
 QFrame[look="table"] { border: 1px dashed $edge; border-radius: 8px; }
 QFrame[look="table"][loaded="yes"] { background: $surface; border: 1px solid $line; }
@@ -55,7 +55,7 @@ QPushButton[look="link"], QPushButton[look="fold"] {
     background: transparent; border: 1px solid transparent; padding: 1px 2px; text-align: left;
 }
 QPushButton[look="link"] { color: $accent; }
-QPushButton[look="link"][menu="yes"] { padding: 5px 24px 5px 4px; }
+QPushButton[look="link"][menu="yes"] { padding: 3px 22px 3px 4px; }
 QPushButton[look="link"]:disabled { color: $disabled; }
 QPushButton[look="fold"] { font-weight: 600; padding: 4px 0; }
 QPushButton[look="link"]:hover, QPushButton[look="fold"]:hover { background: $selection; }
@@ -72,6 +72,7 @@ QLineEdit:disabled, QComboBox:disabled, QPushButton[look="field"]:disabled {
     background: $window; border-color: $line; color: $disabled;
 }
 QLineEdit[wrong="yes"], QComboBox[wrong="yes"], QPushButton[wrong="yes"] { border-color: $danger; }
+QPushButton[look="field"][menu="yes"] { padding: 5px 24px 5px 8px; }
 QComboBox { combobox-popup: 0; }
 QComboBox::drop-down { border: none; width: 24px; }
 QComboBox::down-arrow { image: url("$icons/down.svg"); }
@@ -96,12 +97,14 @@ QTabBar::tab:selected { color: $accent; border-bottom-color: $accent; }
 QTabBar::tab:selected:focus { background: $info; }
 QTabBar::tab:disabled { color: $disabled; }
 QTabBar#methods { font-size: $large; font-weight: 600; }
-QTabBar#methods::tab { padding: 9px 16px; border-bottom-width: 3px; }
+QTabBar#methods::tab { padding: 9px 2px 9px 18px; border-bottom-width: 3px; }
 
 QTableView {
     background: $surface; alternate-background-color: $stripe; gridline-color: $line;
     border: 1px solid $line; selection-background-color: $selection; selection-color: $text;
 }
+QTableView::item { padding: 0 4px; }
+QTableView::item:selected { background: $selection; color: $text; }
 QTableView:focus { border-color: $edge; }
 QTableView QLineEdit, QTableView QLineEdit:focus {
     border: 2px solid $accent; border-radius: 0; padding: 0 2px; background: $surface;

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtGui import QIcon, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
     QLabel,
     QLayout,
     QListWidget,
+    QMenu,
     QPushButton,
     QScrollArea,
     QSizePolicy,
@@ -50,6 +51,13 @@ def button(
     return made
 
 
+def menu_button(text: str, look: str = "") -> QPushButton:
+    made = button(text, look=look)
+    made.setProperty("menu", "yes")
+    made.setMenu(QMenu(made))
+    return made
+
+
 def tooltip(text: str) -> str:
     """Qt guesses whether a tooltip is markup, so it always is, with the text escaped."""
     return text and f"<p>{html.escape(text).replace(chr(10), '<br>')}</p>"
@@ -67,7 +75,7 @@ def words(name: str) -> str:
 
 def restyle(widget: QWidget, name: str, value: str) -> None:
     """Change a property that the style sheet reads."""
-    if widget.property(name) != value:
+    if (widget.property(name) or "") != value:
         widget.setProperty(name, value)
         widget.style().unpolish(widget)
         widget.style().polish(widget)
@@ -136,6 +144,7 @@ def contents_list(name: str) -> QListWidget:
     made.setProperty("look", "contents")
     made.setAccessibleName(name)
     made.setWordWrap(True)
+    made.setTextElideMode(Qt.TextElideMode.ElideNone)
     made.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
     made.setFixedWidth(ems(made, 16))
     return made
@@ -187,7 +196,7 @@ class Sign(QWidget):
         self.show_tone(tone)
 
     def show_tone(self, tone: str) -> None:
-        self._icon = icon(tone)
+        self._icon = icon(tone) if tone else QIcon()
         self.setAccessibleName(tone)
         self.update()
 

@@ -1,17 +1,20 @@
 """A real window on a profile of its own, and a teardown that leaves no Qt object for a later collection."""
 
 import gc
+import threading
 from collections import deque
 
 import pytest
 from PySide6.QtCore import QCoreApplication, QEvent, QLocale
 from PySide6.QtWidgets import QApplication
 
+from medactuary.analysis import Method
 from medactuary_desktop import dialogs
 from medactuary_desktop.jobs import JobRunner
 from medactuary_desktop.theme import apply_theme
 from medactuary_desktop.user_profile import Settings
 from medactuary_desktop.window.main_window import MainWindow
+from support.clicks import press
 
 PATIENCE = 120_000  # milliseconds; only a hang should reach it
 
@@ -93,3 +96,42 @@ def window(new_window):
 
 def _at_rest(window):
     return window.runner.idle and not window.document.activity.busy
+
+
+@pytest.fixture
+def held(monkeypatch):
+    """Every run reports progress and waits, as a long one would, until this event is set."""
+    released, run = threading.Event(), Method.run
+
+    def held_run(method, inputs, options, progress):
+        while not released.wait(0.005):
+            progress(0.4, "Simulating")
+        return run(method, inputs, options, progress)
+
+    monkeypatch.setattr(Method, "run", held_run)
+    return released
+
+
+@pytest.fixture
+def experience(tmp_path):
+    """Six employers over four years, with labels that a spreadsheet or a label would misread."""
+    names = ["007", "=1+1", "<b>x</b>", "Age <65 & more", "Acme", "Zenith"]
+    lines = []
+    for number, name in enumerate(names):
+        members = 100 + 40 * number
+        for year in range(4):
+            cost = 300 + 25 * number + (7 * year + number) % 11
+            lines.append(f"{name},{2020 + year},{members},{members * cost}")
+    path = tmp_path / "own data.csv"
+    path.write_text("\n".join(["Employer,Year,Members,Amount", *lines]), encoding="utf-8")
+    return path
+
+
+@pytest.fixture
+def loaded(window, user, experience):
+    """The window, with that file run on its first tab."""
+    user.files.append(experience)
+    press(window, "Open a file…")
+    window.settle()
+    assert window.tab.controller.workspace.current
+    return window

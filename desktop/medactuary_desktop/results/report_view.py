@@ -14,6 +14,7 @@ from medactuary_desktop.theme import colours, icon
 from medactuary_desktop.widgets import Banner, column, ems, framed, label, scrolled
 
 PAGE_MARGINS = (16, 12, 16, 10)
+_NEARLY_ALL = 1000  # of the spare height, against 1 for the space under a summary with no chart
 
 
 class _Veil(QWidget):
@@ -59,8 +60,8 @@ class ReportView(QTabWidget):
 
         # The one chart view moves between the summary, where it shares the room, and a page of its own.
         self._summary = column(self._empty, self.headlines, self.verdict, spacing=10, margins=PAGE_MARGINS)
-        self._summary.addWidget(self.charts, 1)
-        self._summary.addStretch(0)
+        self._summary.addWidget(self.charts, _NEARLY_ALL)
+        self._summary.addStretch(1)
         self._alone = column(margins=PAGE_MARGINS)
         self.summary_page = framed(column(scrolled(framed(self._summary))))
         self.charts_page = framed(self._alone)
@@ -129,6 +130,6 @@ class ReportView(QTabWidget):
         if self.currentWidget() is self.charts_page:
             self._alone.addWidget(self.charts)
         elif self.currentWidget() is self.summary_page and self._summary.indexOf(self.charts) < 0:
-            self._summary.insertWidget(3, self.charts, 1)
+            self._summary.insertWidget(3, self.charts, _NEARLY_ALL)
         for veil in self._veils:
             veil.raise_()

@@ -27,6 +27,7 @@ class SafetyCopy(QObject):
         self._folder = profile_folder() / "recovery"
         self._activity = Activity(document.activity.runner, self)
         self._kept: Filing | None = None
+        self._started = False
         self._inherited: Path | None = None
         self._timer = QTimer(self, singleShot=True, interval=_PAUSE)
         self._timer.timeout.connect(self.keep)
@@ -48,12 +49,12 @@ class SafetyCopy(QObject):
 
     def discard(self, path: Path | None = None) -> None:
         """An abandoned copy, or this window's own."""
-        if path or self._kept:
+        if path or self._started:
             with suppress(OSError):
                 self._recovery.discard(path)
         if path is None:
             self._timer.stop()
-            self._kept = None
+            self._kept, self._started = None, False
             self._drop_inherited()
 
     def take_over(self, copy: Path) -> None:
@@ -72,7 +73,7 @@ class SafetyCopy(QObject):
             self._timer.setInterval(max(_PAUSE, round(1000 * _REST * (time.monotonic() - started))))
             self._follow()
 
-        self._kept = filing
+        self._kept, self._started = filing, True
         # A profile that cannot be written is logged, and is no reason to interrupt the user.
         self._activity.start("keep", "", lambda progress: self._recovery.keep(filing, progress), ended, ended)
 
@@ -88,7 +89,10 @@ class SafetyCopy(QObject):
             self.discard(copy)
 
     def _follow(self) -> None:
-        if not self._document.unsaved and not self._activity.busy:
+        if self._activity.busy and self._document.activity.doing("save"):  # the real save comes first
+            self._activity.cancel()
+            self._kept = None
+        elif not self._document.unsaved and not self._activity.busy:
             self.discard()
         elif self._wanted and not self._timer.isActive():
             self._timer.start()

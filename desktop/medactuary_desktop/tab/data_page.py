@@ -31,7 +31,7 @@ def reconciliation(record: ImportRecord) -> str:
     if not record.fingerprint:
         return f"{text}."
     reasons = "; ".join(
-        f"{reason}: {local(count, Format.COUNT)}" for reason, count in record.left_out.items()
+        f"{reason}: {local(count, Format.COUNT)}" for reason, count in record.left_out.items() if count
     )
     left_out = local(sum(record.left_out.values()), Format.COUNT)
     text += f", {local(record.rows_used, Format.COUNT)} used, "
@@ -40,7 +40,7 @@ def reconciliation(record: ImportRecord) -> str:
         f"{words(role).lower()} {local(total, Format.CENTS if total % 1 else Format.COUNT)}"
         for role, total in record.totals.items()
     ]
-    return f"{text}  Control totals: {'; '.join(totals)}." if totals else text
+    return f"{text} Control totals: {'; '.join(totals)}." if totals else text
 
 
 class DataPage(QWidget):

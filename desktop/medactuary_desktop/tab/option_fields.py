@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from PySide6.QtCore import QLocale, QTimer, Signal
@@ -35,17 +36,23 @@ def understood(declared: Option, text: str) -> Any:
     if declared.type is str:
         return declared.parse([part for part in text.split(";") if part.strip()] if declared.many else text)
     point = QLocale().decimalPoint()
-    # In a list, a comma divides only where it cannot be part of a number.
-    parts = re.split(r";|,\s" if point == "," or ";" in text else "[;,]", text) if declared.many else [text]
     suffix = "%" if declared.unit == "%" else ""
+    parts = _items(text) if declared.many else [text]
     numbers = [typed_number(part.strip().removesuffix(suffix) + suffix) for part in parts if part.strip()]
-    try:
-        if None not in numbers and not (declared.many and re.search(r"\d,0\d\d", text) and point == "."):
+    if None not in numbers:
+        with suppress(InputError):
             return declared.parse(numbers if declared.many else next(iter(numbers), None))
-    except InputError:
-        pass
     allowed = declared.allowed.replace(".", point).replace("commas", "semicolons")
     raise InputError("bad-option", f"{declared.label} cannot be '{text.strip()}'.", f"Give {allowed}.")
+
+
+def _items(text: str) -> list[str]:
+    """A comma divides a list only where it cannot be part of a number."""
+    items = []
+    for part in re.split(r";|,\s", text):
+        whole = QLocale().decimalPoint() == "," or typed_number(part) is not None or re.search(r",0\d", part)
+        items += [part] if whole else part.split(",")
+    return items
 
 
 class Field(QWidget):

@@ -1,28 +1,35 @@
-"""The input tables down the side of a tab: what is loaded, what is missing, and what can be done."""
+"""The input tables down the side of a tab: what is loaded, what is missing, and what can be added."""
 
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QMouseEvent
-from PySide6.QtWidgets import QFrame, QMenu
+from PySide6.QtWidgets import QFrame, QMenu, QWidget
 
 from medactuary.analysis import InputTable
 from medactuary_desktop.state.tab import TabController
 from medactuary_desktop.tab.data_actions import DataActions
 from medactuary_desktop.tab.data_page import origin
 from medactuary_desktop.tables.view import row_count
-from medactuary_desktop.widgets import OneLine, Sign, button, column, restyle, row, tooltip
+from medactuary_desktop.widgets import (
+    OneLine,
+    Sign,
+    column,
+    label,
+    literal,
+    menu_button,
+    restyle,
+    row,
+    tooltip,
+)
 
 
 class TableCard(QFrame):
-    # With the table's name.
-    picked = Signal(str)
+    clicked = Signal()
 
-    def __init__(self, controller: TabController, actions: DataActions, spec: InputTable) -> None:
+    def __init__(self, spec: InputTable) -> None:
         super().__init__()
         self.spec = spec
-        self._controller = controller
-        self._actions = actions
         self.setProperty("look", "table")
         self.setToolTip(tooltip(spec.help))
         self._sign = Sign()
@@ -30,57 +37,92 @@ class TableCard(QFrame):
         title.setText(spec.title)
         title.setToolTip("")
         self._state = OneLine("muted")
-        self.menu = QMenu(self)
-        self.menu.aboutToShow.connect(self._list_commands)
-        self.button = button("", look="link")
-        self.button.setProperty("menu", "yes")
-        self.button.setMenu(self.menu)
+        self.button = menu_button("", "link")
+        self.button.setAccessibleName(f"Commands for {spec.title}")
+        self.button.setFixedWidth(28)
         layout = row(self._sign, column(title, self._state, spacing=0), self.button, margins=(8, 5, 2, 5))
         layout.setStretch(1, 1)
         self.setLayout(layout)
-        controller.changed.connect(self._refresh)
-        self._refresh()
+
+    def show_state(self, tone: str, state: str) -> None:
+        self._sign.show_tone(tone)
+        self._state.setText(state)
+        self.setAccessibleName(f"{self.spec.title}: {state}")
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        if (
-            event.button() == Qt.MouseButton.LeftButton
-            and self.spec.name in self._controller.workspace.tables
-        ):
-            self.picked.emit(self.spec.name)
+        if event.button() == Qt.MouseButton.LeftButton:
+            self.clicked.emit()
         else:
             self.button.showMenu()
 
+
+class TableCards(QWidget):
+    """Optional tables wait in a menu, so that the options stay in view."""
+
+    # With the name of a table to show.
+    picked = Signal(str)
+
+    def __init__(self, controller: TabController, actions: DataActions) -> None:
+        super().__init__()
+        self._controller = controller
+        self._actions = actions
+        self.add_button = menu_button("Add a table", "link")
+        self.add_button.menu().aboutToShow.connect(self._list_absent)
+        self.cards = {spec.name: TableCard(spec) for spec in controller.method.tables}
+        for name, card in self.cards.items():
+            card.button.menu().aboutToShow.connect(partial(self._list_commands, card.button.menu(), name))
+            card.clicked.connect(partial(self._on_click, name))
+        heading = row(label("Data", "heading", wrap=False), None, self.add_button)
+        self.setLayout(column(heading, *self.cards.values(), spacing=6))
+        controller.changed.connect(self._refresh)
+        self._refresh()
+
+    def mark_shown(self, shown: str) -> None:
+        for name, card in self.cards.items():
+            restyle(card, "shown", "yes" if name == shown else "")
+
     def _refresh(self) -> None:
         workspace = self._controller.workspace
-        table = workspace.tables.get(self.spec.name)
-        if table:
-            tone, state = (
-                "fail" if table.problem else "pass",
-                f"{row_count(len(table.source))} · {origin(table.record)}",
-            )
-        elif self.spec.name in workspace.withheld:
-            tone, state = "info", "Left out of this filing"
-        else:
-            tone, state = ("caution", "Needed") if self.spec.required else ("absent", "Optional")
-        self._sign.show_tone(tone)
-        self._state.setText(state)
-        self.button.setText("" if table else "Add")
-        self.button.setAccessibleName(f"{'Commands for' if table else 'Add'} {self.spec.title}")
-        self.setAccessibleName(f"{self.spec.title}: {state}")
-        restyle(self, "loaded", "yes" if table else "")
+        for name, card in self.cards.items():
+            if table := workspace.tables.get(name):
+                state = f"{row_count(len(table.source))} · {origin(table.record)}"
+                card.show_state("fail" if table.problem else "pass", state)
+            elif name in workspace.withheld:
+                card.show_state("info", "Left out of this filing")
+            else:
+                card.show_state("absent", "Needed: open, paste or drop it here")
+            card.setVisible(card.spec.required or name in workspace.imports)
+            restyle(card, "loaded", "yes" if table else "")
+        self.add_button.setVisible(any(card.isHidden() for card in self.cards.values()))
 
-    def _list_commands(self) -> None:
-        controller, actions, name = self._controller, self._actions, self.spec.name
+    def _on_click(self, name: str) -> None:
+        if name in self._controller.workspace.tables:
+            self.picked.emit(name)
+        else:
+            self.cards[name].button.showMenu()
+
+    def _list_absent(self) -> None:
+        menu = self.add_button.menu()
+        menu.clear()
+        menu.setToolTipsVisible(True)
+        for name, card in self.cards.items():
+            if card.isHidden():
+                ways = menu.addMenu(literal(card.spec.title))
+                ways.menuAction().setToolTip(card.toolTip())
+                self._list_commands(ways, name)
+
+    def _list_commands(self, menu: QMenu, name: str) -> None:
+        controller, actions = self._controller, self._actions
         table, known = controller.workspace.tables.get(name), name in controller.workspace.imports
-        self.menu.clear()
+        menu.clear()
         for text, command, offered in (
             ("&Show and edit", self.picked.emit, table),
             ("&Import view…", actions.import_view, table and table.book),
             ("&Replace data, with the same choices…", actions.replace_data, known),
             ("&Open a file…", actions.choose_file, True),
             ("&Paste from the clipboard", actions.paste, True),
-            ("&Type it in", controller.start_blank, not known and not self.spec.required),
+            ("&Type it in", controller.start_blank, not known and not self.cards[name].spec.required),
             ("Re&move", controller.remove, known),
         ):
             if offered:
-                self.menu.addAction(text, partial(command, name))
+                menu.addAction(text, partial(command, name))

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QGridLayout, QMenu, QWidget
+from PySide6.QtWidgets import QGridLayout, QWidget
 
 from medactuary.analysis import InputTable
 from medactuary_desktop.activity_bar import ActivityBar
@@ -21,6 +21,7 @@ from medactuary_desktop.widgets import (
     framed,
     label,
     literal,
+    menu_button,
     row,
     scrolled,
     words,
@@ -46,11 +47,8 @@ class Welcome(QWidget):
         )
         self.example_button = button("Try an example", actions.open_first_example, tip="Ctrl+E")
         self.template_button = button("Save a template…", actions.write_template, tip="A workbook to fill in")
-        more = button("More examples")
-        more.setProperty("menu", "yes")
-        examples = QMenu(more)
-        examples.aboutToShow.connect(partial(actions.list_examples, examples))
-        more.setMenu(examples)
+        more = menu_button("More examples")
+        more.menu().aboutToShow.connect(partial(actions.list_examples, more.menu()))
         starts = column(
             row(self.open_button, self.example_button, more, self.template_button, None),
             label("You can also drop a file here, or paste a table copied from Excel (Ctrl+V).", "muted"),

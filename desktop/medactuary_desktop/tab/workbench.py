@@ -1,7 +1,7 @@
 """A tab with data in it: tables and options down the side, and beside them the data or the results."""
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QSplitter, QStackedWidget, QWidget
+from PySide6.QtWidgets import QSizePolicy, QSplitter, QStackedWidget, QWidget
 
 from medactuary.analysis import Place
 from medactuary_desktop.activity_bar import ActivityBar
@@ -10,9 +10,9 @@ from medactuary_desktop.state.tab import TabController
 from medactuary_desktop.tab.data_actions import DataActions
 from medactuary_desktop.tab.data_page import DataPage
 from medactuary_desktop.tab.options_form import OptionsForm
-from medactuary_desktop.tab.table_cards import TableCard
+from medactuary_desktop.tab.table_cards import TableCards
 from medactuary_desktop.user_profile import Settings
-from medactuary_desktop.widgets import OneLine, button, column, ems, framed, label, restyle, row, scrolled
+from medactuary_desktop.widgets import OneLine, button, column, ems, framed, restyle, row, scrolled
 
 
 class Workbench(QSplitter):
@@ -23,12 +23,13 @@ class Workbench(QSplitter):
         self._controller = controller
         self._actions = actions
         self.table_name = ""
-        self.cards = {spec.name: TableCard(controller, actions, spec) for spec in controller.method.tables}
+        self.tables = TableCards(controller, actions)
         self.options = OptionsForm(controller)
         self.run_button = button("Run", controller.run, "primary", "F5")
-        self._credit = label(look="muted")
-        data = column(label("Data", "heading"), *self.cards.values(), self._credit, spacing=6)
-        self._side = scrolled(framed(column(data, self.options, None, spacing=16, margins=(14, 12, 14, 12))))
+        self.run_button.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+        self._side = scrolled(
+            framed(column(self.tables, self.options, None, spacing=16, margins=(14, 12, 14, 12)))
+        )
         self._state = OneLine("muted")
         idle = framed(row(self.run_button, self._state, spacing=10))
         self.progress = ActivityBar(controller.activity, idle)
@@ -49,8 +50,7 @@ class Workbench(QSplitter):
         self.restoreState(settings.layout("side"))
         self.splitterMoved.connect(lambda: settings.keep("side", self.saveState()))
 
-        for card in self.cards.values():
-            card.picked.connect(self.look_at)
+        self.tables.picked.connect(self.look_at)
         self.results.jump.connect(self.jump_to)
         self.results.currentChanged.connect(self._on_page)
         controller.changed.connect(self._refresh)
@@ -92,8 +92,6 @@ class Workbench(QSplitter):
         if self.showing_data and not workspace.tables:
             self.look_at("")
         self.results.setTabEnabled(self.results.indexOf(self.data), bool(workspace.tables))
-        self._credit.setText(f"Example data. {workspace.credit}")
-        self._credit.setVisible(bool(workspace.credit))
         current = workspace.current is not None and not controller.outdated
         self.run_button.setEnabled(controller.problem is None or not controller.settled)
         restyle(self.run_button, "look", "" if current else "primary")
@@ -109,5 +107,4 @@ class Workbench(QSplitter):
             self.table_name = next(iter(tables), "")
         if self.showing_data and self.table_name:
             self.data.setCurrentWidget(self.page(self.table_name))
-        for name, card in self.cards.items():
-            restyle(card, "shown", "yes" if self.showing_data and name == self.table_name else "")
+        self.tables.mark_shown(self.table_name if self.showing_data else "")

@@ -50,7 +50,7 @@ def clip(columns: Sequence[ShownColumn], rows: Ints, headers: bool, progress: Pr
             markup.extend(f"<tr>{''.join(map(_html_cell, line))}</tr>" for line in lines)
 
     if headers:
-        write([[column.title.partition("\n")[0] for column in columns]])
+        write([[column.title for column in columns]])
     for start in range(0, len(rows), _BATCH):
         progress(start / len(rows), "Copying")
         write(

@@ -13,6 +13,8 @@ from medactuary.analysis import Format, Table, decimals_for
 from medactuary_desktop.entry import exact
 from medactuary_desktop.numbers import local
 
+_LONG_TITLE = 12  # characters
+
 
 @dataclass(frozen=True, eq=False)
 class ShownColumn:
@@ -25,10 +27,23 @@ class ShownColumn:
     help: str = ""
     # An input column that no role uses.
     unused: bool = False
+    # A second line of the header on screen.
+    caption: str = ""
 
     @property
     def numeric(self) -> bool:
         return self.format.numeric if self.format else self.values.dtype != object
+
+    @property
+    def heading(self) -> str:
+        """A long title takes two lines, so that more columns fit."""
+        if self.caption:
+            return f"{self.title}\n{self.caption}"
+        spaces = [at for at, character in enumerate(self.title) if character == " "]
+        if len(self.title) <= _LONG_TITLE or not spaces:
+            return self.title
+        middle = min(spaces, key=lambda at: abs(2 * at - len(self.title)))
+        return f"{self.title[:middle]}\n{self.title[middle + 1 :]}"
 
     def text(self, row: int) -> str:
         value = self.values[row]

@@ -141,12 +141,12 @@ class TableEditor(TableView):
 
 def _shown(header: str, values: Any, role: Role | None) -> ShownColumn:
     if role is None:
-        return ShownColumn(f"{header}\nnot used", values, unused=True)
-    title = f"{header}\n→ {words(role.name)}"
+        return ShownColumn(header, values, unused=True, caption="not used")
+    caption = f"→ {words(role.name)}"
     help = role.help + (f"\nA blank cell means: {role.blank}" if role.blank else "")
     if role.kind is not Kind.NUMBER:
-        return ShownColumn(title, values, help=help)
-    return ShownColumn(title, values, Format.CENTS, _decimals(values), help)
+        return ShownColumn(header, values, help=help, caption=caption)
+    return ShownColumn(header, values, Format.CENTS, _decimals(values), help, caption=caption)
 
 
 def _decimals(values: Any) -> int:

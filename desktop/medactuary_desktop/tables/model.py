@@ -92,7 +92,7 @@ class ColumnsModel(QAbstractTableModel):
             return None
         column = self.columns[section]
         if role == _DISPLAY:
-            return column.title
+            return column.heading
         if role == _ALIGN:
             return _RIGHT if column.numeric else _LEFT
         return tooltip(column.help or column.title) if role == _TIP else None

@@ -21,7 +21,7 @@ from medactuary_desktop.tables.model import ColumnsModel
 from medactuary_desktop.widgets import Choice, OneLine, button, column, ems, row, tooltip
 
 _AT_ONCE = 5000  # cells; larger tables are arranged and copied by a worker
-_SIZED_FROM = 40  # rows
+_SIZED_FROM = 500  # rows
 
 
 class Grid(QTableView):
@@ -54,17 +54,20 @@ class Grid(QTableView):
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.currentIndex().isValid():
             self.setCurrentIndex(self.moveCursor(self.CursorAction.MoveDown, Qt.KeyboardModifier.NoModifier))
 
-    def fit_columns(self) -> None:
+    def fit_columns(self, *, shrink: bool) -> None:
         metrics, padding = self.fontMetrics(), ems(self, 2.4)
         sample = np.unique(np.linspace(0, self.cells.length - 1, _SIZED_FROM, dtype=int))[: self.cells.length]
         for number, shown in enumerate(self.cells.columns):
             rows = sample.tolist()
             if shown.values.dtype != object and rows:  # a figure cut short would mislead
                 filled = np.nan_to_num(shown.values)
-                rows = [*rows[:5], filled.argmax(), filled.argmin()]
-            texts = [*shown.title.split("\n"), *(shown.text(index)[:80] for index in rows)]
+                rows = [*rows[:3], filled.argmax(), filled.argmin()]
+            else:
+                rows = sorted(rows, key=lambda row: len(str(shown.values[row])))[-5:]
+            texts = [*shown.heading.split("\n"), *(shown.text(index)[:80] for index in rows)]
             widest = max(map(metrics.horizontalAdvance, texts)) + padding
-            self.setColumnWidth(number, max(ems(self, 5), min(widest, ems(self, 36))))
+            least = ems(self, 5) if shrink else self.columnWidth(number)
+            self.setColumnWidth(number, max(least, min(widest, ems(self, 36))))
 
     def blocks(self) -> list[QItemSelectionRange]:
         """The selection as rectangles; asking for its cells would take seconds on a large table."""
@@ -124,11 +127,12 @@ class TableView(QWidget):
     def show_columns(self, name: str, columns: tuple[ShownColumn, ...], *, edited: bool = False) -> None:
         """The same table again keeps its sorting and filter; if `edited`, its rows do not move either."""
         model, length = self.grid.cells, len(columns[0].values) if columns else 0
-        headers = [shown.title.partition("\n")[0] for shown in columns]
+        headers = [shown.title for shown in columns]
         before = [self.filter_column.itemText(index + 1) for index in range(len(model.columns))]
         same = name == self.grid.accessibleName() and headers == before
         if same and edited and length == model.length and not self.activity.doing("arrange"):
             self._show(columns, model.rows)
+            self.grid.fit_columns(shrink=False)
             return
         self._show(columns, np.arange(length))
         if same:
@@ -140,7 +144,7 @@ class TableView(QWidget):
             self.show_all_rows()
             self.grid.selectionModel().clear()
             self.grid.scrollToTop()
-        self.grid.fit_columns()
+        self.grid.fit_columns(shrink=not same)
 
     def show_all_rows(self) -> None:
         self.filter.clear()

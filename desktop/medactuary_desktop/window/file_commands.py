@@ -12,6 +12,7 @@ from medactuary.analysis import InputError, Notice, Progress
 from medactuary.filing.contents import Filing
 from medactuary_desktop import dialogs
 from medactuary_desktop.results.checks import TONES
+from medactuary_desktop.state.document import same_work
 from medactuary_desktop.state.reading import best_method
 from medactuary_desktop.state.safety_copy import SafetyCopy
 from medactuary_desktop.window.cover_dialog import WITHOUT_ROWS, CoverDialog
@@ -86,9 +87,7 @@ class FileCommands(QObject):
 
         def done(number: int | None) -> None:
             if number is None:
-                self.unless_unsaved(
-                    lambda: self._activity.start("open", "Opening", partial(read_filing, path), self._show)
-                )
+                self.unless_unsaved(partial(self._open_filing, path))
             else:
                 self._window.bar.setCurrentIndex(number)
                 tabs[number].data.open_files(paths)
@@ -125,6 +124,17 @@ class FileCommands(QObject):
 
     def export_pdf(self) -> None:
         self._window.when_entered(self._export_pdf)
+
+    def _open_filing(self, path: Path) -> None:
+        given_up = self._document.filing
+
+        def done(filing: Filing) -> None:
+            if same_work(given_up, self._document.filing):
+                self._show(filing)
+            else:  # the user went on working meanwhile
+                self.unless_unsaved(partial(self._show, filing))
+
+        self._activity.start("open", "Opening", partial(read_filing, path), done)
 
     def _show(self, filing: Filing, *, saved: bool = True) -> None:
         self._activity.stop("open")
@@ -165,17 +175,11 @@ class FileCommands(QObject):
 
     def _write(self, path: Path, *, overwrite: bool) -> None:
         window = self._window
-        stale = [tab.method.title for tab in self._document.tabs if tab.workspace.outdated]
 
         def done(stored: Filing) -> None:
             window.settings.remember(path)
             window.say(f"Saved {path}")
             self._tell(stored.notices)
-            if stale and not stored.notices:
-                window.tell(
-                    "caution",
-                    f"Saved without current results for {' and '.join(stale)}. Run, then save again.",
-                )
             then, self._after_save = self._after_save, None
             if then:
                 then()

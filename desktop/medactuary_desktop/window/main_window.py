@@ -3,15 +3,25 @@
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyEvent, QKeySequence
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QStackedWidget
 
 from medactuary_desktop.activity_bar import ActivityBar
 from medactuary_desktop.tab.method_tab import MethodTab
 from medactuary_desktop.tab.table_cards import TableCard
-from medactuary_desktop.theme import icon
 from medactuary_desktop.user_profile import Settings
-from medactuary_desktop.widgets import button, column, ems, framed, literal, row, size_to, tooltip
+from medactuary_desktop.widgets import (
+    OneLine,
+    Sign,
+    button,
+    column,
+    ems,
+    framed,
+    literal,
+    row,
+    size_to,
+    tooltip,
+)
 from medactuary_desktop.window.file_commands import FileCommands
 from medactuary_desktop.window.menus import Menus
 from medactuary_desktop.window.review_commands import ReviewCommands
@@ -25,12 +35,15 @@ class MainWindow(Shell):
         self.review = ReviewCommands(self)
         self._leaving = False
         self._stack = QStackedWidget()
+        self._marks: list[Sign] = []
         for controller in self.document.tabs:
             tab = MethodTab(controller, settings, self.files.choose_and_open)
             tab.data.said.connect(self.say)
             self.tabs.append(tab)
             self._stack.addWidget(tab)
-            self.bar.addTab(literal(controller.method.title))
+            self._marks.append(Sign(""))
+            number = self.bar.addTab(literal(controller.method.title))
+            self.bar.setTabButton(number, self.bar.ButtonPosition.RightSide, self._marks[-1])
         self.bar.currentChanged.connect(self._stack.setCurrentIndex)
         self.menus = Menus(self, self.files, self.review)
 
@@ -39,13 +52,17 @@ class MainWindow(Shell):
         cover = button("Cover…", self.files.edit_cover, tip="Entity, valuation date, author and notes")
         top = row(self.bar, None, cover, self.pdf_button, self.save_button, margins=(6, 0, 12, 0))
         top.setStretch(0, 100)
-        self.setCentralWidget(framed(column(framed(top, "header"), self.banner, self._stack, spacing=0)))
+        self.setCentralWidget(framed(column(framed(top, "top"), self.banner, self._stack, spacing=0)))
         self.progress = ActivityBar(self.document.activity)
         self.progress.setFixedWidth(ems(self, 30))
         self.statusBar().addPermanentWidget(self.progress)
+        self.credit = OneLine("muted")
+        self.statusBar().addWidget(self.credit, 1)
+        self.statusBar().setContentsMargins(12, 0, 0, 0)
         self.setAcceptDrops(True)
 
         self.document.changed.connect(self._refresh)
+        self.bar.currentChanged.connect(self._refresh)
         self._refresh()
         size_to(self, 108, 66)
         self.restoreGeometry(settings.layout("window"))
@@ -105,6 +122,8 @@ class MainWindow(Shell):
         document = self.document
         self.setWindowTitle(f"{document.path.name if document.path else 'Untitled'}[*] – MedActuary")
         self.setWindowModified(document.unsaved)
+        credit = self.tab.controller.workspace.credit
+        self.credit.setText(credit and f"Example data: {credit}")
         for made in (self.pdf_button, self.save_button):
             made.setEnabled(bool(document.filing.workspaces))
         for number, controller in enumerate(document.tabs):
@@ -120,7 +139,7 @@ class MainWindow(Shell):
                 mark, state = ("in-use", "In this filing") if controller.in_use else ("", "")
             if self.bar.tabData(number) != mark:
                 self.bar.setTabData(number, mark)
-                self.bar.setTabIcon(number, icon(mark) if mark else QIcon())
+                self._marks[number].show_tone(mark)
                 self.bar.setTabToolTip(number, tooltip(f"{controller.method.question}\n{state}".strip()))
 
 

@@ -1,0 +1,107 @@
+"""The longest pause of the window's event loop while it imports, runs and saves the solvency paper's plan.
+
+A timer asks for a turn every 5 ms; a pause is the time between two turns. Painting the outcome counts too.
+"""
+
+import os
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import openpyxl
+from PySide6.QtCore import QEventLoop, Qt, QTimer
+
+from measure import in_new_process, record
+from medactuary_desktop.app import open_window
+from medactuary_desktop.window.main_window import MainWindow
+from paper_plan import paper_plan
+
+_QUIET = 0.3  # seconds without work, after which a step has ended
+_TARGET = "under 150"
+
+
+def write_plan(path: Path) -> None:
+    book = openpyxl.Workbook(write_only=True)
+    for name, frame in paper_plan().items():
+        sheet = book.create_sheet(name)
+        sheet.append(list(frame.columns))
+        for row in frame.astype(object).where(frame.notna(), None).itertuples(index=False):
+            sheet.append(row)
+    book.save(path)
+
+
+def longest_pause(window: MainWindow, step: Callable[[], object]) -> float:
+    """In milliseconds."""
+    loop, timer = QEventLoop(), QTimer(interval=5, timerType=Qt.TimerType.PreciseTimer)
+    last = busy = time.perf_counter()
+    longest = 0.0
+
+    def turn() -> None:
+        nonlocal last, busy, longest
+        now = time.perf_counter()
+        last, longest = now, max(longest, now - last)
+        if not window.runner.idle or window.document.activity.busy:
+            busy = now
+        elif now - busy > _QUIET:
+            loop.quit()
+
+    timer.timeout.connect(turn)
+    timer.start()
+    QTimer.singleShot(0, step)
+    loop.exec()
+    timer.stop()
+    return 1000 * longest
+
+
+def measure(folder: Path) -> None:
+    source, filing = folder / "plan.xlsx", folder / "filing.xlsx"
+    in_new_process(__file__, str(source))
+    window = open_window()
+    document = window.document
+    window.bar.setCurrentIndex([tab.method.name for tab in document.tabs].index("solvency"))
+    tab = window.tab
+    longest_pause(window, lambda: None)
+
+    def report(what: str, step: Callable[[], object], worked: Callable[[], object], target: str = "") -> None:
+        pause = longest_pause(window, step)
+        if not worked():
+            raise SystemExit(f"{what} failed: {window.banner.text} {tab.guidance.text}")
+        record(f"Longest pause: {what}", pause, "ms", target)
+
+    def save() -> None:
+        document.save(filing, False, lambda _: None, window.report_failure)
+
+    report(
+        "import from xlsx", lambda: window.files.open([source]), lambda: not tab.controller.problem, _TARGET
+    )
+    report("run", tab.controller.run, lambda: tab.controller.workspace.current, _TARGET)
+    report("save", save, lambda: not document.unsaved, _TARGET)
+    before = tab.controller.workspace
+    report("reopen", lambda: window.files.open([filing]), lambda: tab.controller.workspace is not before)
+
+    report("show the episodes", lambda: tab.workbench.look_at("episodes"), lambda: tab.workbench.showing_data)
+    grid = tab.workbench.page("episodes").editor.grid
+    header = grid.horizontalHeader()
+    report(
+        "sort them by member",
+        lambda: header.setSortIndicator(0, Qt.SortOrder.DescendingOrder),
+        lambda: grid.cells.rows[0] > 0,
+    )
+    report("select them all", grid.selectAll, lambda: len(grid.selected()[0]) == grid.cells.length)
+    report("scroll to the end", grid.scrollToBottom, grid.verticalScrollBar().value)
+    window.close()
+
+
+def main() -> None:
+    if len(sys.argv) > 1:
+        write_plan(Path(sys.argv[1]))
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["MEDACTUARY_PROFILE"] = folder
+        measure(Path(folder))
+
+
+if __name__ == "__main__":
+    main()

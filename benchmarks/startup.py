@@ -1,0 +1,66 @@
+"""How soon the window is usable, against a bare script that imports the same large libraries and shows one.
+
+Each is timed from outside, from the launch of its process until its event loop has painted the window.
+"""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+
+from measure import record
+
+_PAIRS = 9
+
+# Both end in the same way: on the first turn of the event loop after a paint.
+_WATCH = """
+import os
+from PySide6.QtCore import QEvent, QObject, QTimer
+class Watch(QObject):
+    def eventFilter(self, window, event):
+        if event.type() == QEvent.Type.Paint:
+            QTimer.singleShot(0, lambda: os._exit(0))
+        return False
+def watched(window):
+    window.installEventFilter(Watch(window))
+    return window
+"""
+_BARE = """
+from PySide6.QtWidgets import QApplication, QMainWindow
+import pandas, pyqtgraph
+app = QApplication([])
+window = watched(QMainWindow())
+window.show()
+app.exec()
+"""
+_OURS = """
+from medactuary_desktop import app
+open_window = app.open_window
+app.open_window = lambda: watched(open_window())
+app.main([])
+"""
+
+
+def _seconds(program: str, profile: str) -> float:
+    environment = os.environ | {"MEDACTUARY_PROFILE": profile}
+    start = time.perf_counter()
+    subprocess.run([sys.executable, "-c", _WATCH + program], env=environment, check=True, timeout=120)
+    return time.perf_counter() - start
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as profile:
+        # In turns, so that a busy moment falls on both. The first pair only warms the disk's cache.
+        pairs = [(_seconds(_BARE, profile), _seconds(_OURS, profile)) for _ in range(_PAIRS + 1)][1:]
+    record(
+        "Bare script with PySide6, pyqtgraph and pandas", statistics.median(bare for bare, _ in pairs), "s"
+    )
+    record("MedActuary", statistics.median(ours for _, ours in pairs), "s")
+    ratio = statistics.median(ours / bare for bare, ours in pairs)
+    record("Start-up against the bare script", ratio, "times", "at most 1.5")
+
+
+if __name__ == "__main__":
+    main()
