@@ -6,12 +6,23 @@ from medactuary.importing.checks.checking import check_source
 from medactuary.importing.fingerprint import fifteen_digits
 from medactuary.importing.grid import Area, Grid
 from medactuary.importing.imported import ImportedTable, ImportRecord
-from medactuary.importing.recipe import SETTINGS, Filter, Recipe, Setting, join_list, split_list
+from medactuary.importing.recipe import (
+    MOST_HEADER_ROWS,
+    SEPARATORS,
+    SETTINGS,
+    Filter,
+    Recipe,
+    Setting,
+    join_list,
+    split_list,
+)
 from medactuary.importing.sheets import match_sheets
 from medactuary.importing.source import Origin, SourceTable
 from medactuary.importing.tables import choose_sheet, import_table
 
 __all__ = [
+    "MOST_HEADER_ROWS",
+    "SEPARATORS",
     "SETTINGS",
     "UNSAVED",
     "Area",

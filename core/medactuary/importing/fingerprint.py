@@ -38,9 +38,9 @@ def fingerprint(columns: Mapping[tuple[str, int], Any]) -> str:
         if isinstance(column, pd.Categorical):
             for piece in pieces(len(column.categories)):
                 digest.update(json.dumps(column.categories[piece].tolist()).encode())
-            digest.update(column.codes.astype("<i4"))
+            digest.update(column.codes.astype("<i4").data)
         else:
             numbers = column if isinstance(column, np.ndarray) else column.to_numpy(float, na_value=np.nan)
             # One spelling for a blank, and for zero.
-            digest.update(np.where(np.isnan(numbers), -np.inf, numbers + 0.0).astype("<f8", copy=False))
+            digest.update(np.where(np.isnan(numbers), -np.inf, numbers + 0.0).astype("<f8", copy=False).data)
     return digest.hexdigest()

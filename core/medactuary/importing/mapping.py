@@ -99,7 +99,10 @@ def _take(
     if not by_name:
         mapped.guessed.add(role.name)
     if not role.many and (others := [header for header in ranks if header not in best]):
-        text = f"{role.name.capitalize()} is read from '{best[0]}', but {listed(others)} would fit too. Check the choice."
+        text = (
+            f"{role.name.capitalize()} is read from '{best[0]}', but {listed(others)} would fit too. "
+            "Check the choice."
+        )
         mapped.notices.append(Notice("column-in-doubt", "warning", text, place))
 
 

@@ -11,7 +11,7 @@ from medactuary.importing.grid import Area, Named
 from medactuary.importing.mapping import map_roles, role_keys
 from medactuary.importing.source import unique_headers
 
-# Whether every needed role has a column, how many roles have one, whether there are rows, and whether they hold figures.
+# Whether the table is complete, how many roles have a column, and whether it has rows and figures.
 Fit = tuple[bool, int, bool, bool]
 _NO_FIT = (False, 0, False, False)
 

@@ -14,6 +14,7 @@ from medactuary.analysis import Bools, InputTable, Ints, Kind, Notice, Place, Pr
 from medactuary.importing.cells import Cells, address, as_objects, objects, pieces, text_of
 from medactuary.importing.grid import Area, Dialect
 from medactuary.importing.strips import Places, Strip
+from medactuary.importing.values.labels import read_labels
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,6 +99,13 @@ class SourceTable:
     def strip(self, column: int, progress: Progress = silent) -> Strip:
         return Strip.of(self.columns[column], self.origins[column].places if self.origins else None, progress)
 
+    def labels(self, column: int, most: int, *, progress: Progress = silent) -> tuple[str, ...] | None:
+        """What a filter on this column can choose from, with '' for a blank; None if there are more."""
+        labels = read_labels(self.strip(column, progress), progress)
+        if len(labels.texts) > most:
+            return None
+        return (*labels.categorical().categories.tolist(), *[""] * bool((labels.codes < 0).any()))
+
     def place(self, row: int, column: int) -> Place:
         line, across, sheet = self.origins[column].at(row) if self.origins else (row + 1, column, 0)
         cell = address(line, across) if min(line, across) >= 0 else ""
@@ -154,7 +162,7 @@ def plain(value: Any) -> Any:
         return None
     if isinstance(value, bool | np.bool_):
         return bool(value)
-    if isinstance(value, int | np.integer) and abs(value) >= 10**15:
+    if isinstance(value, int | np.integer) and abs(int(value)) >= 10**15:
         return str(value)  # a long id, whose last digits a float would lose
     if isinstance(value, Real | Decimal):
         return float(value)

@@ -1,4 +1,4 @@
-"""A column of mixed cells, held as numbers and as codes of its few other values, so that NumPy can work on it."""
+"""A column of mixed cells, held as numbers and as codes of its other values, for NumPy to work on."""
 
 import re
 from collections import defaultdict
@@ -18,7 +18,7 @@ Places = NDArray[np.int8]
 _Codes = NDArray[np.int32]
 
 _NUMBER_TYPES = frozenset({float, int, np.float64})
-# Text that its number and count of decimals can give back: no leading zero, no more digits than a float keeps.
+# Text that its number and count of decimals can give back: no leading zero, and not too long.
 _PLAIN = r"-?(?:[1-9][0-9]{0,14}+|0)(?:\.[0-9]{1,20}+)?+"
 _ONE_PLAIN = re.compile(_PLAIN)
 _ALL_PLAIN = re.compile(rf"(?:{_PLAIN}\n)*+")

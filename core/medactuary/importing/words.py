@@ -3,8 +3,10 @@
 import re
 
 _TOTAL = (
-    r"(?:(?:grand|sub|overall|running)[- ]?)?totals?|sum|totaal|subtotaal|eindtotaal|(?:sub)?totale|summe|gesamt|"
-    r"insgesamt|gesamt(?:summe|ergebnis)|zwischensumme|sous[- ]total|total (?:général|general|geral)|celkem|razem|"
+    r"(?:(?:grand|sub|overall|running)[- ]?)?totals?|sum|totaal|subtotaal|eindtotaal|(?:sub)?totale|"
+    r"summe|gesamt|"
+    r"insgesamt|gesamt(?:summe|ergebnis)|zwischensumme|sous[- ]total|total (?:général|general|geral)|"
+    r"celkem|razem|"
     r"totalt|i alt|итого|всего"
 )
 _ONLY_TOTAL = re.compile(rf"\W*(?:{_TOTAL})\W*(?:\(.*\))?", re.IGNORECASE)
@@ -13,7 +15,8 @@ _WITH_TOTAL = re.compile(
 )
 _HINT = re.compile(r"tota|sum|gesamt|ergebnis|celkem|razem|i alt|итого|всего", re.IGNORECASE)
 _NOTE = re.compile(
-    r"(?:sources?|notes?|n\.?b\.?|quelle|bron|fonte|fuente|remarks?|legend)\s*[:.]|©|[*†¹²³#]+\s|\(?[0-9a-z]\)\s|"
+    r"(?:sources?|notes?|n\.?b\.?|quelle|bron|fonte|fuente|remarks?|legend)\s*[:.]|©|[*†¹²³#]+\s|"
+    r"\(?[0-9a-z]\)\s|"
     r"\(?[0-9]+ rows|end of (?:report|file)",
     re.IGNORECASE,
 )

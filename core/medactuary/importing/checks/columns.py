@@ -112,7 +112,8 @@ def _numbers(reader: Reader, use: Use, keep: Bools, rows: Ints) -> Parsed:
     if (settled := numbers.settled & keep).any():
         row, other = int(settled.argmax()), "comma" if numbers.borrowed == "point" else "point"
         text = (
-            f"{quoted(strip.text(row))} in '{header}' is read as {whole[row]:.15g}, as the file uses a decimal "
+            f"{quoted(strip.text(row))} in '{header}' is read as {whole[row]:.15g}, "
+            "as the file uses a decimal "
             f"{numbers.borrowed}. If that is wrong, set {how_to_set('decimal', other)}."
         )
         reader.note("decimal-mark", "info", text, row, column)
@@ -122,7 +123,10 @@ def _numbers(reader: Reader, use: Use, keep: Bools, rows: Ints) -> Parsed:
         reader.note("scaled-column", "warning", text, rows[0], column)
     copied = reader.source.origins[column].copied if reader.source.origins else None
     if copied is not None and role.kind is Kind.NUMBER and (copied := copied & keep & strip.filled).any():
-        text = f"A merged cell in '{header}' counts in full in each of its rows. Check that it is not their total."
+        text = (
+            f"A merged cell in '{header}' counts in full in each of its rows. "
+            "Check that it is not their total."
+        )
         reader.note("merged-number", "warning", text, int(copied.argmax()), column)
 
     def typed() -> Cells:
@@ -156,7 +160,10 @@ def _check_units(reader: Reader, use: Use, keep: Bools, values: Floats) -> None:
     counts = np.bincount(shown + 1, minlength=len(names) + 1)[1:]
     if np.count_nonzero(counts) > 1:
         odd = (shown >= 0) & (shown != counts.argmax())
-        text = f"{quoted(strip.text(int(odd.argmax())))} in '{header}' is not in {names[counts.argmax()]}, as others are."
+        text = (
+            f"{quoted(strip.text(int(odd.argmax())))} in '{header}' is not in {names[counts.argmax()]}, "
+            "as others are."
+        )
         raise reader.fault("mixed-units", text, "Convert the column to one unit.", odd, use.column)
     if (
         counts.any()
@@ -190,12 +197,16 @@ def _labels(reader: Reader, use: Use, keep: Bools, rows: Ints) -> Parsed:
     long = keep & (np.abs(reader.strip(column).numbers) >= 1e15)
     cut = labels.text(int(long.argmax())) if long.any() else next(filter(_SHORTENED.fullmatch, some), "")
     if cut in some:
-        text = f"{quoted(cut)} in '{header}' is a long code that was stored as a number, which loses its last digits."
+        text = (
+            f"{quoted(cut)} in '{header}' is a long code that was stored as a number, "
+            "which loses its last digits."
+        )
         note("digits-lost", f"{text} Export the column as text.", cut)
     dialect = reader.source.dialect
     if dialect and dialect.doubtful and (foreign := next((text for text in some if not text.isascii()), "")):
         text = (
-            f"The file does not state its encoding. Read as {dialect.encoding}, this label is {quoted(foreign)}. "
+            f"The file does not state its encoding. Read as {dialect.encoding}, "
+            f"this label is {quoted(foreign)}. "
             f"If that is wrong, set {how_to_set('encoding', 'NAME')}."
         )
         note("encoding-guessed", text, foreign)
@@ -232,6 +243,9 @@ def _flags(reader: Reader, use: Use, keep: Bools, rows: Ints) -> Parsed:
     labels = reader.labels(use.column)
     flags = read_flags(labels)
     if (bad := keep & np.isnan(flags) & (labels.codes >= 0)).any():
-        text = f"{quoted(labels.text(int(bad.argmax())))} in '{reader.header(use.column)}' is neither yes nor no."
+        text = (
+            f"{quoted(labels.text(int(bad.argmax())))} in '{reader.header(use.column)}' is neither yes "
+            "nor no."
+        )
         raise reader.fault("not-a-flag", text, "Write yes or no, true or false, or 1 or 0.", bad, use.column)
     return Parsed(pd.arrays.BooleanArray(flags[rows] == 1, np.isnan(flags[rows])), labels.cells)

@@ -69,7 +69,7 @@ def _groups(columns: Iterable[Any]) -> Ints:
 def _added(use: Use, columns: dict[Use, Any], groups: Ints, firsts: Ints) -> Floats:
     values = columns[use]
     if not use.role.weighted_by:
-        return np.bincount(groups, values)
+        return np.asarray(np.bincount(groups, values), dtype=np.float64)
     given = (
         np.nan_to_num(found) for other, found in columns.items() if other.role.name == use.role.weighted_by
     )

@@ -36,7 +36,10 @@ def select_rows(reader: Reader, left_out: dict[str, int]) -> Bools:
         rules = (
             f"'{r.column}' is {'' if r.keep else 'not '}{listed(r.values)}" for r in reader.recipe.filters
         )
-        text = f"The filter leaves out {counted(left_out['filtered'], 'row')}. It keeps those where {'; '.join(rules)}."
+        text = (
+            f"The filter leaves out {counted(left_out['filtered'], 'row')}. "
+            f"It keeps those where {'; '.join(rules)}."
+        )
         reader.notices.append(
             Notice("rows-filtered", "info", text.replace("' and '", "' or '"), reader.whole)
         )
@@ -69,7 +72,7 @@ def _blank_rows(reader: Reader) -> Bools:
 
 
 def _passing(reader: Reader, rule: Filter, rows: Bools) -> Bools:
-    """A value matches as it is written, or failing that in any letter case. An empty value matches a blank."""
+    """A value matches as written, or else in any letter case. An empty value matches a blank."""
     column = reader.find(rule.column)
     labels = reader.labels(column)
     known, wanted, absent = set(labels.texts), set(), []

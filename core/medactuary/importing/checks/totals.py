@@ -25,16 +25,16 @@ class _Sums:
         self.columns = [np.nan_to_num(reader.numbers(use.column).values[rows], copy=False) for use in uses]
 
     def of_rows_above(self, marked: Bools, at: Ints) -> Bools:
-        """Whether these marked rows add up the unmarked rows since the last mark, since the top, or in all."""
+        """Whether these marked rows add up the unmarked rows since the last mark, above, or in all."""
         marks = np.flatnonzero(marked)
         starts = np.append(-1, marks)[np.searchsorted(marks, at)] + 1
         agreed = np.ones((3, len(at)), dtype=bool)
         stated = np.zeros(len(at), dtype=bool)
         for values in self.columns:
             running = np.append(0, np.cumsum(np.where(marked, 0, values)))
-            blocks = (running[at] - running[starts], running[at], running[-1])
-            for way, (block, count) in enumerate(zip(blocks, (at - starts, at, len(values)), strict=True)):
-                agreed[way] &= (values[at] == 0) | _close(values[at], block, count)
+            agreed[0] &= (values[at] == 0) | _close(values[at], running[at] - running[starts], at - starts)
+            agreed[1] &= (values[at] == 0) | _close(values[at], running[at], at)
+            agreed[2] &= (values[at] == 0) | _close(values[at], running[-1], len(values))
             stated |= values[at] != 0
         return agreed.any(axis=0) & stated
 
@@ -85,7 +85,10 @@ def total_rows(reader: Reader, keep: Bools) -> Bools:
         if agree:
             text += " The figures agree with the rows that were read."
         else:
-            text += f" The figures are not the sum of the other rows. To use such rows, set {how_to_set('totals', 'keep')}."
+            text += (
+                " The figures are not the sum of the other rows. To use such rows, "
+                f"set {how_to_set('totals', 'keep')}."
+            )
         reader.note("total-rows", "info" if agree else "warning", text, rows[first[0]], first[1])
     totals = np.zeros(len(keep), dtype=bool)
     totals[rows[found]] = True
@@ -147,7 +150,8 @@ def warn_of_hidden_totals(reader: Reader, rows: Ints) -> None:
         reader.progress(1, "Looking for totals")
     if found:
         text = (
-            f"This row is the sum of the {found[0]:,} rows above it{', and later rows are such sums too' * (len(found) > 1)}. "
+            f"This row is the sum of the {found[0]:,} rows above "
+            f"it{', and later rows are such sums too' * (len(found) > 1)}. "
             "It is used as data; if it is a subtotal, label it 'Total' or leave it out."
         )
         reader.note("possible-total", "warning", text, rows[found[0]], sums.uses[0].column)
@@ -166,14 +170,15 @@ def _warn_of_label(reader: Reader, rows: Ints, sums: _Sums) -> bool:
         if use.role.kind is not Kind.LABEL:
             continue
         labels = reader.labels(use.column).taken(rows)
-        amounts = np.array([np.bincount(labels.codes + 1, values) for values in sums.columns])
+        amounts = np.array([np.bincount(labels.codes + 1, values) for values in sums.columns], dtype=float)
         largest = int(amounts[0].argmax())
         ours, count = amounts[:, largest], np.count_nonzero(amounts[0])
         telling = np.prod([abs(a) / _unit(v) + 1 for a, v in zip(ours, sums.columns, strict=True)]) > _TELLING
         if largest and count > 2 and telling and _close(ours, amounts.sum(axis=1) - ours, len(rows)).all():
             label, header = labels.texts[largest - 1], reader.header(use.column)
             text = (
-                f"{quoted(label)} has as much as all other labels in '{header}' together. It is used as data; "
+                f"{quoted(label)} has as much as all other labels in '{header}' together. "
+                "It is used as data; "
                 f"if it is their total, set {how_to_set(f'drop.{header}', label)}."
             )
             reader.note(

@@ -47,7 +47,7 @@ def joined(parts: Sequence[SourceTable], progress: Progress) -> SourceTable:
 
 
 def _keys(part: SourceTable, progress: Progress) -> dict[_Key, int]:
-    """A label that comes back, such as a month without its year, is told apart by how often it came before."""
+    """A label that comes back, such as a month without its year, is told apart by counting."""
     seen: Counter[tuple[str, ...]] = Counter()
     keys = {}
     for piece in pieces(len(part)):

@@ -1,4 +1,4 @@
-"""Which rows and columns of a sheet are the table: without titles, notes, repeated headers or a second table."""
+"""Which rows and columns of a sheet are the table, without titles, notes or a second table."""
 
 from dataclasses import dataclass, field
 
@@ -159,7 +159,10 @@ def _drop_notes(layout: Layout) -> None:
         if labelled or rows[at] > rows[at - 1] + 1 or len(line.first.split()) > 4 or ": " in line.first:
             start = at
     if start < len(rows):
-        text = f"Not read: {counted(len(rows) - start, 'row')} of notes, from {quoted(layout.line(rows[start]).first)}."
+        text = (
+            f"Not read: {counted(len(rows) - start, 'row')} of notes, "
+            f"from {quoted(layout.line(rows[start]).first)}."
+        )
         layout.note("notes-below", "info", text, rows[start])
         layout.rows = rows[:start]
 
@@ -175,7 +178,10 @@ def _find_headings(layout: Layout, spec: InputTable, counts: Ints) -> None:
     lone &= layout.grid.strips[layout.columns[0]].codes[rows] >= 0
     if lone[0] and name_key(layout.line(rows[0]).first).strip("0123456789"):
         layout.headings, layout.rows = rows[lone], rows[~lone]
-        text = f"Headings such as {quoted(layout.line(rows[0]).first)} label the rows under them, in the column 'section'."
+        text = (
+            f"Headings such as {quoted(layout.line(rows[0]).first)} label the rows under them, "
+            "in the column 'section'."
+        )
         layout.note("sections", "info", text, rows[0])
 
 
@@ -203,12 +209,15 @@ def _check_lengths(layout: Layout, area: Area | None) -> None:
         )
         raise InputError("extra-cells", text, remedy, layout.at(row, last))
     if (odd := lengths[rows] != usual).any() and odd.mean() < 0.2:
-        text = f"The number of cells is not the usual {usual} in {counted(int(odd.sum()), 'row')}. Check for shifted cells."
+        text = (
+            f"The number of cells is not the usual {usual} in {counted(int(odd.sum()), 'row')}. "
+            "Check for shifted cells."
+        )
         layout.note("uneven-rows", "warning", text, rows[odd][0])
 
 
 def _note_hidden(layout: Layout) -> None:
-    hidden = np.intersect1d(layout.grid.hidden_rows, layout.rows) if len(layout.grid.hidden_rows) else ()
+    hidden = layout.grid.hidden_rows[np.isin(layout.grid.hidden_rows, layout.rows)]
     if len(hidden):
         text = (
             f"Rows that are hidden or filtered out in the sheet are read too: {counted(len(hidden), 'row')}."

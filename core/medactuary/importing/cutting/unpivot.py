@@ -20,7 +20,8 @@ from medactuary.importing.values.moments import fiscal_year, read_moment
 from medactuary.importing.words import is_total
 
 _BAND = re.compile(
-    r"(?:ages?|class|band|under|over|up to)?\W*[0-9]{1,3}(?:\W*(?:to)?\W*[0-9]{1,3})?\W*(?:(?:and|or) \w+|years?|plus)?",
+    r"(?:ages?|class|band|under|over|up to)?\W*[0-9]{1,3}(?:\W*(?:to)?\W*[0-9]{1,3})?\W*(?:(?:and|"
+    r"or) \w+|years?|plus)?",
     re.IGNORECASE,
 )
 _Levels = tuple[str, ...]
@@ -98,16 +99,17 @@ class Unpivot:
         for name in names:
             parts = [slots.get((key, name)) for key in order]
             columns.append(self._interleaved(parts))
-            sheet_columns = np.array([-1 if at is None else self._layout.columns[at] for at in parts])
-            origins.append(Origin(self._layout.rows[down], sheet_columns[along], 0, self._places(parts)))
+            homes = np.array([-1 if at is None else self._layout.columns[at] for at in parts])
+            origins.append(Origin(self._layout.rows[down], homes[along], 0, self._places(parts)))
         headers = unique_headers([*(source.headers[at] for at in kept), *key_names, *names])
         sheet_columns = [self._layout.columns[at] for at in across]
         text = (
-            f"{counted(len(across), 'column')} across, {letters(sheet_columns[0])} to {letters(sheet_columns[-1])}, "
+            f"{counted(len(across), 'column')} across, "
+            f"{letters(sheet_columns[0])} to {letters(sheet_columns[-1])}, "
             f"became rows with {listed(headers[len(kept) :])}."
         )
         notices = (*source.notices, Notice("unpivoted", "info", text, self._header_place(across[0])))
-        extent = source.extent and replace(source.extent, across=tuple(map(int, sheet_columns)))
+        extent = source.extent and replace(source.extent, across=tuple(sheet_columns))
         long = replace(source, headers=headers, columns=tuple(columns), origins=tuple(origins))
         return replace(long, notices=notices, extent=extent), len(names)
 
@@ -130,7 +132,7 @@ class Unpivot:
         )
 
     def _is_crossed(self, across: Sequence[int]) -> bool:
-        """Most pairs of an upper and a lower header occur, which they do not where a row merely numbers the columns."""
+        """Most pairs of upper and lower headers occur, unlike where a row only numbers the columns."""
         return math.prod(
             len(set(texts)) for texts in zip(*(self._levels[at] for at in across), strict=True)
         ) < 2 * len(across)

@@ -100,7 +100,7 @@ def _workbook_stream(content: bytes) -> bytes:
         sectors += listed
     table = b"".join(body[sector * size : (sector + 1) * size] for sector in sectors if sector >= 0)
     entries = _chain(body, table, directory, size)
-    streams = {}
+    streams: dict[str, tuple[int, ...]] = {}
     for at in range(0, len(entries) - 127, 128):
         name = entries[at : at + 64].decode("utf-16-le", errors="replace").partition("\0")[0]
         streams.setdefault(name.lower(), unpack_from("<iI", entries, at + 116))
@@ -121,7 +121,7 @@ def _workbook_stream(content: bytes) -> bytes:
 
 def _chain(body: bytes, table: bytes, sector: int, size: int) -> bytes:
     following = np.frombuffer(table, dtype="<i4", count=len(table) // 4).tolist()
-    parts = []
+    parts: list[bytes] = []
     while sector >= 0:
         if len(parts) > len(following):
             raise limits.damaged()

@@ -39,15 +39,15 @@ ORDERS = ("dmy", "mdy", "ymd")
 
 
 class Moment(NamedTuple):
-    """`index` counts from 0 within the year, except that weeks and days count from the start of the calendar."""
+    """`number` counts from 0 within the year; weeks and days count from the start of the calendar."""
 
     per_year: int
     year: int | None
-    index: int
+    number: int
 
     @property
     def step(self) -> int:
-        return self.index if self.per_year > 12 else (self.year or 0) * self.per_year + self.index
+        return self.number if self.per_year > 12 else (self.year or 0) * self.per_year + self.number
 
 
 def _month_words() -> dict[str, int]:

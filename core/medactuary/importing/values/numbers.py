@@ -15,7 +15,8 @@ from medactuary.importing.strips import Strip
 
 _LARGEST = 1e100  # beyond it, squares and sums overflow
 _CODES = (
-    "USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|NZD|BRL|MXN|ARS|CLP|COP|INR|ZAR|SEK|NOK|DKK|CZK|PLN|HUF|RON|TRY|ILS|AED|SAR|"
+    "USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|NZD|BRL|MXN|ARS|CLP|COP|INR|ZAR|SEK|NOK|DKK|CZK|PLN|HUF|RON|TRY|"
+    "ILS|AED|SAR|"
     r"SGD|HKD|KRW|S?Fr\.?|Rs\.?|kr\.?|Kč|zł|Ft|lei|euros?|R"
 )
 _CURRENCY = re.compile(rf"[A-Z]{{0,2}}\$|[€£¥₹₩₪₺₽₦₱฿]|(?<![^\W\d])(?:{_CODES})(?![^\W\d])", re.IGNORECASE)

@@ -102,11 +102,9 @@ def _respelt(texts: Sequence[str]) -> Sequence[str]:
         return [f"{text[:4]}Q{text[5]}" for text in texts]
     if any(re.fullmatch(r"[0-9]{4}\.0[1-9]", text) for text in texts):  # as a number, October lost its zero
         return [f"{text}0" if re.fullmatch(r"[0-9]{4}\.1", text) else text for text in texts]
-    if all(re.fullmatch(r"[0-9]{1,2}[-/][0-9]{2}", text) for text in texts):
-        if all(int(text[:-3]) <= 12 for text in texts) and any(int(text[-2:]) > 12 for text in texts):
-            return [
-                f"{_MONTHS[int(text[:-3]) - 1]} {text[-2:]}" if int(text[:-3]) else text for text in texts
-            ]
+    short = [match for text in texts if (match := re.fullmatch(r"(0?[1-9]|1[0-2])[-/]([0-9]{2})", text))]
+    if len(short) == len(texts) and any(int(match[2]) > 12 for match in short):
+        return [f"{_MONTHS[int(match[1]) - 1]} {match[2]}" for match in short]
     return texts
 
 
@@ -138,7 +136,7 @@ def _calendar(texts: Sequence[str], moments: Sequence[Moment | None], positions:
         raise PeriodError("not-a-period", odd, f"{quoted(odd)} is not a period like the others.", remedy)
     per_year = Counter(moment.per_year for moment in known).most_common(1)[0][0]
     kinds = {moment.per_year for moment in known}
-    days = [date.fromordinal(moment.index) for moment in known if moment.per_year == DAYS]
+    days = [date.fromordinal(moment.number) for moment in known if moment.per_year == DAYS]
     if kinds == {12, DAYS} and len({(d.year, d.month) for d in days}) == len(set(days)):
         # Excel turned some of the months into dates.
         known = [_month_of(moment) for moment in known]
@@ -157,7 +155,7 @@ def _calendar(texts: Sequence[str], moments: Sequence[Moment | None], positions:
 
 def _month_of(moment: Moment) -> Moment:
     return (
-        Moment(12, moment.year, date.fromordinal(moment.index).month - 1)
+        Moment(12, moment.year, date.fromordinal(moment.number).month - 1)
         if moment.per_year == DAYS
         else moment
     )
@@ -202,7 +200,7 @@ def _spaced(days: Ints, example: str) -> Periods:
         spacing = int(np.gcd.reduce(months - months.min())) or 1
         length = next(length for length in (12, 6, 3, 1) if spacing % length == 0)
         per_year, steps = 12 // length, months // length
-    elif not np.any(apart % 7):
+    elif len(np.unique(days % 7)) == 1:
         per_year, steps = 52, (days - 1) // 7
     periods = Periods(steps, per_year if per_year != DAYS else None, partial(_label, per_year))
     if per_year == DAYS:
@@ -236,11 +234,12 @@ def _dates_in_figures(texts: Sequence[str], chosen: str, evidence: Callable[[], 
     if len(fitting) != 1:
         fitting = [order for order, found in readings.items() if _is_long_run(found)]
     at = next(i for i in range(len(texts)) if labels[first][i] != labels[differing[0]][i])
-    days = {order: _label(DAYS, moment.index) for order in readings if (moment := read[order][at])}
+    days = {order: _label(DAYS, moment.number) for order in readings if (moment := read[order][at])}
     if len(fitting) == 1:
+        rejected = [order for order in readings if order not in fitting]
         text = (
             f"{quoted(texts[at])} is read as {days[fitting[0]]}, as the other dates suggest. "
-            f"If that is wrong, set {how_to_set('dates', *(order for order in readings if order != fitting[0]))}."
+            f"If that is wrong, set {how_to_set('dates', *rejected)}."
         )
         return readings[fitting[0]].remarking("date-order", "info", text)
     text = f"{quoted(texts[at])} can be {' or '.join(dict.fromkeys(days.values()))}."
@@ -268,7 +267,7 @@ def _with_years_carried(column: Labels, rows: Ints) -> Periods:
     for run, code in enumerate(column.codes[starts].tolist()):
         moment = moments[code]
         if moment and moment.year is None and last and last.year:
-            moment = moment._replace(year=last.year + (moment.index < last.index))
+            moment = moment._replace(year=last.year + (moment.number < last.number))
         if moment and moment.year:
             last, steps[run] = moment, moment.step
     steps = steps[np.searchsorted(starts, rows, side="right") - 1]
@@ -282,7 +281,10 @@ def _with_years_carried(column: Labels, rows: Ints) -> Periods:
         (at, m) for at, code in enumerate(used.codes) if (m := moments[code]) and m.year is None
     )
     periods = Periods(steps, moment.per_year, partial(_label, moment.per_year))
-    text = f"Periods without a year follow on from the row above: {quoted(used.text(at))} is {periods.label(int(steps[at]))}."
+    text = (
+        "Periods without a year follow on from the row above: "
+        f"{quoted(used.text(at))} is {periods.label(int(steps[at]))}."
+    )
     return periods.remarking("year-carried", "info", text)
 
 
