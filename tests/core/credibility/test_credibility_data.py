@@ -60,8 +60,8 @@ def test_a_cost_with_zero_exposure_is_left_out_and_reconciled(rated, textbook, n
         ({"amount": np.nan}, "no-cost"),
         ({"exposure": np.nan}, "no-exposure"),
         ({"completion": 0}, "zero-completion"),
-        ({"amount": 1e200}, "out-of-range"),
-        ({"exposure": 1e-200}, "out-of-range"),
+        ({"amount": 1e20}, "out-of-range"),
+        ({"exposure": 1e-20}, "out-of-range"),
     ],
 )
 def test_a_row_that_cannot_be_used_is_named(rated, textbook, change, code):
@@ -183,6 +183,7 @@ def test_limited_fluctuation_rates_one_period_of_one_group_against_the_manual(ra
     )
     report = rated(frame, model="limited-fluctuation", full_exposure=12_000, complement="manual")
     assert report.table("estimates").loc[0, ["z", "estimate"]].tolist() == [0.5, 450]
+    assert report.headlines[0].value == 450
 
 
 @pytest.mark.parametrize("estimator", ["unbiased", "iterative"])

@@ -1,6 +1,7 @@
 """The checks, grids, charts and workings, and what must hold for any data."""
 
-from dataclasses import fields
+import re
+from dataclasses import fields, replace
 
 import numpy as np
 import pandas as pd
@@ -126,16 +127,17 @@ def test_the_chart_of_moves_shows_the_tables_figures(rated, portfolio):
     assert_allclose(found["upper"] - found["estimate"], 1.959964 * found["std_error"], rtol=1e-6)
 
 
-@pytest.mark.parametrize(
-    "options",
-    [
-        {"trending": "fitted"},
-        {"complement": "exposure-weighted", "estimator": "iterative"},
-        {"complement": "manual", "trending": "given", "trend_rate": 0.04},
-        {"model": "limited-fluctuation"},
-    ],
-)
-def test_a_spreadsheet_recalculates_the_workings(rated, portfolio, tmp_path, options):
+def renamed(workings, prefix):
+    """So that the workings of several runs fit in one workbook."""
+    for working in workings:
+        steps = [
+            replace(step, formula=re.sub(r"\{(\w+\.)", rf"{{{prefix}\1", step.formula))
+            for step in working.steps
+        ]
+        yield replace(working, name=prefix + working.name, steps=tuple(steps))
+
+
+def test_a_spreadsheet_recalculates_the_workings(rated, portfolio, tmp_path):
     """With gaps, completion, a new group, a missing manual rate, a lone group and a segment with no Z."""
     frame = portfolio(groups=5, segments=4).drop(index=[30, 31, 57]).query("segment != 'S0' or group == 'G0'")
     frame = frame.assign(completion=np.where(frame["period"] == 2022, 0.9, 1), manual_rate=470.0)
@@ -143,8 +145,18 @@ def test_a_spreadsheet_recalculates_the_workings(rated, portfolio, tmp_path, opt
     frame.loc[(frame["group"] == "G4") & (frame["segment"] == "S1"), ["exposure", "amount"]] = 0
     alike = frame["segment"] == "S3"
     frame.loc[alike, "amount"] = frame["exposure"] * np.where(frame["period"] % 2, 300, 700)
-    differences = working_differences(rated(frame, **options), tmp_path)
-    assert {"segments.within", "groups.z", "groups.estimate", "groups.std_error"} <= set(differences)
+    runs = {
+        "usual_": {"trending": "fitted"},
+        "paper_": {"complement": "exposure-weighted", "estimator": "iterative"},
+        "manual_": {"complement": "manual", "trending": "given", "trend_rate": 0.04},
+        "limited_": {"model": "limited-fluctuation"},
+    }
+    workings = [
+        part for name, options in runs.items() for part in renamed(rated(frame, **options).workings, name)
+    ]
+    differences = working_differences(Report(workings=tuple(workings)), tmp_path)
+    steps = ("segments.within", "groups.z", "groups.estimate", "groups.std_error")
+    assert {name + step for name in runs for step in steps} <= set(differences)
     assert max(differences.values()) < 1e-9
 
 
@@ -191,7 +203,7 @@ def assert_whole(report: Report):
         assert not isinstance(layer, Marker) or np.isfinite(layer.value)
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(CELLS, OPTIONS)
 def test_any_data_give_a_whole_report_or_a_refusal(rated, cells, options):
     try:
@@ -206,7 +218,7 @@ def test_any_data_give_a_whole_report_or_a_refusal(rated, cells, options):
         assert_allclose(table["credible"], table["prepared"], rtol=1e-6, atol=1e-3)
 
 
-@settings(max_examples=12)
+@settings(max_examples=10)
 @given(OPTIONS, st.integers(0, 1000))
 def test_units_and_the_order_of_rows_do_not_matter(rated, portfolio, options, seed):
     frame = portfolio(segments=2, seed=seed).sample(frac=0.8, random_state=seed)

@@ -106,12 +106,12 @@ def test_intervals_fall_short_with_few_groups_and_the_check_says_so(groups, cove
 def test_sound_data_raise_no_alarm_in_thousands_of_segments():
     panel, _ = drawn((3000, 6))
     fit = buhlmann_straub(panel)
-    assert not diagnostics.drift(panel, fit.own).found.any()
+    assert not diagnostics.drift_in(panel, fit.own).found.any()
     assert len(diagnostics.dominant_cells(panel, fit)[0]) == 0
 
 
 def test_a_trend_shared_by_many_small_segments_is_noticed_and_recovered():
     panel, _ = drawn((3000, 6))
     panel = replace(panel, rate=panel.rate * 1.02**panel.time)
-    assert diagnostics.drift(panel, buhlmann_straub(panel).own).found.any()
+    assert diagnostics.drift_in(panel, buhlmann_straub(panel).own).found.any()
     assert np.expm1(np.nanmean(fitted_growth(panel, 1))) == pytest.approx(0.02, abs=0.001)

@@ -15,6 +15,7 @@ from medactuary.analysis import (
     Line,
     Marker,
     Points,
+    Progress,
     Spans,
     show_level,
 )
@@ -32,12 +33,13 @@ _LARGEST_MOVES = 30
 _MOST_POINTS = 5000
 
 
-def charts_of(study: Study) -> tuple[Chart, ...]:
+def charts_of(study: Study, progress: Progress) -> tuple[Chart, ...]:
     """One view for each of the costliest segments."""
     segments = study.costliest(_MOST_SEGMENTS, study.rating.rated)
     most = max(_MOST_POINTS // len(segments), 500)
     moves, largest, factors, histories = [], [], [], []
-    for segment in segments:
+    for done, segment in enumerate(segments):
+        progress(done / (len(segments) + 1), "Making the charts")
         view = study.names.segments[segment] if study.table.has("segment") else ""
         groups = study.groups.members(segment)
         if len(groups) <= _MOST_LABELS:
@@ -49,6 +51,7 @@ def charts_of(study: Study) -> tuple[Chart, ...]:
             largest.append(_moves(study, segment, movers, "largest_moves", "The largest moves", view))
         factors.append(_factors(study, segment, groups, most, view))
         histories.append(segment_history(study, segment, view))
+    progress(len(segments) / (len(segments) + 1), "Making the charts")
     heat = [_heat_map(study, segments)] if len(segments) > 1 else []
     return (*moves, *largest, *factors, *heat, *histories, *group_histories(study, segments))
 

@@ -28,7 +28,7 @@ class Drift:
     found: Bools
 
 
-def drift(panel: Panel, own: Own) -> Drift:
+def drift_in(panel: Panel, own: Own) -> Drift:
     """An F test of one slope for all of a segment's groups, each about its own mean."""
     groups, lines = panel.groups, own_lines(panel, own)
     slope = groups.mean(lines.slope, lines.spread)
@@ -72,9 +72,17 @@ def error_uncertainty(panel: Panel, fit: Fit) -> Floats:
     """
     own, groups = fit.own, panel.groups
     z = credibility(own.exposure, fit.within[groups.owner], np.fmax(fit.between, 0)[groups.owner])
-    typical = ratio(groups.total(fit.z), groups.total(own.exposure > 0))
-    from_between = np.where(typical == 1, 0.0, ratio((1 - typical) ** 2, groups.total(z**2), np.inf))
-    return np.sqrt((from_between + ratio(typical**2, _within_freedom(panel, own), np.inf)) / 2)
+    count, freedom = groups.total(own.exposure > 0), _within_freedom(panel, own)
+
+    def uncertainty(used: Floats, best: Floats, freedom: Floats) -> Floats:
+        typical = ratio(groups.total(used), count)
+        from_between = np.where(typical == 1, 0.0, ratio((1 - typical) ** 2, groups.total(best**2), np.inf))
+        return np.sqrt((from_between + ratio(typical**2, freedom, np.inf)) / 2)
+
+    if isinstance(fit, TrendFit):
+        freedom = groups.total(np.maximum(own.periods - 2, 0))
+        return np.maximum(uncertainty(fit.z, z, freedom), uncertainty(fit.z_slope, fit.z_slope, freedom))
+    return uncertainty(fit.z, z, freedom)
 
 
 def balance(panel: Panel, fit: Fit) -> tuple[Floats, Floats]:

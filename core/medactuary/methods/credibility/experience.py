@@ -249,17 +249,15 @@ def _notices(table: CheckedTable, repeated: Bools, cost: Floats, seen: Bools, am
     if repeated.any():
         text = (
             f"{counted(int(repeated.sum()), 'row')} with the same group and period as an earlier row: "
-            "exposures "
-            "and costs were added up. If they are different types of care for the same members, map that "
-            "column as the segment."
+            "exposures and costs were added up. If they are different types of care for the same members, "
+            "map that column as the segment."
         )
         notices.append(Notice("rows-added", "warning", text, table.first(repeated, "group")))
     if (rows := ~seen & (np.abs(table.numbers(role)) > 0)).any():
         total = f", with {show(np.nansum(amount[rows]), Format.MONEY)} of cost" if role == "amount" else ""
         text = (
             f"Left out {counted(int(rows.sum()), 'row')} with a cost but no exposure{total}: a period with "
-            "no "
-            "exposure is no observation."
+            "no exposure is no observation."
         )
         notices.append(Notice("cost-without-exposure", "warning", text, table.first(rows, "exposure")))
     if (rows := seen & (cost < 0) & (amount < 0)).any():

@@ -6,6 +6,7 @@ import numpy as np
 
 from medactuary.analysis import (
     MOST_WORKING_ROWS,
+    Check,
     CheckedTable,
     InputError,
     Inputs,
@@ -51,7 +52,8 @@ def run(
     study = Study(table, experience, options, rating, holdout)
 
     progress(0.65, "Checking the fit")
-    checks, findings = checks_of(study)
+    findings = checks_of(study)
+    checks = [finding for finding in findings if isinstance(finding, Check)]
     progress(0.75, "Making the tables")
     tables = [estimates_table(study), parameters_table(study), *model_tables(study)]
     progress(0.8, "Making the tables")
@@ -62,9 +64,12 @@ def run(
         holdout_table(study),
         periods_table(study),
     ]
-    progress(0.9, "Making the charts")
-    charts = charts_of(study)
-    notices = [*experience.notices, *findings, *notices_of(study)]
+    charts = charts_of(study, portion(progress, 0.85, 1))
+    notices = [
+        *experience.notices,
+        *(item for item in findings if isinstance(item, Notice)),
+        *notices_of(study),
+    ]
     workings: tuple[Working, ...] = ()
     if options.has_complement and max(len(panel.rate), panel.cells.size) <= MOST_WORKING_ROWS:
         workings = workings_of(study)

@@ -54,10 +54,6 @@ class Study:
     def balance(self) -> tuple[Floats, Floats]:
         return diagnostics.balance(self.rating.panel, self.fit)
 
-    @cached_property
-    def drift(self) -> diagnostics.Drift:
-        return diagnostics.drift(self.rating.panel, self.fit.own)
-
     def costliest(self, most: int, among: Bools | None = None) -> Ints:
         """At most this many segments, by total cost."""
         order = np.argsort(-self.balance[0], kind="stable")

@@ -17,17 +17,11 @@ from medactuary.methods.credibility.tables import complement_name, level_varianc
 def headlines_of(study: Study) -> Iterator[Headline]:
     fit, rated = study.fit, study.rating.rated
     segment = study.costliest(1, rated)[0]
-    label, lead = "Collective cost", "Per unit of exposure"
+    lead = "Per unit of exposure"
     if study.options.projects:
-        lead += (
-            f" in {study.rating_period}"
-            if study.options.periods_ahead % 1 == 0
-            else f", {study.rating_period}"
-        )
+        lead += f"{',' if study.options.periods_ahead % 1 else ' in'} {study.rating_period}"
     else:
         lead += ", at the cost levels of the past"
-    if study.table.has("segment"):
-        label += f", {study.names.segments[segment]}"
     if rated.sum() > 1:
         lead += f", in the costliest of {rated.sum():,} segments"
     groups = study.groups.members(segment)
@@ -35,25 +29,31 @@ def headlines_of(study: Study) -> Iterator[Headline]:
         f"{show(fit.estimate[group], Format.MONEY)} ({study.names.group(group)})"
         for group in groups[[fit.estimate[groups].argmin(), fit.estimate[groups].argmax()]]
     )
-    if np.ptp(fit.estimate[groups]) > 0:
+    label, value = "Collective cost", fit.collective[segment]
+    if len(groups) == 1:
+        label, value = "Credible cost", fit.estimate[groups[0]]
+        own, manual = (show(part[groups[0]], Format.MONEY) for part in (study.observed, fit.complement))
+        sentence = f"{lead}; it blends the group's own {own} with the manual's {manual}."
+    elif np.ptp(fit.estimate[groups]) > 0:
         sentence = f"{lead}; credible costs run from {low} to {high}."
     else:
         sentence = f"{lead}; every credible cost is {show(fit.estimate[groups[0]], Format.MONEY)}."
-    yield Headline(label, float(fit.collective[segment]), Format.MONEY, sentence)
+    if study.table.has("segment"):
+        label += f", {study.names.segments[segment]}"
+    yield Headline(label, float(value), Format.MONEY, sentence)
 
     z = fit.z[(fit.own.exposure > 0) & ~np.isnan(fit.z)]
     sentence = (
         f"The weight of a typical group's own experience (all groups: {spanned(z, Format.PERCENT)}); the "
-        "rest "
-        f"goes to the {complement_name(study) if z.any() or study.options.uses_manual else 'collective'}."
+        "rest goes to the "
+        f"{complement_name(study) if z.any() or study.options.uses_manual else 'collective'}."
     )
     yield Headline("Median credibility", float(np.median(z)), Format.PERCENT, sentence)
 
     if study.holdout.groups.any() and np.isfinite(relative := study.holdout.against("own")):
         sentence = (
             f"Predicting the last period, credibility's error is {compared(relative)} that of own "
-            "experience and "
-            f"{compared(study.holdout.against('collective'))} that of the collective."
+            f"experience and {compared(study.holdout.against('collective'))} that of the collective."
         )
         yield Headline("Hold-out error against own experience", relative, Format.PERCENT, sentence)
 
@@ -76,8 +76,7 @@ def _unrated(study: Study) -> Iterator[Notice]:
     if rating.lone.any():
         text = (
             f"Only one group has experience{study.in_segments(rating.lone)}, so there is no collective and "
-            "no Z. "
-            "That group's estimate is its own experience, and any new group there has none."
+            "no Z. That group's estimate is its own experience, and any new group there has none."
         )
         yield Notice("one-group", "warning", text)
     if (empty := study.groups.total(seen) == 0).any():
@@ -118,8 +117,7 @@ def _no_variance(study: Study) -> Iterator[Notice]:
             if (which := rated & (between <= 0)).any():
                 text = (
                     f"The variance between the groups' {part}s{study.in_segments(which)} is estimated as "
-                    "negative or "
-                    f"zero, so every group has the collective's {part}."
+                    f"negative or zero, so every group has the collective's {part}."
                 )
                 yield Notice("no-difference", "warning" if part == "level" else "info", text)
     elif not isinstance(fit, LimitedFit) and (which := rated & (fit.between <= 0)).any():
@@ -127,8 +125,7 @@ def _no_variance(study: Study) -> Iterator[Notice]:
         text = (
             f"The variance between groups{study.in_segments(which)} is estimated as negative or zero "
             f"({spanned(fit.between[which], Format.NUMBER)}): they differ no more than chance would make "
-            "them. "
-            f"Z is 0, and every group gets {given}."
+            f"them. Z is 0, and every group gets {given}."
         )
         yield Notice("no-difference", "warning", text)
 
@@ -180,8 +177,7 @@ def _treatment(study: Study) -> Iterator[Notice]:
     if (failed := ~fitted & (study.rating.rated | study.rating.lone)).any():
         text = (
             f"No trend can be fitted{study.in_segments(failed)}, for want of costs in enough periods. Those "
-            "costs "
-            "are not trended; give a rate instead."
+            "costs are not trended; give a rate instead."
         )
         yield Notice("trend-not-fitted", "warning", text, Place(option="trending"))
 
