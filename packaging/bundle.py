@@ -50,6 +50,10 @@ def build() -> None:
         [sys.executable, "-m", "PyInstaller", "-y", "--log-level=WARN", *places, str(recipe)], check=True
     )
 
+    if sys.platform == "linux" and shutil.which("strip"):  # a self-built Python carries 10 MB of symbols
+        own = [*FOLDER.glob("_internal/libpython*"), *FOLDER.glob("_internal/python3*/lib-dynload/*.so")]
+        subprocess.run(["strip", "--strip-debug", *own], check=True)
+
     found = components(json.loads((WORK / "sources.json").read_text(encoding="utf-8")))
     write_licences(found, FOLDER / "licences")
     write_cyclonedx(found, FOLDER / "components.cdx.json")

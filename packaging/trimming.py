@@ -24,7 +24,7 @@ UNUSED_MODULES = [
     ),
     *("tkinter", "sqlite3", "ssl", "_ssl", "readline", "curses", "pydoc_data", "xmlrpc", "lib2to3"),
     *(
-        "numpy.f2py",
+        "scipy.signal",
         "numpy.distutils",
         "scipy.io",
         "scipy.odr",
