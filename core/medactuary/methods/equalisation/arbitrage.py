@@ -112,8 +112,11 @@ def least_arbitrage(year: Experience, measures: Sequence[Measure]) -> Allocation
     else:
         levels, parts = _solve(np.sum([measure.pairs() for measure in measures], axis=0), pull)
     # The equations fix only differences within a part; the balance (4.14) fixes the level.
-    shortfall = np.bincount(parts, year.paid - year.members * levels) / np.bincount(parts, year.members)
-    return Allocation(levels + shortfall[parts], parts)
+    # The second round takes up what rounding leaves when the first shift is large.
+    for _ in range(2):
+        shortfall = np.bincount(parts, year.paid - year.members * levels) / np.bincount(parts, year.members)
+        levels = levels + shortfall[parts]
+    return Allocation(levels, parts)
 
 
 def _through_classes(size: Floats, pull: Floats) -> tuple[Floats, Ints]:

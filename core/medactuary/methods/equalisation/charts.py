@@ -199,7 +199,10 @@ def _model(market: Market, model: Credibility) -> Iterator[Chart]:
     deviations = np.sqrt(model.between.diagonal().clip(0))
     if len(deviations) > 1 and (model.iteration.rank if model.iteration else deviations.any()):
         correlation = HeatMap(
-            "Correlation", ratio(model.between, np.outer(deviations, deviations), np.nan), centre=0
+            "Correlation",
+            ratio(model.between, np.outer(deviations, deviations), np.nan),
+            Format.PERCENT,
+            centre=0,
         )
         note = "Near 1, an insurer that pays more than the market in one class pays more in the other too."
         title = "Correlation of benefit levels between classes (Λ)"

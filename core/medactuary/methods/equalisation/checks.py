@@ -6,7 +6,7 @@ import numpy as np
 
 from medactuary.analysis import Check, Format, Status, counted, listed, show
 from medactuary.methods.equalisation.cents import LARGEST_TO_THE_CENT
-from medactuary.methods.equalisation.equalise import Equalisation
+from medactuary.methods.equalisation.equalise import Equalisation, Year
 from medactuary.methods.equalisation.statements import unexplained
 from medactuary.methods.equalisation.tables import residuals_by_scheme, true_rates
 
@@ -31,6 +31,11 @@ def checks(result: Equalisation) -> Iterator[Check]:
     if result.design.credibility:
         yield _rates_balance(result)
         yield from _convergence(result)
+
+
+def _gross_rate(year: Year) -> float:
+    """The size of a year's figures, also when recoveries cancel the benefits."""
+    return float(np.abs(year.experience.benefits).sum() / year.experience.members.sum())
 
 
 def _balance(result: Equalisation) -> Check:
@@ -77,7 +82,7 @@ def _optimal(result: Equalisation) -> Check:
                 continue
             residuals = {other: outcome.residuals[measure] for other, outcome in year.outcomes.items()}
             least = min(residuals, key=residuals.__getitem__)
-            scale = np.abs(year.outcomes[name].unit_costs).max() + residuals[name]
+            scale = _gross_rate(year) + np.abs(year.outcomes[name].unit_costs).max() + residuals[name]
             if residuals[name] - residuals[least] > 1e-6 * scale:
                 text = f"In {year.label}, {least} beats {name} by the latter's own measure."
                 return Check("optimal", title, "fail", f"{text} Look for weights of very different sizes.")
@@ -92,7 +97,7 @@ def _sensible(result: Equalisation) -> Check:
     at = result.years.index(result.settled)
     residuals = residuals_by_scheme(result, own_measure(result.scheme))
     left, before = residuals[result.scheme][at], residuals["none"][at]
-    if left > before + 1e-6 * abs(result.settled.experience.average):
+    if left > before + 1e-6 * _gross_rate(result.settled):
         figures = f"{show(left, Format.MONEY)} against {show(before, Format.MONEY)}"
         return Check("sensible", title, "caution", f"It leaves more arbitrage than none would: {figures}.")
     return Check("sensible", title, "pass", "No unit cost is negative, and arbitrage does not rise.")
