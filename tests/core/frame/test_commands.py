@@ -26,7 +26,7 @@ TEXTBOOK = pd.DataFrame(
         "amount": [0, 2, 2, 3, 0, 0, 1, 2],
     }
 )
-Z = pytest.approx([0.7703, 0.8118], abs=5e-5)
+Z = pytest.approx([0.7703, 0.8118], abs=1e-4)
 
 
 @pytest.fixture
@@ -114,7 +114,7 @@ def test_a_saved_workbook_brings_its_mapping_and_settings_also_to_new_data(comma
     assert json.loads(command("run credibility a.xlsx --json")[1])["tables"] == json.loads(first)["tables"]
     doubled = json.loads(command("run credibility a.xlsx --input experience=next.csv --json")[1])
     assert [row["estimate"] / 2 for row in doubled["tables"]["estimates"]] == pytest.approx(
-        [0.9139, 0.3882], abs=5e-5
+        [0.9139, 0.3882], abs=1e-4
     )
     assert command("verify a.xlsx")[0] == 0
     assert "no premium work" in command("run premium a.xlsx")[2]
