@@ -63,7 +63,11 @@ def put(
         if format is not None:
             places = decimals_for([float(value)], format) if decimals is None else decimals
             cell.number_format = number_format(format, places)
-    elif text := value if isinstance(value, str) else show(value, format or Format.TEXT):
+    elif (
+        text := value
+        if isinstance(value, str)
+        else show(value, format or (Format.NUMBER if isinstance(value, Real) else Format.TEXT))
+    ):
         cell.value = escaped(text)
         cell.data_type = "s"
         cell.quotePrefix = True  # so that it also stays text when the user edits it

@@ -17,6 +17,24 @@ WITHHELD = "[withheld]"
 # A column with more labels than this, or with a label for every other row, tells people apart.
 _FEW_LABELS = 60
 _EXTREMES = 5
+_SMALL = 100
+_MONTHS = tuple(
+    f"{month} "
+    for month in [
+        "january",
+        "february",
+        "march",
+        "april",
+        "may",
+        "june",
+        "july",
+        "august",
+        "september",
+        "october",
+        "november",
+        "december",
+    ]
+)
 _QUOTED = r"(?<!\w)'(?P<quoted>.+?)'(?!\w)"
 _WORD = r"(?P<word>(?<![\w.,/-])-?\w(?:[\w.,/-]*\w)?)(?P<then>%|\s[a-z]+)?"
 _FIGURE = re.compile(r"-?\d[\d,]*(?:\.(\d+))?")
@@ -113,10 +131,15 @@ class _Screen:
         )
 
     def notices(self, notices: Sequence[Notice]) -> tuple[Notice, ...]:
-        return tuple(replace(notice, text=self.text(notice.text, self._amounts)) for notice in notices)
+        """Unless a notice is about a cell, a small figure is taken for a count or a date."""
+        large = self._amounts[self._amounts >= _SMALL]
+        return tuple(
+            replace(item, text=self.text(item.text, self._amounts if item.place.cell else large))
+            for item in notices
+        )
 
     def text(self, text: str, amounts: Floats) -> str:
-        """A figure goes if it could be one of these amounts, unless it is a share or a count."""
+        """A figure goes if it could be one of these amounts, unless it is a share, a count or a year."""
 
         def screened(found: re.Match[str]) -> str:
             if found["quoted"]:
@@ -124,11 +147,11 @@ class _Screen:
                 return WITHHELD if hidden else f"'{self.text(found['quoted'], amounts)}'"
             word, then = found["word"], found["then"] or ""
             if _FIGURE.fullmatch(word):
+                before = found.string[: found.start()].lower()
                 count = "." not in word and then.strip().removesuffix("s") in self._counted
-                named = word in self._ids and (
-                    len(word) > 4 or found.string[: found.start()].lower().endswith(self._nouns)
-                )
-                hidden = then != "%" and not count and (named or _among(word, amounts))
+                named = word in self._ids and (len(word) > 4 or before.endswith(self._nouns))
+                plain = count or then == "%" or before.endswith(_MONTHS)
+                hidden = not plain and (named or _among(word, amounts))
             else:
                 hidden = word in self._ids and not word.isalpha()
             return (WITHHELD if hidden else word) + then

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from medactuary.analysis import Column, Floats, Format, Headline, Report, counted, listed
+from medactuary.analysis import Bools, Column, Floats, Format, Headline, Report, counted, listed
 from medactuary.filing.layout.columns import as_cells, numbers_in
 from medactuary.filing.layout.seals import MOST_EDITS
 from medactuary.filing.pairing import Pair, spelt, unequal
@@ -18,6 +18,9 @@ TOLERANCE = 1e-9
 TOLERANCE_ELSEWHERE = 1e-6
 # Of the difference between two runs. So many, as there are many cells and each error is an estimate.
 STANDARD_ERRORS = 5
+
+# The sheets of one table, as its record lists them.
+Parts = Sequence[Mapping[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,7 @@ class Recomputation:
     # What each cell that was edited should hold, by sheet and address.
     expected: dict[tuple[str, str], Difference] = field(default_factory=dict)
 
-    def _pairs(self) -> Iterator[tuple[Pair, Sequence[Mapping[str, Any]]]]:
+    def _pairs(self) -> Iterator[tuple[Pair, Parts]]:
         fresh = {table.name: table for table in self.fresh.tables}
         for table, record in zip(self.filed.tables, self.saved.find("table", self.method), strict=True):
             changes = [item for part in record["parts"] for item in self.saved.changes(part["sheet"])]
@@ -56,16 +59,26 @@ class Recomputation:
                 alike = len(table.frame) == len(fresh[table.name].frame)
                 yield (Pair.in_order if alike else Pair.of)(table, fresh[table.name]), record["parts"]
 
+    def _edited(self, pair: Pair, parts: Parts, column: Column) -> Bools:
+        """Which of the paired rows were edited in this column."""
+        at, rows, start = pair.before.columns.index(column), [], 0
+        for part in parts:
+            changes = (item for item in self.saved.changes(part["sheet"]) if item.column in (at, None))
+            rows += [
+                start + item.row - part["top"] for item in changes if item.row and item.row >= part["top"]
+            ]
+            start += part["rows"]
+        return np.isin(pair.old, rows)
+
     def draws_differ(self) -> bool:
-        """Whether most of some table's simulated figures differ though nobody edited them."""
+        """Whether most figures of some simulated column, or several headlines, differ without an edit."""
         for pair, parts in self._pairs():
-            if not any(self.saved.changes(part["sheet"]) for part in parts):
-                for column in (item for item in pair.columns if item.simulated and item.format.numeric):
-                    old, new = pair.cells(column)
-                    if 2 * unequal(old, new, self.tolerance).sum() > max(
-                        np.count_nonzero(np.nan_to_num(numbers_in(old))), 3
-                    ):
-                        return True
+            for column in (item for item in pair.columns if item.simulated and item.format.numeric):
+                old, new = pair.cells(column)
+                unedited = ~self._edited(pair, parts, column)
+                figures = np.count_nonzero(np.nan_to_num(numbers_in(old))[unedited])
+                if 2 * unequal(old, new, self.tolerance)[unedited].sum() > max(figures, 3):
+                    return True
         drawn = [(old, new) for old, new, _ in self._headlines() if old.error is not None and new]
         apart = [
             unequal(objects([_figure(old)]), objects([_figure(new)]), self.tolerance)[0] for old, new in drawn
@@ -132,7 +145,7 @@ class Recomputation:
         self.unjudged += int((apart & ~stated).sum())
         return beyond
 
-    def _row_differences(self, pair: Pair, parts: Sequence[Mapping[str, Any]]) -> Iterator[Difference]:
+    def _row_differences(self, pair: Pair, parts: Parts) -> Iterator[Difference]:
         if self.allow and any(column.simulated for column in pair.columns):
             return
         for table, rows, words in (
@@ -143,9 +156,7 @@ class Recomputation:
                 remark = f"The run {words} {counted(len(rows), 'row')}: {listed(pair.names(table, rows))}."
                 yield Difference("result", parts[0]["sheet"], "", table.title, remark=remark)
 
-    def _cell_differences(
-        self, pair: Pair, parts: Sequence[Mapping[str, Any]], column: Column
-    ) -> Iterator[Difference]:
+    def _cell_differences(self, pair: Pair, parts: Parts, column: Column) -> Iterator[Difference]:
         old, new = pair.cells(column)
         self.compared += len(old)
         errors = np.full(len(old), np.nan) if column.simulated else None
@@ -154,13 +165,7 @@ class Recomputation:
         apart = self._apart(old, new, errors)
         at = pair.before.columns.index(column)
         starts = np.cumsum([0, *(part["rows"] for part in parts)])
-        edited = [
-            start + item.row - part["top"]
-            for start, part in zip(starts, parts, strict=False)
-            for item in self.saved.changes(part["sheet"])
-            if item.row is not None and item.row >= part["top"] and item.column == at
-        ]
-        shown = np.flatnonzero(apart | np.isin(pair.old, edited))
+        shown = np.flatnonzero(apart | self._edited(pair, parts, column))
         for index, name in zip(
             shown[:MOST_EDITS], pair.names(pair.after, pair.new[shown[:MOST_EDITS]]), strict=True
         ):
