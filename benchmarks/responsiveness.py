@@ -19,6 +19,7 @@ from medactuary_desktop.window.main_window import MainWindow
 from paper_plan import paper_plan
 
 _QUIET = 0.3  # seconds without work, after which a step has ended
+_SETTLING = 4  # quiet spells
 _TARGET = "under 150"
 
 
@@ -62,7 +63,8 @@ def measure(folder: Path) -> None:
     document = window.document
     window.bar.setCurrentIndex([tab.method.name for tab in document.tabs].index("solvency"))
     tab = window.tab
-    longest_pause(window, lambda: None)
+    settling = max(longest_pause(window, lambda: None) for _ in range(_SETTLING))
+    record("Longest pause: preparing the tab, while the user would choose a file", settling, "ms")
 
     def report(what: str, step: Callable[[], object], worked: Callable[[], object], target: str = "") -> None:
         pause = longest_pause(window, step)

@@ -12,7 +12,7 @@ import time
 
 from measure import record
 
-_PAIRS = 9
+_PAIRS = 7
 
 # Both end in the same way: on the first turn of the event loop after a paint.
 _WATCH = """
@@ -44,7 +44,9 @@ app.main([])
 
 
 def _seconds(program: str, profile: str) -> float:
-    environment = os.environ | {"MEDACTUARY_PROFILE": profile}
+    # Both start from compiled bytecode, as installed programs do.
+    environment = os.environ | {"MEDACTUARY_PROFILE": profile, "PYTHONPYCACHEPREFIX": profile}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
     start = time.perf_counter()
     subprocess.run([sys.executable, "-c", _WATCH + program], env=environment, check=True, timeout=120)
     return time.perf_counter() - start
@@ -52,7 +54,7 @@ def _seconds(program: str, profile: str) -> float:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as profile:
-        # In turns, so that a busy moment falls on both. The first pair only warms the disk's cache.
+        # In turns, so that a busy moment falls on both. The first pair only fills the caches.
         pairs = [(_seconds(_BARE, profile), _seconds(_OURS, profile)) for _ in range(_PAIRS + 1)][1:]
     record(
         "Bare script with PySide6, pyqtgraph and pandas", statistics.median(bare for bare, _ in pairs), "s"

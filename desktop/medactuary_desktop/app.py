@@ -50,7 +50,8 @@ def open_window() -> MainWindow:
     app.setWindowIcon(icon("medactuary"))
     window = MainWindow(settings)
     window.show()
-    gc.freeze()  # the libraries' objects never become garbage, and walking them would pause the window
+    # The libraries' objects never become garbage, and a collection that walked them would pause the window.
+    gc.freeze()
     return window
 
 
@@ -84,7 +85,6 @@ def show_unexpected(kind: type[BaseException], error: BaseException, trace: Trac
 
 def _write_report(file: Path, target: Path) -> int:
     from medactuary.filing.opening import is_filing, open_filing
-
     from medactuary_desktop.pdf import write_pdf
 
     if target.suffix.lower() != ".pdf":  # a slip here must not overwrite a workbook

@@ -18,7 +18,8 @@ _COLLECT_EVERY = 1000  # milliseconds
 class Job:
     """`work` runs on a worker and must touch no widget; the rest are called on the GUI thread.
 
-    Exactly one of `done`, `failed` and `cancelled` is called, unless the runner is shut down first.
+    Nor may it import a module that uses Qt: PySide makes its classes on first use, and two threads doing so
+    crash it. Exactly one of `done`, `failed` and `cancelled` is called, unless the runner is shut down.
     """
 
     work: Callable[[Progress], Any]

@@ -1,7 +1,8 @@
 """Small parts that the whole window shares. All of them show text as text, never as markup."""
 
 import html
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 from typing import TypeVar
 
 from PySide6.QtCore import QSize, Qt
@@ -18,11 +19,15 @@ from PySide6.QtWidgets import (
     QPushButton,
     QScrollArea,
     QSizePolicy,
+    QSplitter,
+    QTabWidget,
     QVBoxLayout,
     QWidget,
 )
 
 from medactuary_desktop.theme import icon
+
+PAGE_MARGINS = (16, 12, 16, 10)
 
 Box = TypeVar("Box", bound=QBoxLayout)
 # None is a stretch.
@@ -117,6 +122,29 @@ def scrolled(content: QWidget) -> QScrollArea:
     content.setObjectName("scrolled")
     area.setWidget(content)
     return area
+
+
+def tab_in_order(within: QWidget) -> None:
+    """Make Tab follow the layouts. Qt's own order is that of creation, which late parts upset."""
+    stops = [widget for widget in _laid_out(within) if widget.focusPolicy() & Qt.FocusPolicy.TabFocus]
+    for before, after in pairwise(stops):
+        QWidget.setTabOrder(before, after)
+
+
+def _laid_out(part: QWidget | QLayout) -> Iterator[QWidget]:
+    inner: list[QWidget | QLayout | None]
+    if isinstance(part, QLayout):
+        items = [part.itemAt(number) for number in range(part.count())]
+        inner = [item.widget() or item.layout() for item in items if item]
+    else:
+        yield part
+        if isinstance(part, QTabWidget | QSplitter):
+            inner = [part.widget(number) for number in range(part.count())]
+        else:
+            inner = [part.widget() if isinstance(part, QScrollArea) else part.layout()]
+    for each in inner:
+        if isinstance(each, QLayout) or (each and not each.isHidden()):
+            yield from _laid_out(each)
 
 
 def empty_out(layout: QLayout) -> None:

@@ -96,6 +96,31 @@ def test_runs_its_example_saves_it_and_reopens_it(window, new_window, user, tab,
     assert not later.isWindowModified()
 
 
+def test_the_tab_key_reaches_every_control_in_reading_order(window, tab, held, qtbot):
+    start_example(qtbot, tab)
+    tab.controller.activity.cancel()
+    bench = tab.workbench
+    bench.look_at(tab.controller.method.tables[0].name)
+    bench.options.sections[0].unfold(True)
+    window.bar.setFocus()
+    reached = []
+    while len(reached) < 200 and window.bar not in reached:
+        keys("Tab")
+        reached.append(window.focusWidget())
+    page = bench.data.currentWidget()
+    fields = [field.editor for field in bench.options.fields.values() if field.isEnabled()]
+    roles = [field.editor for field in page.mapping.fields.values()]
+    expected = [
+        window.save_button,
+        *fields,
+        bench.run_button,
+        bench.results.tabBar(),
+        *roles,
+        page.editor.grid,
+    ]
+    assert [widget for widget in reached if widget in expected] == expected
+
+
 def test_cancels_and_closes_in_mid_run(qtbot, window, user, tab, held):
     start_example(qtbot, tab)
     qtbot.waitUntil(lambda: "Simulating" in in_view(tab.workbench.progress))

@@ -11,9 +11,8 @@ from medactuary_desktop.results.answer import Headlines
 from medactuary_desktop.results.checks import ChecksList
 from medactuary_desktop.results.tables import ResultTables
 from medactuary_desktop.theme import colours, icon
-from medactuary_desktop.widgets import Banner, column, ems, framed, label, scrolled
+from medactuary_desktop.widgets import PAGE_MARGINS, Banner, column, ems, framed, label, scrolled
 
-PAGE_MARGINS = (16, 12, 16, 10)
 _NEARLY_ALL = 1000  # of the spare height, against 1 for the space under a summary with no chart
 
 

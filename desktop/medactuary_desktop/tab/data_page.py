@@ -8,13 +8,23 @@ from PySide6.QtWidgets import QWidget
 from medactuary.analysis import Format, InputTable
 from medactuary.importing import ImportRecord
 from medactuary_desktop.numbers import local
-from medactuary_desktop.results.report_view import PAGE_MARGINS
 from medactuary_desktop.state.tab import TabController
 from medactuary_desktop.tab.data_actions import DataActions
 from medactuary_desktop.tab.mapping_form import MappingForm
 from medactuary_desktop.tables.editor import TableEditor
 from medactuary_desktop.tables.view import row_count
-from medactuary_desktop.widgets import OneLine, button, column, ems, framed, label, row, scrolled, words
+from medactuary_desktop.widgets import (
+    PAGE_MARGINS,
+    OneLine,
+    button,
+    column,
+    ems,
+    framed,
+    label,
+    row,
+    scrolled,
+    words,
+)
 
 _MOST_NOTICES = 3  # here; the Checks page has them all
 

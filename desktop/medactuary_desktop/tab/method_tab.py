@@ -1,9 +1,10 @@
 """One method's tab. Its parts are built when they are first needed, which keeps the start quick."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from pathlib import Path
 
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QStackedWidget
 
@@ -15,6 +16,8 @@ from medactuary_desktop.tab.welcome import Welcome
 from medactuary_desktop.tab.workbench import Workbench
 from medactuary_desktop.user_profile import Settings
 from medactuary_desktop.widgets import column, framed
+
+_BETWEEN_STEPS = 200  # milliseconds
 
 
 class MethodTab(QStackedWidget):
@@ -31,6 +34,7 @@ class MethodTab(QStackedWidget):
         self._above_welcome, self._above_results = column(), column()
         # The table that waits to be shown once the tab is; the empty name is the results.
         self._wanted: str | None = None
+        self._steps: Iterator[bool] | None = None
         controller.changed.connect(self._refresh)
         controller.look_at.connect(self._look_at)
 
@@ -50,7 +54,27 @@ class MethodTab(QStackedWidget):
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
 
+    def _prepare(self) -> Iterator[bool]:
+        """Built all at once when the data arrive, these parts would pause the window."""
+        workbench = self.workbench
+        yield True
+        workbench.ensurePolished()
+        for spec in self.controller.method.tables:
+            if spec.required:
+                yield True
+                workbench.page(spec.name)
+
+    def _take_step_later(self) -> None:
+        QTimer.singleShot(_BETWEEN_STEPS, self, self._take_step)
+
+    def _take_step(self) -> None:
+        if self._steps and next(self._steps, False):
+            self._take_step_later()
+
     def _refresh(self) -> None:
+        if not self._steps and (self.isVisible() or self.controller.in_use):
+            self._steps = self._prepare()
+            self._take_step_later()
         if not self.isVisible():
             return
         if self.controller.in_use:

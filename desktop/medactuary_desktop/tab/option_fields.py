@@ -88,7 +88,6 @@ class Field(QWidget):
         else:
             unit = [label(declared.unit, "muted", wrap=False)] if declared.unit else []
             self.setLayout(column(heading, row(editor, *unit, spacing=6), self._error, spacing=2))
-        self.setTabOrder(editor, self._reset)
 
     @property
     def changed(self) -> bool:

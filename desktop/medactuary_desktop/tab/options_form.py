@@ -1,5 +1,6 @@
 """A method's options: a few at first, the rest folded under their headings."""
 
+from collections.abc import Callable
 from functools import partial
 from weakref import WeakKeyDictionary
 
@@ -15,54 +16,64 @@ _MOST_LABELS = 2000  # offered in a list
 
 
 class Section(QWidget):
-    """Its heading counts the changed options, so that folding hides no change."""
+    """Its fields are made when first unfolded. Its heading counts changes, so that folding hides none."""
 
-    def __init__(self, title: str, fields: list[Field]) -> None:
+    def __init__(self, title: str, names: list[str], make: Callable[[str], Field]) -> None:
         super().__init__()
+        self.names = names
         self._title = title
-        self.fields = fields
+        self._make = make
         self.heading = button("", lambda: self.unfold(self._body.isHidden()), "fold")
-        self._body = framed(column(*fields, margins=(0, 2, 0, 8)))
+        self._fields = column(margins=(0, 2, 0, 8))
+        self._body = framed(self._fields)
         self.setLayout(column(self.heading, self._body, spacing=0))
         self.unfold(False)
 
     def unfold(self, shown: bool) -> None:
+        if shown and not self._fields.count():
+            for name in self.names:
+                self._fields.addWidget(self._make(name))
         self._body.setVisible(shown)
         self.heading.setIcon(icon("down" if shown else "right"))
         self.heading.setAccessibleDescription("Unfolded" if shown else "Folded")
 
-    def count_changes(self) -> None:
-        changed = sum(field.changed for field in self.fields)
-        self.heading.setText(literal(self._title) + (f"  ({changed} changed)" if changed else ""))
+    def count(self, changed: set[str]) -> None:
+        count = len(changed.intersection(self.names))
+        self.heading.setText(literal(self._title) + (f"  ({count} changed)" if count else ""))
 
 
 class OptionsForm(QWidget):
     def __init__(self, controller: TabController) -> None:
         super().__init__()
         self._controller = controller
+        self._declared = controller.method.options.declared()
         self._known: WeakKeyDictionary[CheckedTable, dict[str, tuple[str, ...]]] = WeakKeyDictionary()
-        self.fields = {name: field_for(each) for name, each in controller.method.options.declared().items()}
-        by_section: dict[str, list[Field]] = {"": []}
-        for name, field in self.fields.items():
-            by_section.setdefault(field.declared.section, []).append(field)
-            field.entered.connect(partial(controller.set_option, name))
-            field.refused.connect(partial(controller.reject_option, name))
+        self.fields: dict[str, Field] = {}
+        by_section: dict[str, list[str]] = {"": []}
+        for name, declared in self._declared.items():
+            by_section.setdefault(declared.section, []).append(name)
         self._reset = button("Reset all", controller.default_options, "link")
         heading = row(label("Options", "heading", wrap=False), None, self._reset)
-        first = by_section.pop("")
-        self.sections = [Section(title, fields) for title, fields in by_section.items()]
+        first = [self._make(name) for name in by_section.pop("")]
+        self.sections = [Section(title, names, self._make) for title, names in by_section.items()]
         self.setLayout(column(heading, *first, column(*self.sections, spacing=0)))
         controller.changed.connect(self._refresh)
         controller.reset.connect(self._start_over)
         self._refresh()
 
     def reveal(self, name: str) -> Field | None:
-        field = self.fields.get(name)
         for section in self.sections:
-            if field in section.fields:
+            if name in section.names:
                 section.unfold(True)
-        if field:
+        if field := self.fields.get(name):
             field.editor.setFocus()
+        return field
+
+    def _make(self, name: str) -> Field:
+        field = self.fields[name] = field_for(self._declared[name])
+        field.entered.connect(partial(self._controller.set_option, name))
+        field.refused.connect(partial(self._controller.reject_option, name))
+        self._show(field)
         return field
 
     def _start_over(self) -> None:
@@ -72,15 +83,18 @@ class OptionsForm(QWidget):
 
     def _refresh(self) -> None:
         options = self._controller.workspace.options
-        for name, field in self.fields.items():
-            declared = field.declared
-            field.show_value(
-                getattr(options, name), self._controller.rejected.get(name), self._labels(declared)
-            )
-            field.setEnabled(declared.applies is None or declared.applies(options))
+        changed = {name for name, each in self._declared.items() if getattr(options, name) != each.default}
+        for field in self.fields.values():
+            self._show(field)
         for section in self.sections:
-            section.count_changes()
-        self._reset.setVisible(any(field.changed for field in self.fields.values()))
+            section.count(changed)
+        self._reset.setVisible(bool(changed))
+
+    def _show(self, field: Field) -> None:
+        options, declared = self._controller.workspace.options, field.declared
+        error = self._controller.rejected.get(declared.name)
+        field.show_value(getattr(options, declared.name), error, self._labels(declared))
+        field.setEnabled(declared.applies is None or declared.applies(options))
 
     def _labels(self, declared: Option) -> tuple[str, ...]:
         name, role = declared.labels_of or ("", "")

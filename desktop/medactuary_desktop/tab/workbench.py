@@ -64,6 +64,7 @@ class Workbench(QSplitter):
         if name not in self._pages:
             self._pages[name] = DataPage(self._controller, self._actions, self._controller.method.table(name))
             self.data.addWidget(self._pages[name])
+            self._pages[name].ensurePolished()
         return self._pages[name]
 
     def look_at(self, name: str) -> None:

@@ -6,8 +6,7 @@ import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt, Signal
 from PySide6.QtGui import QColor
 
-from medactuary.analysis import Format, Ints
-from medactuary_desktop.numbers import local
+from medactuary.analysis import Ints
 from medactuary_desktop.tables.columns import ShownColumn, as_entered
 from medactuary_desktop.theme import colours
 from medactuary_desktop.widgets import tooltip
@@ -86,7 +85,7 @@ class ColumnsModel(QAbstractTableModel):
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
         if orientation == Qt.Orientation.Vertical:
             if role == _DISPLAY and section < len(self.rows):
-                return local(self.rows[section] + 1, Format.COUNT, 0)
+                return str(self.rows[section] + 1)
             return _RIGHT if role == _ALIGN else None
         if section >= len(self.columns):
             return None

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QItemSelectionModel, QItemSelectionRange, QModelIndex, Qt, QTimer
+from PySide6.QtCore import QItemSelectionModel, QItemSelectionRange, QModelIndex, QSize, Qt, QTimer
 from PySide6.QtGui import QAction, QKeyEvent, QKeySequence, QPaintEvent
 from PySide6.QtWidgets import QHeaderView, QLineEdit, QTableView, QWidget
 
@@ -24,6 +24,18 @@ _AT_ONCE = 5000  # cells; larger tables are arranged and copied by a worker
 _SIZED_FROM = 500  # rows
 
 
+class _RowNumbers(QHeaderView):
+    """Qt's own would measure two hundred of them, again and again."""
+
+    def __init__(self, cells: ColumnsModel) -> None:
+        super().__init__(Qt.Orientation.Vertical)
+        self.setSectionsClickable(True)
+        self._cells = cells
+
+    def sizeHint(self) -> QSize:
+        return QSize(self.fontMetrics().horizontalAdvance(f"{self._cells.length:02}") + 24, 0)
+
+
 class Grid(QTableView):
     """The cells. Tab leaves the table, so that the keyboard is never trapped in it."""
 
@@ -32,6 +44,7 @@ class Grid(QTableView):
         self.setAlternatingRowColors(True)
         self.setTabKeyNavigation(False)
         self.cells = ColumnsModel(self)
+        self.setVerticalHeader(_RowNumbers(self.cells))
         self.setModel(self.cells)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)

@@ -20,6 +20,7 @@ from medactuary_desktop.widgets import (
     literal,
     row,
     size_to,
+    tab_in_order,
     tooltip,
 )
 from medactuary_desktop.window.file_commands import FileCommands
@@ -68,6 +69,10 @@ class MainWindow(Shell):
         self.restoreGeometry(settings.layout("window"))
         names = [controller.method.name for controller in self.document.tabs]
         self.bar.setCurrentIndex(names.index(last) if (last := settings.text("tab")) in names else 0)
+
+    def focusNextPrevChild(self, forwards: bool) -> bool:
+        tab_in_order(self.centralWidget())
+        return super().focusNextPrevChild(forwards)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Paste) and not self.tab.controller.in_use:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject
 
-from medactuary.analysis import InputError, Progress, Report, portion
+from medactuary.analysis import Progress, Report, listed, portion
 from medactuary.filing.contents import Filing
 from medactuary_desktop import dialogs
 from medactuary_desktop.results.report_dialog import ReportDialog
@@ -79,29 +79,42 @@ class ReviewCommands(QObject):
             )
 
     def _verify(self, path: Path, data: Mapping[str, Path]) -> None:
-        def work(progress: Progress) -> Report:
+        def work(progress: Progress) -> tuple[Report, dict[str, str]]:
             from medactuary.filing.verify import verify_filing
 
-            return verify_filing(path, data=data, progress=progress)
+            report = verify_filing(path, data=data, progress=progress)
+            if data or not any(check.code == "needs-data" for check in report.checks):
+                return report, {}
+            workspaces = read_filing(path, progress).workspaces
+            return report, {
+                name: table.record.file for each in workspaces for name, table in each.withheld.items()
+            }
 
-        def failed(error: Exception) -> None:
-            name = (
-                error.place.table if isinstance(error, InputError) and error.code == "missing-table" else ""
-            )
-            if not name or name in data:
-                self._window.report_failure(error)
-                return
-            text = f"The rows of '{name}' were left out of {path.name}. Verify needs their file."
-            if dialogs.ask(
-                self._window, "Where are the data?", text, "Choose the file…", "Cancel", tone="info"
-            ) and (
-                source := dialogs.file_to_open(self._window, f"The data of the table '{name}'", path.parent)
-            ):
-                self._verify(path, {**data, name: source})
+        def done(outcome: tuple[Report, dict[str, str]]) -> None:
+            report, left_out = outcome
+            if left_out and (supplied := self._ask_for_data(path, left_out)):
+                self._verify(path, supplied)
+            else:
+                self._show(f"Verify {path.name}", report)
 
-        self._document.activity.start(
-            "review", "Verifying", work, partial(self._show, f"Verify {path.name}"), failed
-        )
+        self._document.activity.start("review", "Verifying", work, done)
+
+    def _ask_for_data(self, path: Path, left_out: Mapping[str, str]) -> dict[str, Path]:
+        """`left_out` has the name of the file that each table came from; each file is asked for once."""
+        files = dict.fromkeys(left_out.values())
+        text = f"{path.name} leaves out the rows about single people. They were read from {listed(files)}."
+        if not dialogs.ask(
+            self._window, "Where are the data?", text, "Choose the file…", "Cancel", tone="info"
+        ):
+            return {}
+        supplied = {}
+        for file in files:
+            names = [name for name in left_out if left_out[name] == file]
+            chosen = dialogs.file_to_open(self._window, f"The file with {listed(names)}", path.parent / file)
+            if chosen is None:
+                return {}
+            supplied |= dict.fromkeys(names, chosen)
+        return supplied
 
     def _compare(self, title: str, *sides: Filing | Path) -> None:
         def work(progress: Progress) -> Report:
