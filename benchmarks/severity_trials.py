@@ -1,11 +1,12 @@
-"""The simulations behind the figures on the average-cost help page. Takes about three minutes."""
+"""The simulations behind the figures on the average-cost help page. Takes a few minutes."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from medactuary.analysis import Floats, silent
-from medactuary.methods.severity.assessment import Assessment, assess
+from medactuary.methods.severity.assessment import ROBUST, Assessment, Interval, assess
+from medactuary.methods.severity.bootstrap import bootstrap_limits, nonparametric
 from medactuary.methods.severity.costs import Group
 from medactuary.methods.severity.declaration import SeverityOptions
 
@@ -36,9 +37,10 @@ def capped_trials() -> None:
         (100, [2, 5, np.inf], True),
         (100, [2, 5, np.inf], False),
         (100, [1], True),
-        (500, [5, 10, np.inf], True),
+        (5000, [2, 5, np.inf], True),
     ):
-        found = assessed(rng.lognormal(0, 1.25, (SAMPLES, size)), np.resize(caps, size), stated=stated)
+        samples = SAMPLES if size < 1000 else 400
+        found = assessed(rng.lognormal(0, 1.25, (samples, size)), np.resize(caps, size), stated=stated)
         found = [one for one in found if one.group.capped_count]
         tests = [one.fitting.tests for one in found if one.fitting and one.fitting.tests]
         corrections = [one.corrections["censored"] for one in found]
@@ -65,18 +67,21 @@ def rule_trials() -> None:
         "lognormal, σ 2": lambda shape: rng.lognormal(-2, 2, shape),
         "gamma, shape 1": lambda shape: rng.gamma(1, 1, shape),
     }
-    options = SeverityOptions(bootstrap="always", resamples=1000)
     for name, draw in shapes.items():
         for size in (15, 50, 250):
             costs, no_limit = np.sort(draw((SAMPLES, size))), np.full(size, np.inf)
             found = assessed(costs, no_limit)
-            # Only samples that reject the lognormal need the bootstrap.
-            rejected = [one.group for one in found if one.verdict == "rejected"]
-            answers = [one.answer for one in found if one.verdict != "rejected"]
-            answers += [one.answer for one in assess(rejected, options, rng=rng, progress=silent)]
+            rejected = [one.verdict == "rejected" for one in found]
+            # The studentized bootstrap, which a rejection calls for, is run for all samples at once.
+            resampled = nonparametric(costs, 1000, rng)
+            robust = bootstrap_limits("nonparametric", costs.mean(axis=1), resampled, 0.95)[ROBUST]
+            answers = [
+                Interval(np.nan, *limits) if no else one.answer
+                for one, no, limits in zip(found, rejected, robust.T, strict=True)
+            ]
             rivals = ([one.intervals[interval] for one in found] for interval in ("cox", "land"))
             held = (share([one.lower <= 1 <= one.upper for one in each]) for each in (answers, *rivals))
-            print(f"{name:<18}{size:5}{len(rejected) / SAMPLES:9.1%}", *held, flush=True)
+            print(f"{name:<18}{size:5} ", share(rejected), *held, flush=True)
 
 
 if __name__ == "__main__":

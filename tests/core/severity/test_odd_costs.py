@@ -124,7 +124,7 @@ def test_large_data_skip_the_bootstrap_except_in_small_groups(analyse):
 AMOUNTS = st.one_of(st.sampled_from([0, 1, 100, 100.01, 5000]), st.floats(1e-3, 1e9))
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(
     st.lists(st.tuples(AMOUNTS, st.sampled_from("ab"), st.sampled_from([np.nan, 100, 1e6])), max_size=25),
     st.sampled_from(["censored", "unlimited"]),

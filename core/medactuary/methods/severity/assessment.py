@@ -35,6 +35,8 @@ MOST_BOOTSTRAPPED_GROUPS = 100
 # In larger data, groups up to this size are still bootstrapped if together they keep within those bounds.
 SMALL_GROUP = 1000
 OWN_REPLICATES = 500
+# Below this the tests seldom notice that costs are not lognormal, and large-sample results are rough.
+FEW_COSTS = 30
 ROBUST = "nonparametric-studentized"
 
 Verdict = Literal["fits", "doubtful", "rejected", "not tested"]
@@ -90,6 +92,8 @@ class Assessment:
     recommended: str | None
     # Each interval's record on resamples of the group's own costs; empty if that was not tried.
     own_coverage: dict[str, Coverage]
+    # Twice the log-likelihood gained by fitting limited and unlimited policies apart, if both are plentiful.
+    unlikeness: float | None = None
 
     @property
     def verdict(self) -> Verdict:
@@ -193,7 +197,16 @@ def _assess(
     bounded = ROBUST in intervals and np.isfinite([intervals[ROBUST].lower, intervals[ROBUST].upper]).all()
     choice = recommend(group, fitting, options.level, with_bootstrap=bool(bounded))
     ordered = {name: intervals[name] for name in TITLES if name in intervals}
-    return Assessment(group, fitting, corrections, ordered, choice, own)
+    return Assessment(group, fitting, corrections, ordered, choice, own, _unlikeness(group, corrections))
+
+
+def _unlikeness(group: Group, corrections: dict[str, Correction]) -> float | None:
+    limited = ~group.unlimited
+    if "unlimited" not in corrections or min((limited & ~group.capped).sum(), (~limited).sum()) < FEW_COSTS:
+        return None
+    apart = fit_lognormal(np.log(group.costs[limited]), group.capped[limited])
+    together, unlimited = (corrections[name].fit.log_likelihood for name in ("censored", "unlimited"))
+    return 2 * (apart.log_likelihood + unlimited - together) if apart else None
 
 
 def _fitting(

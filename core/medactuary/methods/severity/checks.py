@@ -7,10 +7,9 @@ import numpy as np
 from scipy.special import chdtrc
 
 from medactuary.analysis import Check, Format, Status, counted, show, show_level
-from medactuary.methods.severity.assessment import Assessment
+from medactuary.methods.severity.assessment import FEW_COSTS, Assessment
 from medactuary.methods.severity.declaration import SeverityOptions
-from medactuary.methods.severity.lognormal import fit_lognormal
-from medactuary.methods.severity.wording import FEW_COSTS, names
+from medactuary.methods.severity.wording import names
 
 # Beyond this share of capped costs, or of the corrected mean, the answer is more model than data.
 _MOSTLY_MODEL = 0.25
@@ -124,17 +123,7 @@ def _correction(capped: Sequence[Assessment], fit: str) -> Check:
 
 def _alike(fitted: Sequence[Assessment]) -> Iterator[Check]:
     """A likelihood-ratio test of what both fits assume: one lognormal for limited and unlimited policies."""
-    statistics = []
-    for one in fitted:
-        group, limited = one.group, np.isfinite(one.group.limits) | one.group.capped
-        enough = min((limited & ~group.capped).sum(), (~limited).sum()) >= FEW_COSTS
-        if enough and "unlimited" in one.corrections:
-            apart = fit_lognormal(np.log(group.costs[limited]), group.capped[limited])
-            together, unlimited = (
-                one.corrections[name].fit.log_likelihood for name in ("censored", "unlimited")
-            )
-            statistics += [2 * (apart.log_likelihood + unlimited - together)] if apart else []
-    if statistics:
+    if statistics := [one.unlikeness for one in fitted if one.unlikeness is not None]:
         chance = chdtrc(2 * len(statistics), max(sum(statistics), 0))
         differ = chance < 0.01
         finding = (

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from medactuary.analysis import Format, Headline, counted, show, show_level
-from medactuary.methods.severity.assessment import Assessment
+from medactuary.methods.severity.assessment import FEW_COSTS, Assessment
 from medactuary.methods.severity.declaration import SeverityOptions
 from medactuary.methods.severity.empirical import limited_means
 from medactuary.methods.severity.intervals import PROFILE, TITLES
 from medactuary.methods.severity.pricing import Ladder
 from medactuary.methods.severity.tail import price
-from medactuary.methods.severity.wording import FEW_COSTS, money, reason, rival_clause
+from medactuary.methods.severity.wording import money, reason, rival_clause
 
 
 def headlines(
@@ -22,37 +22,41 @@ def headlines(
     if capped:
         yield _corrected(assessments, options.fit)
     if len(assessments) == 1 and fitted:
-        yield _average("Lognormal's mean" if capped else "Average cost", fitted[0], options.level)
+        (one,) = fitted
+        modelled = one.recommended in ("land", "cox")
+        opening = (
+            f"The lognormal's mean; the recorded one is {money(one.group.costs.mean())}. " if modelled else ""
+        )
+        yield _average("Lognormal's mean" if capped else "Average cost", one, options.level, opening)
     elif not capped:
-        costs, mean = _pooled(assessments, [one.group.costs.mean() for one in assessments])
-        sentence = (
-            f"The mean of {counted(costs, 'cost')} above zero, in {counted(len(assessments), 'group')}."
-        )
-        yield Headline(
-            "Average cost", mean, Format.MONEY, reason(assessments[0]) if len(assessments) == 1 else sentence
-        )
-    # The ends of a long list would otherwise be the smallest groups, whose averages say least.
-    ranked = [one for one in fitted if len(one.group) >= FEW_COSTS]
-    among = (
-        f" of those with {FEW_COSTS} costs or more"
-        if 1 < len(ranked) < len(fitted) and len(fitted) > 10
-        else ""
-    )
-    ranked = sorted(ranked if among else fitted, key=lambda one: one.answer.estimate)
-    if len(ranked) > 1:
-        for label, word, one in (
-            ("Highest group", "dearest", ranked[-1]),
-            ("Lowest group", "cheapest", ranked[0]),
-        ):
-            yield _average(label, one, options.level, f"'{one.group.label}' is the {word}{among}. ")
+        yield _overall(assessments)
+    if len(fitted) > 1:
+        yield from _extremes(fitted, options.level)
     if len(assessments) == 1 and options.limits and options.fit in assessments[0].corrections:
         yield from _factor(assessments[0], ladder, options)
     yield _fit(fitted)
 
 
-def _pooled(assessments: Sequence[Assessment], means: Sequence[float]) -> tuple[int, float]:
-    sizes = [len(one.group) for one in assessments]
-    return sum(sizes), float(np.average(means, weights=sizes))
+def _overall(assessments: Sequence[Assessment]) -> Headline:
+    costs = np.concatenate([one.group.costs for one in assessments])
+    if len(assessments) == 1:
+        return Headline("Average cost", float(costs.mean()), Format.MONEY, reason(assessments[0]))
+    sentence = (
+        f"The mean of {counted(len(costs), 'cost')} in {counted(len(assessments), 'group')}, with a standard "
+        f"error of {money(costs.std(ddof=1) / len(costs) ** 0.5)}."
+    )
+    return Headline("Average cost", float(costs.mean()), Format.MONEY, sentence)
+
+
+def _extremes(fitted: Sequence[Assessment], level: float) -> Iterator[Headline]:
+    """The ends of a long list would be the smallest groups, whose averages say least, so those stay out."""
+    sizeable = [one for one in fitted if len(one.group) >= FEW_COSTS]
+    among = ""
+    if len(fitted) > 10 and 1 < len(sizeable) < len(fitted):
+        fitted, among = sizeable, f" of those with {FEW_COSTS} costs or more"
+    cheapest, *_, dearest = sorted(fitted, key=lambda one: one.answer.estimate)
+    yield _average("Highest group", dearest, level, f"'{dearest.group.label}' is the dearest{among}. ")
+    yield _average("Lowest group", cheapest, level, f"'{cheapest.group.label}' is the cheapest{among}. ")
 
 
 def _average(label: str, one: Assessment, level: float, opening: str = "") -> Headline:
@@ -75,7 +79,8 @@ def _average(label: str, one: Assessment, level: float, opening: str = "") -> He
 def _corrected(assessments: Sequence[Assessment], fit: str) -> Headline:
     capped = [one for one in assessments if one.group.capped_count]
     count = counted(sum(one.group.capped_count for one in capped), "capped cost")
-    _, recorded = _pooled(assessments, [one.group.costs.mean() for one in assessments])
+    sizes = [len(one.group) for one in assessments]
+    recorded = float(np.average([one.group.costs.mean() for one in assessments], weights=sizes))
     left = sum(one.group.capped_count for one in capped if fit not in one.corrections)
     if not any(fit in one.corrections for one in capped):
         sentence = f"The true average is higher: {count} could not be corrected."
@@ -83,13 +88,10 @@ def _corrected(assessments: Sequence[Assessment], fit: str) -> Headline:
     means = [
         one.corrections[fit].mean if fit in one.corrections else one.group.costs.mean() for one in assessments
     ]
-    _, mean = _pooled(assessments, means)
-    sentence = (
-        f"Correcting {count} adds {show(mean / recorded - 1, Format.PERCENT)} to the recorded "
-        f"{money(recorded)}"
-    )
+    mean = float(np.average(means, weights=sizes))
+    sentence = f"The recorded {money(recorded)} plus {show(mean / recorded - 1, Format.PERCENT)} for {count}"
     if len(assessments) == 1:
-        sentence += f" (standard error {money(capped[0].corrections[fit].mean_error)})"
+        sentence += f", with a standard error of {money(capped[0].corrections[fit].mean_error)}"
     if left:
         sentence += f", with {left:,} of them left as recorded for want of a fit"
     if any(one.verdict == "rejected" for one in capped):

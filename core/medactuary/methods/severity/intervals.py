@@ -30,7 +30,7 @@ TITLES = {
 Limits = dict[str, Floats]
 
 SIDES = np.array([[-1.0], [1.0]])
-_LAND_KNOTS = 65
+_LAND_KNOTS = 97
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +89,7 @@ def closed_form(moments: Moments, level: float, *, interpolate: bool = False) ->
 
 def _land_between_knots(size: float, log_sd: Floats, level: float) -> Floats:
     """Land's limits depend on the sample through s alone, and per unit of s they are nearly straight."""
-    knots = np.unique(np.linspace(*np.cbrt([log_sd.min(), log_sd.max()]), _LAND_KNOTS) ** 3)
+    knots = np.unique(np.linspace(np.cbrt(log_sd.min()), np.cbrt(log_sd.max()), _LAND_KNOTS) ** 3)
     per_unit = land_offsets(np.full(len(knots), size), knots, level) / knots
     return np.stack([np.interp(log_sd, knots, side) for side in per_unit]) * log_sd
 

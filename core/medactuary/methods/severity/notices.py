@@ -116,11 +116,12 @@ def _rejected(fitted: Sequence[Assessment]) -> Iterator[Notice]:
         )
     if capped := [one for one in rejected if one.group.capped_count]:
         worst = max(capped, key=lambda one: len(one.group))
+        where = f" for {names([worst])}" if len(capped) > 1 else ""
         yield Notice(
             "correction-not-lognormal",
             "warning",
             f"The lognormal is rejected for {names(capped)}, yet the interval and the correction rest on "
-            f"it. For {names([worst])} its mean is {money(worst.answer.estimate)}.{rival_clause(worst)}",
+            f"it. Its mean{where} is {money(worst.answer.estimate)}.{rival_clause(worst)}",
         )
 
 

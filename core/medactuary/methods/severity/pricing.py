@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from medactuary.analysis import Axis, Band, Chart, Column, Floats, Format, Line, Points, Table, show
+from medactuary.analysis import Axis, Band, Chart, Column, Floats, Format, Line, Points, Progress, Table, show
 from medactuary.methods.severity.assessment import Assessment
 from medactuary.methods.severity.costs import Group
 from medactuary.methods.severity.declaration import SeverityOptions
@@ -38,9 +38,10 @@ def _round_limits(costs: Floats) -> tuple[float, ...]:
     return tuple(rounded[first : last + 2 : (last + 1 - first) // _MOST_DEFAULT_LIMITS + 1].tolist())
 
 
-def limits_table(assessments: Sequence[Assessment], ladder: Ladder, fit: str) -> Table:
+def limits_table(assessments: Sequence[Assessment], ladder: Ladder, fit: str, progress: Progress) -> Table:
     rows = []
-    for one in assessments:
+    for number, one in enumerate(assessments):
+        progress(number / len(assessments), "Pricing limits")
         group, limits = one.group, ladder.limits
         seen = limited_means(group.costs, group.capped, limits)
         found = price(one.corrections[fit].fit, limits, ladder.base)

@@ -51,8 +51,12 @@ def fit_gamma(logs: Floats, capped: Bools) -> Rival:
     if capped.any():
         caps, weights = pooled_caps(logs[capped] - top)
         start = np.log([shape, mean])
+
+        def misfit(point: Floats) -> float:
+            return -log_likelihood(math.exp(point[0]), math.exp(point[1] - point[0]), caps, weights) / count
+
         found = minimize(
-            lambda x: -log_likelihood(math.exp(x[0]), math.exp(x[1] - x[0]), caps, weights) / count,
+            misfit,
             start,
             method="Nelder-Mead",
             bounds=[(-20, 20), (-200, 200)],
@@ -74,11 +78,12 @@ def fit_weibull(logs: Floats, capped: Bools) -> Rival:
     exact_mean = below[~capped].mean()
 
     def slope(shape: float) -> float:
-        return np.average(below, weights=np.exp(shape * below)) - exact_mean - 1 / shape
+        weights = np.exp(shape * below)
+        return (weights * below).sum() / weights.sum() - exact_mean - 1 / shape
 
-    high = -1 / exact_mean
-    while slope(high := 2 * high) < 0:
-        pass
+    high = -2 / exact_mean
+    while slope(high) < 0:
+        high *= 2
     shape = brentq(slope, high / 4, high, xtol=1e-10 * high)
     log_scale = math.log(np.exp(shape * below).sum() / count) / shape
     height = count * (math.log(shape) + (shape - 1) * exact_mean - shape * log_scale - 1 - top)

@@ -1,6 +1,7 @@
 """From checked costs and options to the report."""
 
 from collections.abc import Iterator, Sequence
+from typing import TypeVar
 
 import numpy as np
 
@@ -16,12 +17,15 @@ from medactuary.methods.severity.pricing import Ladder, ladder_for, limits_chart
 from medactuary.methods.severity.study import cells_to_study, coverage_chart, run_study
 from medactuary.methods.severity.workings import workings
 
+Part = TypeVar("Part")
+
 
 def run(inputs: Inputs, options: SeverityOptions, *, rng: np.random.Generator, progress: Progress) -> Report:
     table = inputs["costs"]
     # The study has its own stream, so that turning it on changes no interval.
     assessment_rng, study_rng = rng.spawn(2)
-    own = portion(progress, 0, {"off": 1, "own": 0.4, "grid": 0.1}[options.study])
+    study_from = {"off": 1, "own": 0.4, "grid": 0.1}[options.study]
+    own = portion(progress, 0, study_from)
     groups, left_out = read_groups(
         table, refuse_negatives=options.negatives == "refuse", progress=portion(own, 0, 0.05)
     )
@@ -37,20 +41,16 @@ def run(inputs: Inputs, options: SeverityOptions, *, rng: np.random.Generator, p
     assessments = assess(groups, options, rng=assessment_rng, progress=portion(own, 0.05, 0.9))
 
     ladder = ladder_for(groups, options)
-    found_tables = []
-    for found in _tables(assessments, ladder, options, limits_known):
-        own(0.92, "Laying out the results")
-        found_tables += [found] if found else []
-    found_charts = []
-    for chart in _charts(assessments, ladder, options):
-        own(0.96, "Laying out the results")
-        found_charts.append(chart)
+    priced = [one for one in assessments if options.fit in one.corrections]
+    prices = limits_table(priced, ladder, options.fit, portion(own, 0.9, 0.96)) if priced else None
+    found_tables = _gathered(_tables(assessments, prices, options, limits_known), own)
+    found_charts = _gathered(_charts(assessments, ladder, options), own)
     fitted = [one for one in assessments if one.fitting]
     sheets = workings(fitted, options) if fitted else Report()
 
     study = Report()
     if options.study != "off":
-        rest = portion(progress, 0.4 if options.study == "own" else 0.1, 1)
+        rest = portion(progress, study_from, 1)
         study = run_study(cells_to_study(assessments, options), options, rng=study_rng, progress=rest)
     return Report(
         headlines=tuple(headlines(assessments, ladder, options)),
@@ -62,8 +62,16 @@ def run(inputs: Inputs, options: SeverityOptions, *, rng: np.random.Generator, p
     )
 
 
+def _gathered(parts: Iterator[Part | None], progress: Progress) -> list[Part]:
+    found = []
+    for part in parts:
+        progress(0.98, "Laying out the results")
+        found += [part] if part else []
+    return found
+
+
 def _tables(
-    assessments: Sequence[Assessment], ladder: Ladder, options: SeverityOptions, limits_known: bool
+    assessments: Sequence[Assessment], prices: Table | None, options: SeverityOptions, limits_known: bool
 ) -> Iterator[Table | None]:
     yield tables.averages_table(assessments, options.level)
     yield correction_tables.correction_table(assessments, options.fit, limits_known=limits_known)
@@ -72,8 +80,7 @@ def _tables(
     yield tables.distributions_table(assessments)
     if any(one.group.capped_count for one in assessments):
         yield correction_tables.fits_table(assessments, limits_known=limits_known)
-    if priced := [one for one in assessments if options.fit in one.corrections]:
-        yield limits_table(priced, ladder, options.fit)
+    yield prices
     yield tables.own_coverage_table(assessments)
     yield correction_tables.corrected_costs_table(assessments, options.fit)
 

@@ -60,6 +60,9 @@ def beyond(mu: float, sigma: float, caps: Floats) -> tuple[Floats, Floats]:
 
 def correct(fit: Lognormal, costs: Floats, capped: Bools, fitted: Bools) -> Correction:
     """Replace each capped cost by its expectation. `fitted` marks the rows that the fit was made from."""
+    if not capped.any():
+        error, none = costs.std(ddof=1) / math.sqrt(len(costs)), np.empty(0)
+        return Correction(fit, none, none, none, costs.mean(), error, error)
     corrected, process_error = beyond(fit.mu, fit.sigma, costs[capped])
     gradients = corrected * _log_mean_gradients(fit, costs[capped])
     completed = costs.copy()

@@ -5,14 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from medactuary.analysis import Format, listed, show
-from medactuary.methods.severity.assessment import ROBUST, Assessment, Fitting
+from medactuary.methods.severity.assessment import FEW_COSTS, ROBUST, Assessment, Fitting
 from medactuary.methods.severity.costs import Group
 from medactuary.methods.severity.intervals import PROFILE
 from medactuary.methods.severity.lognormal import LARGEST_SIGMA, SMALLEST_SIGMA
 
 FAMILIES = {"lognormal": "lognormal", "gamma": "gamma", "weibull": "Weibull"}
-# Below this the tests seldom notice that costs are not lognormal, and large-sample results are rough.
-FEW_COSTS = 30
 
 
 def money(amount: float) -> str:
