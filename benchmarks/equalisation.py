@@ -51,8 +51,9 @@ def market(uneven: bool) -> pd.DataFrame:
 def write(frame: pd.DataFrame, path: Path) -> None:
     book = Workbook(write_only=True)
     sheet = book.create_sheet("market")
-    for row in (frame.columns, *frame.itertuples(index=False)):
-        sheet.append(list(row))
+    sheet.append(list(frame.columns))
+    for row in frame.itertuples(index=False):
+        sheet.append(row)
     book.save(path)
 
 

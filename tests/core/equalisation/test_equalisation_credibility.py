@@ -115,7 +115,7 @@ def test_an_iteration_that_is_cut_short_says_so_and_fails_only_the_scheme_that_n
 
 def test_without_a_joint_limit_each_class_is_estimated_on_its_own():
     market = frame(*arrays(2, years=2, insurers=6, classes=12, empty=0.5))
-    report = run(market, {"iterations": 25})
+    report = run(market, {"iterations": 40})
     assert "diagonal" in notices(report)["not-converged"].text
     assert statuses(report)["convergence"] == "caution"
     together, alone = report.table("estimates"), run(market[market["class"] == "c0"]).table("estimates")
