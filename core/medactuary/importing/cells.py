@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Iterator, Sequence
 from datetime import datetime, time
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,7 @@ ERRORS = frozenset(
 )
 # Work on objects holds the interpreter's lock, so it is done in pieces that take a few milliseconds.
 PIECE = 16_384
-_INVISIBLE = {0xFEFF: None, 0x200B: None, 0x200E: None, 0x200F: None, 0xA0: " ", 0x202F: " "}
+_INVISIBLE = {0: None, 0xFEFF: None, 0x200B: None, 0x200E: None, 0x200F: None, 0xA0: " ", 0x202F: " "}
 
 
 def pieces(length: int, size: int = PIECE) -> Iterator[slice]:
@@ -56,9 +57,9 @@ def as_objects(cells: Cells) -> Cells:
 def text_of(value: Any) -> str:
     """A cell as a label: the number 1001.0 and the text ' 1001 ' are both '1001'."""
     if isinstance(value, str):
-        return (
-            value if value.isascii() else unicodedata.normalize("NFC", value.translate(_INVISIBLE))
-        ).strip()
+        if value.isascii() and "\0" not in value:
+            return value.strip()
+        return unicodedata.normalize("NFC", value.translate(_INVISIBLE)).strip()
     if isinstance(value, bool):
         return "TRUE" if value else "FALSE"
     if isinstance(value, float):
@@ -70,12 +71,19 @@ def text_of(value: Any) -> str:
     return "" if value is None else str(value)
 
 
+def texts_of(values: Sequence[Any]) -> list[str]:
+    """One look at the lot saves one at each of many ids."""
+    lines = "".join(values) if set(map(type, values)) == {str} else "\0"
+    return list(map(str.strip if lines.isascii() and "\0" not in lines else text_of, values))
+
+
 def quoted(value: Any) -> str:
     """A cell for a message: on one line, and not too long."""
     text = " ".join(text_of(value).split())
     return f"'{text if len(text) <= 60 else text[:57] + '...'}'"
 
 
+@lru_cache(maxsize=4096)
 def name_key(text: str) -> str:
     """What is left of a name without case, accents, spaces and punctuation."""
     signs = unicodedata.normalize("NFKD", text.casefold())

@@ -95,7 +95,7 @@ def _take(
         remedy = f"Choose one in the import view (--map {role.name}=COLUMN)."
         mapped.problem = mapped.problem or InputError("ambiguous-column", text, remedy, place)
         return
-    mapped.headers[role.name] = tuple(ranks if role.many else best)
+    mapped.headers[role.name] = tuple(sorted(ranks, key=ranks.__getitem__) if role.many else best)
     if not by_name:
         mapped.guessed.add(role.name)
     if not role.many and (others := [header for header in ranks if header not in best]):

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from itertools import count
 from typing import Any
 
@@ -12,11 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from medactuary.analysis import Bools, Floats, Ints, Progress, silent
-from medactuary.importing.cells import Cells, objects, pieces, text_of
+from medactuary.importing.cells import Cells, objects, pieces, text_of, texts_of
 
 Places = NDArray[np.int8]
 _Codes = NDArray[np.int32]
 
+_CELL_TYPES = frozenset({str, bool, date, datetime, type(None)})
 _NUMBER_TYPES = frozenset({float, int, np.float64})
 # Text that its number and count of decimals can give back: no leading zero, and not too long.
 _PLAIN = r"-?(?:[1-9][0-9]{0,14}+|0)(?:\.[0-9]{1,20}+)?+"
@@ -163,32 +164,29 @@ class StripBuilder:
         places = _joined(self._places, height, np.int8(0))
         values = objects(list(self._seen))
         self._seen.clear()
+        # The last entry of each of these serves the code -1.
+        other, plain = np.zeros((2, len(values) + 1), dtype=bool)
         for piece in pieces(len(values)):
             progress(1.0, "Reading")
-            values[piece] = objects([_tidy(value, self._from_text) for value in values[piece]])
-        # The last entry of each of these serves the code -1.
-        other = np.array([*(value is not None for value in values), False])
-        if self._from_text:
-            plain = np.array([*(bool(value and _ONE_PLAIN.fullmatch(value)) for value in values), False])
-            if plain.any():
-                texts, rows = values[plain[:-1]], plain[codes]
-                at = (np.cumsum(plain) - 1)[codes[rows]]
-                numbers, places = np.array(numbers), np.array(places)
-                numbers[rows] = np.array([float(text) for text in texts])[at]
-                places[rows] = np.array([len(text.partition(".")[2]) for text in texts])[at]
-                other &= ~plain
+            tidied = values[piece].tolist()
+            if self._from_text:
+                tidied = list(map(str.strip, tidied))
+                if '="' in "".join(tidied):  # makes Excel keep leading zeros
+                    tidied = [re.sub(r'^="(.*)"$', r"\1", text) for text in tidied]
+                plain[piece] = list(map(bool, map(_ONE_PLAIN.fullmatch, tidied)))
+            elif not set(map(type, tidied)) <= _CELL_TYPES:
+                tidied = [value if type(value) in _CELL_TYPES else str(value) for value in tidied]
+            values[piece], other[piece] = objects(tidied), list(map(bool, texts_of(tidied)))
+        if plain.any():
+            texts, rows = values[plain[:-1]], plain[codes]
+            at = (np.cumsum(plain) - 1)[codes[rows]]
+            numbers, places = np.array(numbers), np.array(places)
+            numbers[rows] = np.array([float(text) for text in texts])[at]
+            places[rows] = np.array([len(text.partition(".")[2]) for text in texts])[at]
+            other &= ~plain
         if not other[:-1].all():
             codes = np.where(other, np.cumsum(other) - 1, -1).astype(np.int32)[codes]
         return Strip(numbers, codes, values[other[:-1]], places if places.any() else None)
-
-
-def _tidy(value: Any, from_text: bool) -> Any:
-    if isinstance(value, str):
-        text = value.strip() if from_text else value
-        if from_text and text.startswith('="') and text.endswith('"'):  # makes Excel keep leading zeros
-            text = text[2:-1]
-        return text if text_of(text) else None
-    return value if value is None or isinstance(value, bool | date) else str(value)
 
 
 def _decimals(lines: str) -> Places:

@@ -13,7 +13,7 @@ _ONLY_TOTAL = re.compile(rf"\W*(?:{_TOTAL})\W*(?:\(.*\))?", re.IGNORECASE)
 _WITH_TOTAL = re.compile(
     rf"\W*(?:{_TOTAL})\b\W*(?:(?:for|of) )?(.+)|(.+?)\W+(?:{_TOTAL}|ergebnis)\W*", re.IGNORECASE
 )
-_HINT = re.compile(r"tota|sum|gesamt|ergebnis|celkem|razem|i alt|итого|всего", re.IGNORECASE)
+_HINTS = ("tota", "sum", "gesamt", "ergebnis", "celkem", "razem", "i alt", "итого", "всего")
 _NOTE = re.compile(
     r"(?:sources?|notes?|n\.?b\.?|quelle|bron|fonte|fuente|remarks?|legend)\s*[:.]|©|[*†¹²³#]+\s|"
     r"\(?[0-9a-z]\)\s|"
@@ -22,14 +22,19 @@ _NOTE = re.compile(
 )
 
 
+def hints_at_total(text: str) -> bool:
+    """A quick test that every total passes, also when many labels are joined."""
+    return any(map(text.lower().__contains__, _HINTS))
+
+
 def is_total(value: object) -> bool:
     """'Total' and 'Grand total:', but not 'Total Care Ltd'."""
-    return isinstance(value, str) and bool(_HINT.search(value) and _ONLY_TOTAL.fullmatch(value))
+    return isinstance(value, str) and hints_at_total(value) and bool(_ONLY_TOTAL.fullmatch(value))
 
 
 def totalled(value: object) -> str:
     """What 'North Total' or 'Total Care Ltd' would be the total of, if it were one."""
-    match = _WITH_TOTAL.fullmatch(value) if isinstance(value, str) and _HINT.search(value) else None
+    match = _WITH_TOTAL.fullmatch(value) if isinstance(value, str) and hints_at_total(value) else None
     return match[1] or match[2] if match else ""
 
 

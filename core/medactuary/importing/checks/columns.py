@@ -1,6 +1,7 @@
 """One used column, checked as the kind that its role declares."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -182,13 +183,8 @@ def _labels(reader: Reader, use: Use, keep: Bools, rows: Ints) -> Parsed:
     def note(code: str, text: str, label: str) -> None:
         reader.note(code, "warning", text, rows[np.argmax(values.codes == some.index(label))], column)
 
-    seen: dict[str, str] = {}
-    if twins := [
-        (seen[key], text)
-        for text in some
-        if seen.setdefault(key := " ".join(text.casefold().split()), text) != text
-    ]:
-        text = f"{listed(twins[0])} in '{header}' differ only in case or spacing, and count as two labels."
+    if twins := _twins(some):
+        text = f"{listed(twins[0])} in '{header}' look alike, but count as two labels."
         note(
             "similar-labels",
             text + f" There are {counted(len(twins), 'such pair')}." * (len(twins) > 1),
@@ -211,6 +207,19 @@ def _labels(reader: Reader, use: Use, keep: Bools, rows: Ints) -> Parsed:
         )
         note("encoding-guessed", text, foreign)
     return Parsed(values, labels.cells)
+
+
+def _twins(labels: list[str]) -> list[tuple[str, str]]:
+    lines = unicodedata.normalize("NFKC", "\0".join([*labels, ""])).casefold().replace("–", "-")
+    keys = re.sub(r"[.,;:]\0", "\0", "".join(lines.split())).split("\0")[:-1]
+    if len(set(keys)) == len(keys):
+        return []
+    first: dict[str, str] = {}
+    return [
+        (first[key], text)
+        for key, text in zip(keys, labels, strict=True)
+        if first.setdefault(key, text) != text
+    ]
 
 
 def _periods(reader: Reader, use: Use, keep: Bools, rows: Ints) -> Parsed:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from medactuary.analysis import Bools, InputError, InputTable, Kind, Level, Notice, Place, Progress, Role
-from medactuary.importing.cells import ERRORS, UNSAVED, text_of
+from medactuary.importing.cells import ERRORS, UNSAVED, pieces, texts_of
 from medactuary.importing.mapping import find_column
 from medactuary.importing.recipe import Recipe
 from medactuary.importing.source import SourceTable
@@ -128,9 +128,9 @@ class Reader:
 
     def refuse_errors(self, column: int, rows: Bools) -> None:
         strip = self.strip(column)
-        failed = np.array(
-            [*(isinstance(v, str) and "#" in v and text_of(v) in ERRORS for v in strip.values), False]
-        )
+        failed = np.zeros(len(strip.values) + 1, dtype=bool)
+        for piece in pieces(len(strip.values)):
+            failed[piece] = list(map(ERRORS.__contains__, texts_of(strip.values[piece].tolist())))
         if not failed.any() or not (bad := failed[strip.codes] & rows).any():
             return
         error = strip.text(int(bad.argmax()))

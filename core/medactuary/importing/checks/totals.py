@@ -3,11 +3,11 @@
 import numpy as np
 
 from medactuary.analysis import Bools, Floats, Ints, Kind, counted, listed
-from medactuary.importing.cells import quoted
+from medactuary.importing.cells import pieces, quoted
 from medactuary.importing.checks.reader import Reader
 from medactuary.importing.recipe import how_to_set
 from medactuary.importing.strips import Strip
-from medactuary.importing.words import is_total, totalled
+from medactuary.importing.words import hints_at_total, is_total, totalled
 
 # A row's figures must be at least so many times their common unit before a match is more than chance.
 _TELLING = 500
@@ -53,7 +53,12 @@ def total_rows(reader: Reader, keep: Bools) -> Bools:
     worded: dict[int, tuple[Strip, Bools, Bools]] = {}
     for column, cells in enumerate(reader.source.columns):
         if cells.dtype == object and column not in chosen and column not in others:
-            strip = reader.strip(column).taken(rows)
+            strip = reader.strip(column)
+            if not any(
+                hints_at_total("\n".join(map(str, strip.values[at]))) for at in pieces(len(strip.values))
+            ):
+                continue
+            strip = strip.taken(rows)
             only, phrase = strip.where(is_total), strip.where(totalled)
             # 'Total' in every row names a level of the data, not a row of it.
             if (only | phrase).any() and not (only | phrase).all():

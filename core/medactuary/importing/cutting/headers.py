@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -26,6 +27,7 @@ _NO_FIGURE = frozenset(
 )
 
 
+@lru_cache(maxsize=4096)
 def is_figure(value: Any) -> bool:
     """What a column of numbers may hold, including the signs for no number."""
     return (

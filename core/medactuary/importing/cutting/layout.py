@@ -1,5 +1,6 @@
 """Which rows and columns of a sheet are the table, without titles, notes or a second table."""
 
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -13,6 +14,7 @@ from medactuary.importing.words import starts_a_note
 
 # Rows that are looked at one by one, at the foot of a table or after a blank row.
 _MOST_LOOKS = 500
+_RULE = re.compile(r"[-=_+: ]{3,}|```\w*")
 
 
 @dataclass
@@ -57,6 +59,7 @@ def find_layout(
     rows = filled[
         (filled >= within.top) & (filled <= (grid.height if within.bottom is None else within.bottom))
     ]
+    rows = _without_rules(grid, rows, columns)
     if not len(rows):
         text = f"The range {area} is empty." if area else "There is no table here."
         raise InputError("empty", text, "Choose another range, sheet or file.", place)
@@ -85,6 +88,14 @@ def find_layout(
     _check_lengths(layout, area)
     _note_hidden(layout)
     return layout
+
+
+def _without_rules(grid: Grid, rows: Ints, columns: list[int]) -> Ints:
+    """Lines of dashes, which query tools draw under the headers and around the table, hold nothing."""
+    ends = [*range(min(len(rows), 8)), *range(max(len(rows) - 8, 8), len(rows))]
+    lines = {at: Line.of(grid, int(rows[at]), columns).cells.values() for at in ends}
+    rules = [at for at, cells in lines.items() if cells and all(_RULE.fullmatch(str(cell)) for cell in cells)]
+    return np.delete(rows, rules) if rules else rows
 
 
 def _note_top(layout: Layout, head: Head) -> None:

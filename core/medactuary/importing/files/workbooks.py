@@ -14,7 +14,7 @@ from medactuary.analysis import Cancelled, InputError, Progress, portion
 from medactuary.importing.cells import PIECE, letters
 from medactuary.importing.files import limits
 from medactuary.importing.files.ods import OdsInspector
-from medactuary.importing.files.package import blocks, check_archive, of_kind
+from medactuary.importing.files.package import blocks, check_archive
 from medactuary.importing.files.remarks import Inspector, Remarks, padded
 from medactuary.importing.files.xls import XlsInspector
 from medactuary.importing.files.xlsb import XlsbInspector
@@ -94,7 +94,7 @@ def _zipped(content: bytes, progress: Progress) -> Inspector:
             "a zip archive or another kind of document", "Unpack it, or choose a workbook."
         )
     # Calamine unpacks the texts whole, so their declared size is verified first.
-    for part in of_kind(archive, main, "sharedStrings"):
+    for part in (part for part in parts if "sharedstrings" in part.lower()):
         for _ in blocks(archive, part, progress):
             pass
     return XlsxInspector(archive, main) if main.endswith("xml") else XlsbInspector(archive, main)

@@ -11,14 +11,13 @@ import numpy as np
 import pandas as pd
 
 from medactuary.analysis import Bools, Ints, Progress, silent
-from medactuary.importing.cells import Cells, objects, pieces, text_of
+from medactuary.importing.cells import Cells, objects, pieces, texts_of
 from medactuary.importing.strips import Strip, written
 
 _BELOW = r"<=?|≤|\b(?:under|below|less than|up to|unter|bis|moins de|tot|jonger dan|até|hasta|menos de)"
 _ABOVE = r">=?|≥|\b(?:over|above|more than|from|über|ab|plus de|vanaf|mais de|más de)"
 _NUMBER = re.compile(rf"(?:({_BELOW})\s*|({_ABOVE})\s*)?([0-9]+(?:,[0-9]{{3}}\b)*)(\.[0-9]+)?")
 _DECIMAL = re.compile(r"(-?(?:0|[1-9][0-9]*))\.([0-9]+)")
-_ZEROS = str.maketrans("123456789", "000000000")
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +65,7 @@ def read_labels(strip: Strip, progress: Progress = silent) -> Labels:
     texts: list[str] = []
     for piece in pieces(len(strip.values)):
         progress(0.0, "Reading labels")
-        texts += map(text_of, strip.values[piece])
+        texts += texts_of(strip.values[piece].tolist())
     for piece in pieces(len(spellings)):
         progress(0.5, "Reading labels")
         texts += [written(number.real, int(number.imag)) for number in spellings[piece].tolist()]
@@ -75,7 +74,9 @@ def read_labels(strip: Strip, progress: Progress = silent) -> Labels:
         whole = {match[0]: match[1] for match in decimals}
         texts = [whole.get(text, text) for text in texts]
     seen: defaultdict[str, int] = defaultdict(count().__next__)
-    positions = np.array([*(seen[text] for text in texts), -1])
+    positions = np.full(len(texts) + 1, -1)
+    for piece in pieces(len(texts)):
+        positions[piece] = list(map(seen.__getitem__, texts[piece]))
     codes = positions[strip.codes]
     codes[numeric] = positions[len(strip.values) + at]
     return Labels(codes, objects(list(seen)))
@@ -83,15 +84,13 @@ def read_labels(strip: Strip, progress: Progress = silent) -> Labels:
 
 def natural_order(texts: list[str], progress: Progress = silent) -> Ints:
     """'Fund 2' before 'Fund 10', and 'Under 5' before '5-9' before '65+'."""
-    if all(text.isascii() and text.isdigit() and text[0] != "0" and len(text) < 19 for text in texts):
-        return np.argsort(np.array([int(text) for text in texts], dtype=np.int64))
-    shape = texts[0].translate(_ZEROS)
-    alike = all(text.translate(_ZEROS) == shape for text in texts)
+    if (order := _by_number(texts)) is not None:
+        return order
     # One sort of many texts would hold the interpreter's lock; short runs and a merge do not.
     runs = []
     for piece in pieces(len(texts)):
         progress(piece.start / len(texts), "Sorting labels")
-        keys = texts[piece] if alike else [f"{_natural(text)}\0{text}" for text in texts[piece]]
+        keys = [f"{_natural(text)}\0{text}" for text in texts[piece]]
         runs.append(sorted(zip(keys, range(piece.start, piece.stop), strict=True)))
     order = np.empty(len(texts), dtype=np.int64)
     merged = (index for _, index in heapq.merge(*runs))
@@ -99,6 +98,19 @@ def natural_order(texts: list[str], progress: Progress = silent) -> Ints:
         progress(1.0, "Sorting labels")
         order[piece] = np.fromiter(merged, np.int64, piece.stop - piece.start)
     return order
+
+
+def _by_number(texts: list[str]) -> Ints | None:
+    """The quick way, for ids that differ only in a number at their end."""
+    prefix = re.split(r"[0-9]", texts[0])[0] if texts else ""
+    pattern = re.compile(rf"(?:{re.escape(prefix)}[0-9]{{1,18}}\0)*+")
+    numbers = np.empty(len(texts), dtype=np.int64)
+    for piece in pieces(len(texts)):
+        if not pattern.fullmatch("\0".join([*texts[piece], ""])):
+            return None
+        numbers[piece] = [int(text[len(prefix) :]) for text in texts[piece]]
+    order = np.argsort(numbers)
+    return order if np.diff(numbers[order]).all() else None  # 007 and 7 need the slow way
 
 
 def _natural(text: str) -> str:
