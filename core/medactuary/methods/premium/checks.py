@@ -132,7 +132,7 @@ def _growth_fit(pricing: Pricing, fan: Fan) -> Check:
         f"For the last period the curves give {show(fitted, Format.COUNT)} insured, "
         f"and there were {show(actual, Format.COUNT)}."
     )
-    if low <= actual <= high or abs(fitted / actual - 1) < 0.02:
+    if abs(fitted / actual - 1) < (0.1 if low <= actual <= high else 0.02):
         return Check("growth-fit", "Growth curve", "pass", text)
-    remedy = "That is outside their 95% band: try another curve, or give a membership plan."
+    remedy = "Try another curve, or give a membership plan."
     return Check("growth-fit", "Growth curve", "caution", f"{text} {remedy}")

@@ -17,7 +17,7 @@ from medactuary.analysis import Bools, Floats
 RHAT_LIMIT = 1.01
 LEAST_EFFECTIVE = 400
 # Chains that mix well need only their first few autocorrelations, which are quicker by direct sums.
-_DIRECT_LAGS = 32
+_DIRECT_LAGS = (8, 16, 32, 64)
 
 
 @dataclass(frozen=True)
@@ -99,12 +99,14 @@ def _effective_size(chains: Floats | Bools) -> float:
         found[0] = 1
         return found[: len(found) // 2 * 2].reshape(-1, 2)
 
-    lags = range(min(_DIRECT_LAGS, length - 1))
-    pairs = correlations(
-        np.array([np.vecdot(centred[:, lag:], centred[:, : length - lag]).sum() for lag in lags])
-        / chains.size
-    )
-    if (pairs.sum(axis=1) > 0).all():
+    products: list[float] = []
+    for lags in _DIRECT_LAGS:
+        more = range(len(products), min(lags, length - 1))
+        products += [np.vecdot(centred[:, lag:], centred[:, : length - lag]).sum() for lag in more]
+        pairs = correlations(np.array(products) / chains.size)
+        if (pairs.sum(axis=1) <= 0).any():
+            break
+    else:
         padded = fft.next_fast_len(2 * length, real=True)
         power = (np.abs(fft.rfft(centred, padded)) ** 2).sum(axis=0)
         pairs = correlations(fft.irfft(power, padded)[: length - 1] / chains.size)

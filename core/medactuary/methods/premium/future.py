@@ -18,6 +18,8 @@ from medactuary.analysis import (
 )
 from medactuary.methods.premium.history import History, class_labels
 
+_FARTHEST = 1200
+
 
 @dataclass(frozen=True, eq=False)
 class Future:
@@ -71,6 +73,9 @@ def as_planned(
         )
     chosen = ahead[:horizon]
     labels = _labels(timeline, steps[chosen])
+    if steps[chosen[-1]] - history.steps[-1] > _FARTHEST:
+        text = f"The plan's period '{labels[-1]}' lies more than {_FARTHEST:,} periods after the history."
+        raise InputError("plan-periods", text, "Check the periods of both tables.", plan.place)
     if len(steps) > horizon:
         text = f"Of the plan's {len(steps):,} periods, the horizon takes '{labels[0]}' to '{labels[-1]}'."
         notices.append(Notice("plan-longer", "info", text, Place(option="horizon")))
@@ -99,29 +104,31 @@ def _labels(timeline: Timeline, steps: Ints) -> tuple[str, ...]:
     return tuple(timeline.label(int(step)) for step in steps)
 
 
+def _dated(timeline: Timeline) -> bool:
+    """Months and quarters without a year count from 0."""
+    return timeline.per_year is not None and bool(timeline.steps[-1] > 1000)
+
+
 def _plan_steps(history: History, timeline: Timeline, plan: CheckedTable) -> tuple[Ints, list[Notice]]:
     own = plan.timelines["period"]
-    if own.per_year and timeline.per_year:
-        if own.per_year != timeline.per_year:
-            text = (
-                f"The membership plan has {counted(own.per_year, 'period')} a year, "
-                f"and the history has {timeline.per_year}."
-            )
-            remedy = "Give the plan in periods of the same length as the history's."
-            raise InputError("plan-periods", text, remedy, plan.locate(0, "period"))
+    if own.per_year and timeline.per_year and own.per_year != timeline.per_year:
+        text = (
+            f"The membership plan has {counted(own.per_year, 'period')} a year, "
+            f"and the history has {timeline.per_year}."
+        )
+        remedy = "Give the plan in periods of the same length as the history's."
+        raise InputError("plan-periods", text, remedy, plan.locate(0, "period"))
+    if _dated(own) and _dated(timeline):
         return own.steps, []
-    if (
-        own.per_year == timeline.per_year
-        and own.steps[0] > history.steps[0]
-        and own.steps[-1] > history.steps[-1]
-    ):
+    numbered_on = own.steps[0] > history.steps[0] and own.steps[-1] > history.steps[-1]
+    if own.per_year == timeline.per_year and not _dated(own) and numbered_on:
         return own.steps, []
     text = (
         "The membership plan's periods cannot be placed against the history's, so its first, "
         f"'{plan.labels('period')[0]}', is taken to follow straight on."
     )
     steps = own.steps - own.steps[0] + timeline.steps[-1] + 1
-    return steps, [Notice("plan-follows-on", "info", text, plan.locate(0, "period"))]
+    return steps, [Notice("plan-follows-on", "warning", text, plan.locate(0, "period"))]
 
 
 def _plan_classes(history: History, plan: CheckedTable) -> Ints:

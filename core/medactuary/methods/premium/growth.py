@@ -32,12 +32,12 @@ def curve(points: Floats, time: Floats, power: int) -> Floats:
     first, ceiling = (np.expm1(-power * rise), np.expm1(power * to_come)) if power else (-rise, to_come)
     decay = np.log1p(-first / ceiling)
     values = decay[:, None] * (1 - time)[..., None]
-    np.expm1(values, out=values)
+    np.exp(values, out=values)
     values *= -ceiling[:, None]
     if not power:
-        values += last[:, None]
+        values += (last + ceiling)[:, None]
         return np.exp(values, out=values)
-    values += 1
+    values += 1 + ceiling[:, None]
     return (np.divide if power < 0 else np.multiply)(np.exp(last)[:, None], values, out=values)
 
 
@@ -65,21 +65,19 @@ class GrowthPosterior:
         """n + n0"""
         return self.seen.sum(axis=1, keepdims=True) + self.options.prior_noise_weight
 
-    def squares(self, points: Floats) -> Floats:
-        """n0·s0² + Σ(π - μ)²"""
+    def log_likelihood(self, points: Floats) -> Floats:
+        """-(n + n0)/2 · log(n0·s0² + Σ(π - μ)²)"""
         squares = np.empty(points.shape[1:])
         at_once = max(_AT_ONCE // self.insured.size, 64)
         for start in range(0, points.shape[2], at_once):
             residuals = self._residuals(points[..., start : start + at_once])
             squares[:, start : start + at_once] = np.einsum("ctn,ctn->cn", residuals, residuals)
-        return squares + self._prior_squares
+        return -self.periods / 2 * np.log(squares + self._prior_squares)
 
-    def log_likelihood(self, points: Floats) -> Floats:
-        return -self.periods / 2 * np.log(self.squares(points))
-
-    def noise(self, points: Floats, rng: np.random.Generator) -> Floats:
+    def noise(self, log_likelihood: Floats, rng: np.random.Generator) -> Floats:
         """σ for each point, from its gamma conditional."""
-        return np.sqrt(self.squares(points) / rng.chisquare(self.periods, points.shape[1:]))
+        squares = np.exp(-2 * log_likelihood / self.periods)
+        return np.sqrt(squares / rng.chisquare(self.periods, squares.shape))
 
     def given_last(self, last: Floats) -> tuple[Floats, Floats]:
         """Gauss-Newton steps for the first and last value at each speed."""

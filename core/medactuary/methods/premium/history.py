@@ -10,6 +10,7 @@ ALL = "All"
 _MOST_CLASSES = 500
 _MOST_PAIRS = 2000
 _MOST_PERIODS = 1200
+_LONGEST_SPAN = 10_000
 _MOST_CELLS = 1_000_000
 
 
@@ -86,12 +87,12 @@ def read_history(table: CheckedTable, leave_out: tuple[str, ...]) -> tuple[Histo
     if leave_out:
         text = f"{counted(len(leave_out), 'period')} left out as asked: {listed(leave_out)}."
         notices.append(Notice("periods-left-out", "info", text, Place(option="leave_out")))
-    return history, notices + _gaps(table, used, leave_out) + _missing_rows(table, history)
+    return history, notices + _empty_periods(table, used, leave_out) + _missing_rows(table, history)
 
 
 def _in_force(present: Bools) -> Bools:
     """A service runs from its first period to its last, in the classes that have any row for it."""
-    in_period = present.any(axis=1, keepdims=True)
+    in_period = np.logical_or.reduce(present, axis=1, keepdims=True)
     begun = np.logical_or.accumulate(in_period, axis=2)
     not_ended = np.logical_or.accumulate(in_period[..., ::-1], axis=2)[..., ::-1]
     return begun & not_ended & present.any(axis=2, keepdims=True)
@@ -102,6 +103,7 @@ def _refuse_too_large(table: CheckedTable, services: int, classes: int, periods:
         (classes, _MOST_CLASSES, "classes"),
         (classes * services, _MOST_PAIRS, "pairs of class and service"),
         (periods, _MOST_PERIODS, "periods"),
+        (int(np.ptp(table.timelines["period"].steps)), _LONGEST_SPAN, "periods from its first to its last"),
         (classes * services * periods, _MOST_CELLS, "cells of class, service and period"),
     ):
         if count > most:
@@ -137,18 +139,13 @@ def _insured_differs(table: CheckedTable, rows: Ints) -> list[Notice]:
     return [Notice("insured-differs", "warning", text, table.locate(int(rows.min()), "insured"))]
 
 
-def _gaps(table: CheckedTable, used: Bools, leave_out: tuple[str, ...]) -> list[Notice]:
-    timeline = table.timelines["period"]
-    steps = timeline.steps[used | np.array([label in leave_out for label in table.labels("period")])]
-    jumps = np.diff(steps)
-    if not (jumps > 1).any():
+def _empty_periods(table: CheckedTable, used: Bools, leave_out: tuple[str, ...]) -> list[Notice]:
+    periods = table.labels("period")
+    empty = [label for label, kept in zip(periods, used, strict=True) if not kept and label not in leave_out]
+    if not empty:
         return []
-    first = timeline.label(int(steps[np.argmax(jumps > 1)]) + 1)
-    text = (
-        f"The history has no insured for {counted(int((jumps - 1).sum()), 'period')}, first '{first}'. "
-        "The gaps count as time that passed unobserved."
-    )
-    return [Notice("period-gaps", "warning", text, table.place)]
+    text = f"Nobody is insured in {listed(empty)}, which counts as time that passed unobserved."
+    return [Notice("empty-periods", "warning", text, table.place)]
 
 
 def _missing_rows(table: CheckedTable, history: History) -> list[Notice]:
@@ -157,7 +154,7 @@ def _missing_rows(table: CheckedTable, history: History) -> list[Notice]:
     for code, missing, treatment in (
         (
             "class-rows-missing",
-            ~present.any(axis=0, keepdims=True),
+            ~np.logical_or.reduce(present, keepdims=True),
             "The class is taken as not observed then.",
         ),
         (

@@ -65,17 +65,20 @@ class _Proposal:
 
 def sample(
     posterior: Posterior, chains: int, draws: int, rng: np.random.Generator, progress: Progress
-) -> Floats:
-    """[coordinate, posterior, draw], chain after chain. Every chain starts at a draw from the prior."""
+) -> tuple[Floats, Floats]:
+    """Points as [coordinate, posterior, draw], chain after chain, and their log-likelihoods.
+
+    Every chain starts at its own draw from the prior.
+    """
     points = _run(posterior, chains, draws, 1, rng, portion(progress, 0, 0.7))
     count = points.shape[1]
     for row in range(count):
         thinning = 1
-        while (stay := _average_stay(points[-1, row])) > _STICKY and thinning < _MOST_THINNING:
+        while (stay := _average_stay(points[-2, row])) > _STICKY and thinning < _MOST_THINNING:
             thinning = min(math.ceil(thinning * stay), _MOST_THINNING)
             share = portion(progress, 0.7 + 0.3 * row / count, 0.7 + 0.3 * row / count)
             points[:, row] = _run(posterior.only(row), chains, draws, thinning, rng, share)[:, 0]
-    return points
+    return points[:-1], points[-1]
 
 
 def _average_stay(values: Floats) -> float:
@@ -86,11 +89,12 @@ def _average_stay(values: Floats) -> float:
 def _run(
     posterior: Posterior, chains: int, draws: int, thinning: int, rng: np.random.Generator, progress: Progress
 ) -> Floats:
+    """The log-likelihood travels with each point, as one more coordinate."""
     proposal = _fit_proposal(posterior)
     mean, sd = posterior.prior
-    dimensions, count, _ = mean.shape
-    state = mean + sd * rng.standard_normal((dimensions, count, chains))
-    weight = _log_weight(posterior, state, *proposal.at(state[-1]))
+    dimensions, count = len(mean) + 1, mean.shape[1]
+    start = mean + sd * rng.standard_normal((len(mean), count, chains))
+    state, weight = _weigh(posterior, start, *proposal.at(start[-1]))
     kept = np.empty((dimensions, count, chains, _WARM_UP + draws))
     at_once = max(_CHUNK // (count * chains * thinning), 1)
     for done in range(0, kept.shape[-1], at_once):
@@ -137,7 +141,6 @@ def _fit_proposal(posterior: Posterior) -> _Proposal:
 def _propose(
     posterior: Posterior, proposal: _Proposal, size: int, rng: np.random.Generator
 ) -> tuple[Floats, Floats]:
-    """Points, and the logarithm of posterior over proposal density at each."""
     mean, sd = posterior.prior
     dimensions, count, _ = mean.shape
     # The last coordinate by inverting its piecewise linear distribution function.
@@ -154,12 +157,13 @@ def _propose(
         offsets[row] -= (root[row, row + 1 :] * offsets[row + 1 :]).sum(axis=0)
         offsets[row] /= root[row, row]
     points[:-1] = np.where(from_prior, prior_points[:-1], centre + offsets)
-    return points, _log_weight(posterior, points, density, centre, root)
+    return _weigh(posterior, points, density, centre, root)
 
 
-def _log_weight(
+def _weigh(
     posterior: Posterior, points: Floats, density: Floats, centre: Floats, root: Floats
-) -> Floats:
+) -> tuple[Floats, Floats]:
+    """The points with their log-likelihood, and the logarithm of posterior over proposal density."""
     others = len(centre)
     distance = (np.einsum("rcpn,cpn->rpn", root, points[:-1] - centre) ** 2).sum(axis=0)
     power = (_DEGREES + others) / 2
@@ -167,7 +171,10 @@ def _log_weight(
     fitted = density * constant * _determinant(root) / (1 + distance / _DEGREES) ** power
     log_prior = _log_prior(posterior, points)
     proposed = (1 - _FROM_PRIOR) * fitted + _FROM_PRIOR * np.exp(log_prior)
-    return posterior.log_likelihood(points) + log_prior - np.log(proposed + 1e-300)
+    log_likelihood = posterior.log_likelihood(points)
+    return np.concatenate([points, log_likelihood[None]]), log_likelihood + log_prior - np.log(
+        proposed + 1e-300
+    )
 
 
 def _determinant(root: Floats) -> Floats:

@@ -102,7 +102,8 @@ def filter_level(observed: Floats, noise_variance: Floats, steps: Ints, class_dr
 
         gain, trend_gain = ahead / variance, covariance / variance
         moved, turned = gain * surprise, trend_gain * surprise
-        left = ahead * (1 - gain), covariance * (1 - gain), trend_variance - trend_gain * covariance
+        rest = (effect + noise) / variance
+        left = ahead * rest, covariance * rest, trend_variance - trend_gain * covariance
         levels, trends = level + moved, trend + turned
         level, trend = (kind * levels).sum(axis=0), (kind * trends).sum(axis=0)
         apart, trend_apart = levels - level, trends - trend

@@ -91,7 +91,7 @@ def hierarchical_priors(
         PooledPosterior(paid, totals.amount, 1 / usual_size(history, options)[:, 0], spread, 1),
     )
     of_frequency, of_size = (
-        sample(posterior, options.chains, options.draws, rng, portion(progress, part / 2, (part + 1) / 2))
+        sample(posterior, options.chains, options.draws, rng, portion(progress, part / 2, (part + 1) / 2))[0]
         for part, posterior in enumerate(posteriors)
     )
     if monitor:

@@ -92,11 +92,10 @@ def _fit(
     scale = insured.sum(axis=1, keepdims=True) / seen.sum(axis=1, keepdims=True)
     time = curve_time(seen, history.steps, history.steps, options.growth)
     posterior = GrowthPosterior(insured / scale, seen, time, options)
-    points = sample(posterior, options.chains, options.draws, rng, portion(progress, 0, 0.6))
-    noise = np.empty(points.shape[1:])
+    points, log_likelihood = sample(posterior, options.chains, options.draws, rng, portion(progress, 0, 0.6))
+    noise = posterior.noise(log_likelihood, rng)
     for row, (group, curved) in enumerate(zip(groups, has_curve(seen, options.growth), strict=True)):
         progress(0.6 + 0.4 * row / len(groups), "Checking the growth curves")
-        noise[row] = posterior.only(row).noise(points[:, [row]], rng)[0]
         first, last, speed = np.exp(points[:, row])
         watched = {"first_insured": first * scale[row], "speed": speed} if curved else {}
         for quantity, draws in {

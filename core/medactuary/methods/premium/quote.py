@@ -28,5 +28,5 @@ def quote_of_draws(amount: Floats, exposure: Floats, level: float) -> Quote:
     """From [class, draw] arrays. The plan's premium is the quantile of the sum, not a sum of quantiles."""
     cost = with_plan(amount)
     cost /= with_plan(exposure)
-    lower, premium = np.array([np.quantile(row, [1 - level, level]) for row in cost]).T
+    lower, premium = np.array([np.quantile(np.sort(row), [1 - level, level]) for row in cost]).T
     return Quote(cost.mean(axis=1), lower, premium, cost)
