@@ -6,7 +6,7 @@ import math
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFontMetrics
 
 from medactuary.analysis import Axis, Floats, Format
@@ -60,6 +60,11 @@ class PlainAxis(pg.AxisItem):  # type: ignore[misc]
             self.setWidth(max(map(self._metrics.horizontalAdvance, texts), default=0) + title + 14)
         else:
             self.setHeight(line * (1 + max((text.count("\n") for text in texts), default=0)) + title + 8)
+
+    def boundingRect(self) -> QRectF:
+        """pyqtgraph drops a label that crosses this, as the first and the last would."""
+        across, up = (0, 10) if self._upright else (60, 0)
+        return super().boundingRect().adjusted(-across, -up, across, up)
 
     def tickValues(self, minVal: float, maxVal: float, size: float) -> list[tuple[float, list[float]]]:
         low, high = sorted((minVal, maxVal))

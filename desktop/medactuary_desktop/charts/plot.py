@@ -16,7 +16,7 @@ from medactuary_desktop.charts.layers import Drawing
 from medactuary_desktop.charts.legend import Legend
 
 _REACH = 14  # pixels within which the pointer finds a value
-_MARGINS = (10, 8, 34, 6)  # the right one leaves room for half of the last label
+_MARGINS = (10, 8, 44, 6)  # the right one leaves room for half of the last label
 
 
 def full_title(chart: Chart) -> str:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from medactuary.analysis import Floats
+from medactuary.analysis import Bools, Floats
 from medactuary.methods.credibility.blending import Fit
 from medactuary.methods.credibility.panel import Panel, beyond_rounding, ratio
 from medactuary.methods.credibility.variances import Own, between_groups, own_experience
@@ -40,6 +40,7 @@ class TrendFit(Fit):
     between_slope: Floats
     # For each group: its own level, then its credible line.
     own_level: Floats
+    off_centre: Bools
     z_slope: Floats
     level: Floats
     slope: Floats
@@ -119,6 +120,7 @@ def hachemeister(panel: Panel, *, estimator: str = "unbiased", ahead: float = 1.
         collective_slope=collective[:, 1],
         between_slope=between_slope,
         own_level=own_pair[:, 0],
+        off_centre=~centred,
         z_slope=z[:, 1, 1],
         level=pair[:, 0],
         slope=pair[:, 1],

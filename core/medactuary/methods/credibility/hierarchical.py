@@ -29,6 +29,8 @@ class Tier:
 class HierarchicalFit(Fit):
     # The levels above the groups, outermost first.
     tiers: tuple[Tier, ...]
+    # Whether any parent has just one member with weight, and so says nothing of the variance below it.
+    lone_member: bool
 
 
 def hierarchical(panel: Panel, *, estimator: str = "unbiased") -> HierarchicalFit:
@@ -42,8 +44,10 @@ def hierarchical(panel: Panel, *, estimator: str = "unbiased") -> HierarchicalFi
     # At each level, a member's mean varies about its truth by noise / weight.
     mean, weight, noise = own.mean, own.exposure, own.within
     climbed = []
+    lone_member = False
     for level, members, parents in zip(panel.levels, segments, segments[1:], strict=False):
         between = between_variance(mean, weight, noise, level, parents, estimator)
+        lone_member |= bool(np.any(level.total(weight > 0) == 1))
         a = np.fmax(between, 0)
         z = credibility(weight, noise[members.owner], a[members.owner])
         climbed.append((level, members, between, mean, z))
@@ -70,4 +74,5 @@ def hierarchical(panel: Panel, *, estimator: str = "unbiased") -> HierarchicalFi
         last.estimate,
         last.error,
         tuple(parent_tiers),
+        lone_member,
     )

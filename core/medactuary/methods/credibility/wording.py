@@ -59,7 +59,14 @@ def headlines_of(study: Study) -> Iterator[Headline]:
 
 
 def notices_of(study: Study) -> list[Notice]:
-    return [*_unrated(study), *_no_variance(study), *_manual(study), *_treatment(study), *_unused(study)]
+    return [
+        *_unrated(study),
+        *_no_variance(study),
+        *_manual(study),
+        *_treatment(study),
+        *_departures(study),
+        *_unused(study),
+    ]
 
 
 def too_short(options: CredibilityOptions) -> str:
@@ -180,6 +187,23 @@ def _treatment(study: Study) -> Iterator[Notice]:
             "costs are not trended; give a rate instead."
         )
         yield Notice("trend-not-fitted", "warning", text, Place(option="trending"))
+
+
+def _departures(study: Study) -> Iterator[Notice]:
+    """A reviewer who checks the figures in R should know beforehand where they will differ."""
+    fit = study.fit
+    if isinstance(fit, HierarchicalFit) and fit.lone_member and study.options.estimator == "unbiased":
+        text = (
+            "A parent with a single member says nothing about the variance below it, and is left out of that "
+            "estimate. R's actuar counts it as zero, and so gives a lower variance."
+        )
+        yield Notice("differs-from-actuar", "info", text)
+    if isinstance(fit, TrendFit) and fit.off_centre.any():
+        text = (
+            f"The history of {study.some_groups(fit.off_centre)} lies far from the centre of time, so level and "
+            "slope are weighed together. R's actuar weighs them separately, and gives other figures."
+        )
+        yield Notice("differs-from-actuar", "info", text)
 
 
 def _unused(study: Study) -> Iterator[Notice]:
