@@ -55,24 +55,23 @@ QPushButton[look="link"], QPushButton[look="fold"] {
     background: transparent; border: 1px solid transparent; padding: 1px 2px; text-align: left;
 }
 QPushButton[look="link"] { color: $accent; }
-QPushButton[look="link"][menu="yes"] { padding: 3px 22px 3px 4px; }
+QPushButton[look="link"][menu="yes"] { padding: 3px 12px 3px 4px; }
 QPushButton[look="link"]:disabled { color: $disabled; }
 QPushButton[look="fold"] { font-weight: 600; padding: 4px 0; }
 QPushButton[look="link"]:hover, QPushButton[look="fold"]:hover { background: $selection; }
 QPushButton[look="link"]:focus, QPushButton[look="fold"]:focus { border-color: $accent; }
 
-QLineEdit, QComboBox, QPlainTextEdit, QPushButton[look="field"] {
+QLineEdit, QComboBox, QPlainTextEdit {
     background: $surface; color: $text; border: 1px solid $edge; border-radius: 5px; padding: 4px 7px;
-    selection-background-color: $selection; selection-color: $text; text-align: left;
+    selection-background-color: $selection; selection-color: $text;
 }
-QLineEdit:focus, QComboBox:focus, QPlainTextEdit:focus, QPushButton[look="field"]:focus {
+QLineEdit:focus, QComboBox:focus, QPlainTextEdit:focus {
     border-color: $accent; background: $info;
 }
-QLineEdit:disabled, QComboBox:disabled, QPushButton[look="field"]:disabled {
+QLineEdit:disabled, QComboBox:disabled {
     background: $window; border-color: $line; color: $disabled;
 }
-QLineEdit[wrong="yes"], QComboBox[wrong="yes"], QPushButton[wrong="yes"] { border-color: $danger; }
-QPushButton[look="field"][menu="yes"] { padding: 5px 24px 5px 8px; }
+QLineEdit[wrong="yes"], QComboBox[wrong="yes"] { border-color: $danger; }
 QComboBox { combobox-popup: 0; }
 QComboBox::drop-down { border: none; width: 24px; }
 QComboBox::down-arrow { image: url("$icons/down.svg"); }
@@ -97,7 +96,7 @@ QTabBar::tab:selected { color: $accent; border-bottom-color: $accent; }
 QTabBar::tab:selected:focus { background: $info; }
 QTabBar::tab:disabled { color: $disabled; }
 QTabBar#methods { font-size: $large; font-weight: 600; }
-QTabBar#methods::tab { padding: 9px 2px 9px 18px; border-bottom-width: 3px; }
+QTabBar#methods::tab { padding: 9px 0 9px 18px; border-bottom-width: 3px; }
 
 QTableView {
     background: $surface; alternate-background-color: $stripe; gridline-color: $line;
@@ -118,10 +117,10 @@ QHeaderView::section:horizontal { color: $text; }
 QHeaderView::up-arrow { image: url("$icons/down.svg"); width: 12px; }
 QHeaderView::down-arrow { image: url("$icons/up.svg"); width: 12px; }
 QListWidget[look="contents"] { background: transparent; border: none; outline: none; }
-QListWidget[look="contents"]::item { padding: 6px; border-radius: 5px; border: 1px solid transparent; }
+QListWidget[look="contents"]::item { padding: 6px 0; border-radius: 5px; }
 QListWidget[look="contents"]::item:hover { background: $info; }
 QListWidget[look="contents"]::item:selected { background: $selection; color: $text; }
-QListWidget[look="contents"]::item:focus { border-color: $accent; }
+QListWidget[look="contents"]::item:selected:focus { background: $button; color: white; }
 QTextBrowser { background: $surface; border: none; }
 
 QProgressBar { background: $line; border: none; border-radius: 3px; max-height: 6px; }

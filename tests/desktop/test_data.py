@@ -214,9 +214,19 @@ def test_benefit_terms_are_typed_in_against_the_branches_of_the_data(solvency):
     np.testing.assert_array_equal(terms.numbers("coinsurance"), [np.nan, 0.2])
 
 
+def test_a_table_gains_a_column_for_a_role_that_its_file_lacks(loaded):
+    page = page_of(loaded)
+    pick(page.mapping.fields["completion"].editor, "(a new column to type in)")
+    loaded.settle()
+    type_in_cell(page.editor.grid, 3, 4, "0.8")
+    loaded.settle()
+    completion = loaded.tab.controller.workspace.inputs["experience"].numbers("completion")
+    assert completion[~np.isnan(completion)].tolist() == [0.8]
+
+
 def test_several_columns_are_ticked_by_keyboard(qtbot, loaded):
     parents = page_of(loaded).mapping.fields["parent"].editor
-    parents.menu().popup(parents.pos())
+    QTest.keyClick(parents, Qt.Key.Key_Space)
     QTest.keyClick(parents.list, Qt.Key.Key_Space)
     QTest.keyClick(parents.list, Qt.Key.Key_Return)
     loaded.settle()

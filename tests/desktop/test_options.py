@@ -103,7 +103,7 @@ def test_a_refused_entry_outdates_the_results_and_is_one_click_away(loaded):
     assert loaded.tab.controller.outdated
     assert not bench.run_button.isEnabled()
 
-    press(bench, "Estimates  (1 changed)")
+    press(bench, "Estimates")
     assert not field.isVisible()
     press(loaded.tab.guidance, "Go to the option")
     assert field.editor.hasFocus()

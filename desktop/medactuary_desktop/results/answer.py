@@ -1,10 +1,12 @@
 """The headline figures, each with its sentence."""
 
+import math
+
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QGridLayout, QWidget
 
-from medactuary.analysis import Headline
+from medactuary.analysis import Format, Headline
 from medactuary_desktop.numbers import local
 from medactuary_desktop.widgets import column, empty_out, ems, framed, label
 
@@ -49,8 +51,12 @@ def _card(headline: Headline) -> QFrame:
     figure = label(shown, "figure" if len(shown) <= _LONG else "heading")
     figure.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
     layout = column(label(headline.label, "strong"), figure, spacing=2, margins=(14, 10, 14, 10))
-    if headline.error:
-        layout.addWidget(label(f"± {local(headline.error, headline.format)} from simulation", "muted"))
+    if headline.error and 0 < headline.error < math.inf:
+        size = headline.error * (100 if headline.format is Format.PERCENT else 1)
+        decimals = min(max(1 - math.floor(math.log10(size)), 0), 8)  # two digits say enough
+        error = label(f"± {local(headline.error, headline.format, decimals)} from simulation", "muted")
+        error.setToolTip("One standard error: about how far the figure would move with another seed")
+        layout.addWidget(error)
     layout.addWidget(label(headline.sentence, "muted"))
     layout.addStretch(1)
     card = framed(layout, "card")

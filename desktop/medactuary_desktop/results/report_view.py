@@ -32,7 +32,7 @@ class _Veil(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         colour = QColor(colours().surface)
-        colour.setAlphaF(0.6)
+        colour.setAlphaF(0.55)
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), colour)
 
@@ -94,7 +94,7 @@ class ReportView(QTabWidget):
         for veil in self._veils:
             veil.setVisible(outdated)
             veil.raise_()
-        self.headlines.setEnabled(not outdated)
+        self.headlines.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents, outdated)
         self.charts.allow_export(not outdated)
         self.tables.view.refuse_copying(
             "Outdated results cannot be copied. Run again first." if outdated else ""

@@ -5,15 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import numpy as np
-
-from medactuary.analysis import InputError, InputTable, Kind, Method, Progress, portion
+from medactuary.analysis import InputError, InputTable, Method, Progress, portion
 from medactuary.filing.workspace import Workspace
 from medactuary.importing import (
     Book,
     ImportedTable,
     Recipe,
-    SourceTable,
     import_table,
     match_sheets,
     open_book,
@@ -100,27 +97,3 @@ def fit(spec: InputTable, headers: Sequence[str]) -> tuple[float, int]:
 
 def _letters(name: str) -> str:
     return re.sub(r"[\W_]", "", name).casefold()
-
-
-def blank_source(spec: InputTable, workspace: Workspace) -> SourceTable:
-    """A table to type into, with a column for each role and, where possible, a row for each known label."""
-    roles = [role for role in spec.roles if role.name not in spec.one_of[1:]]
-    # A column that may be neither absent nor blank would have to be filled in before anything runs.
-    roles = [role for role in roles if role.required or role.blank or role.name in spec.one_of]
-    known = (
-        (role.name, table.checked.labels(role.name))
-        for role in roles
-        for table in workspace.tables.values()
-        if role.kind is Kind.LABEL and role.required and table.checked and table.checked.has(role.name)
-    )
-    filled, labels = next(known, ("", ()))
-    if spec.member_level:
-        filled = ""
-    length = len(labels) if filled else 1
-    columns = tuple(
-        np.array(labels, dtype=object)
-        if role.name == filled
-        else np.full(length, np.nan if role.kind is Kind.NUMBER else None)
-        for role in roles
-    )
-    return SourceTable(tuple(role.name for role in roles), columns)

@@ -14,7 +14,8 @@ from medactuary.importing import ImportedTable, Recipe, SourceTable, check_sourc
 from medactuary_desktop.jobs import JobRunner
 from medactuary_desktop.state.activity import Activity
 from medactuary_desktop.state.history import History
-from medactuary_desktop.state.reading import Reading, Unguessed, blank_source
+from medactuary_desktop.state.reading import Reading, Unguessed
+from medactuary_desktop.state.typing_in import blank_source, with_blank_column
 from medactuary_desktop.user_profile import log
 
 _EDITED = "edited-in-window"
@@ -178,6 +179,11 @@ class TabController(QObject):
         rivals = spec.one_of if headers and role in spec.one_of else ()
         mapping = {**recipe.mapping, **dict.fromkeys(rivals, ()), role: headers}
         self._check(name, "the choice of column", source, replace(recipe, mapping=mapping))
+
+    def add_column(self, name: str, role: str) -> None:
+        source = with_blank_column(self.draft(name)[0], self.method.table(name).role(role))
+        self.edit(name, "adding the column", source)
+        self.map_role(name, role, source.headers[-1:])
 
     def set_option(self, name: str, value: Any) -> None:
         try:

@@ -84,6 +84,7 @@ class DataPage(QWidget):
         self.setLayout(column(scrolled(framed(layout))))
 
         self.mapping.mapped.connect(partial(controller.map_role, spec.name))
+        self.mapping.column_wanted.connect(partial(controller.add_column, spec.name))
         self.editor.edited.connect(partial(controller.edit, spec.name))
         controller.changed.connect(self._refresh)
         self._refresh()

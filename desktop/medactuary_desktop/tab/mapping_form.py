@@ -11,14 +11,18 @@ from medactuary.importing import Recipe
 from medactuary_desktop.tab.several import Several
 from medactuary_desktop.widgets import Choice, column, ems, label, restyle, row, tooltip, words
 
+NEW_COLUMN = "(a new column to type in)"
+
 
 class RoleField(QWidget):
     # With a tuple of headers.
     chosen = Signal(object)
+    column_wanted = Signal()
 
-    def __init__(self, role: Role) -> None:
+    def __init__(self, role: Role, one_of: tuple[str, ...]) -> None:
         super().__init__()
         self._headers: tuple[str, ...] | None = None
+        self._may_be_added = bool(role.blank) and not role.required and role.name not in one_of
         name = f"Column for {words(role.name)}"
         self.editor: Several | Choice
         if role.many:
@@ -46,16 +50,22 @@ class RoleField(QWidget):
         if self._headers != headers + absent:
             self._headers = headers + absent
             self.editor.clear()
-            self.editor.addItems(["(none)", *self._headers])
+            self.editor.addItems(["(none)", *self._headers, *[NEW_COLUMN] * self._may_be_added])
         self.editor.setCurrentIndex((headers + absent).index(mapped[0]) + 1 if mapped else 0)
 
     def _on_choice(self, number: int) -> None:
-        self.chosen.emit((self._headers or ())[number - 1 : number] if number else ())
+        headers = self._headers or ()
+        if number > len(headers):
+            self.column_wanted.emit()
+        else:
+            self.chosen.emit(headers[number - 1 : number] if number else ())
 
 
 class MappingForm(QWidget):
     # With the role and a tuple of headers.
     mapped = Signal(str, object)
+    # With the role.
+    column_wanted = Signal(str)
 
     def __init__(self, spec: InputTable) -> None:
         super().__init__()
@@ -65,9 +75,10 @@ class MappingForm(QWidget):
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setHorizontalSpacing(10)
         self._grid.setSizeConstraint(QGridLayout.SizeConstraint.SetNoConstraint)
-        self.fields = {role.name: RoleField(role) for role in spec.roles}
+        self.fields = {role.name: RoleField(role, spec.one_of) for role in spec.roles}
         for name, field in self.fields.items():
             field.chosen.connect(partial(self.mapped.emit, name))
+            field.column_wanted.connect(partial(self.column_wanted.emit, name))
         self.setMinimumWidth(1)
         self._place(5)
 

@@ -48,7 +48,7 @@ def understood(declared: Option, text: str) -> Any:
 
 def _items(text: str) -> list[str]:
     """A comma divides a list only where it cannot be part of a number."""
-    items = []
+    items: list[str] = []
     for part in re.split(r";|,\s", text):
         whole = QLocale().decimalPoint() == "," or typed_number(part) is not None or re.search(r",0\d", part)
         items += [part] if whole else part.split(",")

@@ -4,24 +4,21 @@ from collections.abc import Mapping
 
 from PySide6.QtCore import QEvent, QObject, QSize, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QResizeEvent
-from PySide6.QtWidgets import QListWidget, QListWidgetItem, QMenu, QPushButton, QSizePolicy, QWidgetAction
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QMenu, QWidgetAction
 
-from medactuary_desktop.widgets import ems, literal, tooltip
+from medactuary_desktop.widgets import Choice, ems, tooltip
 
 _KEY = Qt.ItemDataRole.UserRole
 
 
-class Several(QPushButton):
+class Several(Choice):
     # With the keys that are ticked, when the list closes.
     chosen = Signal(object)
 
     def __init__(self, name: str, none: str) -> None:
         """`none` is shown while nothing is ticked."""
-        super().__init__()
-        self.setAccessibleName(name)
-        self.setProperty("look", "field")
-        self.setProperty("menu", "yes")
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        super().__init__(name)
+        self.addItem(none)
         self._none = none
         self._entries: Mapping[str, str] = {}
         self.keys: tuple[str, ...] = ()
@@ -29,13 +26,11 @@ class Several(QPushButton):
         self.list.setAccessibleName(name)
         self.list.installEventFilter(self)
         self.list.itemClicked.connect(self._toggle)
-        menu = QMenu(self)
+        self.menu = menu = QMenu(self)
         holder = QWidgetAction(menu)
         holder.setDefaultWidget(self.list)
         menu.addAction(holder)
-        menu.aboutToShow.connect(self._open)
         menu.aboutToHide.connect(self._close)
-        self.setMenu(menu)
 
     def show_keys(self, entries: Mapping[str, str], keys: tuple[str, ...]) -> None:
         """`entries` gives the words for each key."""
@@ -51,19 +46,18 @@ class Several(QPushButton):
                 self._toggle(self.list.currentItem())
                 return True
             if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
-                self.menu().close()
+                self.menu.close()
                 return True
         return False
 
     def _word(self) -> None:
         text = ", ".join(self._entries[key] for key in self.keys) or self._none
         room = self.width() - ems(self, 3)
-        self.setText(literal(self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, room)))
+        self.setItemText(0, self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, room))
         self.setAccessibleDescription(text)
-        if self.keys:
-            self.setToolTip(tooltip(text))
+        self.setToolTip(tooltip(text) if self.keys else "")
 
-    def _open(self) -> None:
+    def showPopup(self) -> None:
         self.list.clear()
         for key, text in self._entries.items():
             item = QListWidgetItem(text, self.list)
@@ -75,7 +69,9 @@ class Several(QPushButton):
         widest = max(map(self.fontMetrics().horizontalAdvance, self._entries.values()), default=0)
         width = max(self.width(), min(widest + ems(self, 5), ems(self, 40)))
         self.list.setFixedSize(width, ems(self, 2) * max(min(self.list.count(), 12), 1) + 6)
+        self.menu.setFixedSize(self.list.size() + QSize(2, 2))
         self.list.setCurrentRow(0)
+        self.menu.popup(self.mapToGlobal(self.rect().bottomLeft()))
         self.list.setFocus()
 
     def _toggle(self, item: QListWidgetItem) -> None:
@@ -83,6 +79,7 @@ class Several(QPushButton):
         item.setCheckState(Qt.CheckState.Unchecked if ticked else Qt.CheckState.Checked)
 
     def _close(self) -> None:
+        self.hidePopup()
         items = [self.list.item(number) for number in range(self.list.count())]
         ticked = [item.data(_KEY) for item in items if item.checkState() == Qt.CheckState.Checked]
         if set(ticked) != set(self.keys):

@@ -44,7 +44,8 @@ class MainWindow(Shell):
             self._stack.addWidget(tab)
             self._marks.append(Sign(""))
             number = self.bar.addTab(literal(controller.method.title))
-            self.bar.setTabButton(number, self.bar.ButtonPosition.RightSide, self._marks[-1])
+            mark = framed(row(self._marks[-1], margins=(3, 0, 5, 0)))
+            self.bar.setTabButton(number, self.bar.ButtonPosition.RightSide, mark)
         self.bar.currentChanged.connect(self._stack.setCurrentIndex)
         self.menus = Menus(self, self.files, self.review)
 

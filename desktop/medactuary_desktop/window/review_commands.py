@@ -107,7 +107,7 @@ class ReviewCommands(QObject):
             self._window, "Where are the data?", text, "Choose the file…", "Cancel", tone="info"
         ):
             return {}
-        supplied = {}
+        supplied: dict[str, Path] = {}
         for file in files:
             names = [name for name in left_out if left_out[name] == file]
             chosen = dialogs.file_to_open(self._window, f"The file with {listed(names)}", path.parent / file)

@@ -1,0 +1,49 @@
+"""Tables and columns that start blank, to be typed into."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from medactuary.analysis import InputTable, Kind, Role
+from medactuary.filing.workspace import Workspace
+from medactuary.importing import SourceTable
+
+
+def blank_source(spec: InputTable, workspace: Workspace) -> SourceTable:
+    """A column for each role, and a row for each label that another table has for a role of the same name."""
+    # An optional column that may not be blank would have to be filled in before anything could run.
+    roles = [
+        role
+        for role in spec.roles
+        if role.name in spec.one_of[:1] or ((role.required or role.blank) and role.name not in spec.one_of)
+    ]
+    known = (
+        (role, table.checked.labels(role.name))
+        for role in roles
+        for table in workspace.tables.values()
+        if role.kind is Kind.LABEL and role.required and table.checked and table.checked.has(role.name)
+    )
+    filled, labels = next(known, (None, ()))
+    columns = (
+        np.array(labels, object) if role is filled else _blanks(role, len(labels) or 1) for role in roles
+    )
+    return SourceTable(tuple(role.name for role in roles), tuple(columns))
+
+
+def with_blank_column(source: SourceTable, role: Role) -> SourceTable:
+    header = role.name
+    while header in source.headers:
+        header += " (new)"
+    in_no_file = tuple(replace(origin, rows=-1) for origin in source.origins[:1])
+    return replace(
+        source,
+        headers=(*source.headers, header),
+        columns=(*source.columns, _blanks(role, len(source))),
+        origins=source.origins + in_no_file,
+    )
+
+
+def _blanks(role: Role, length: int) -> NDArray[Any]:
+    return np.full(length, np.nan if role.kind is Kind.NUMBER else None)
