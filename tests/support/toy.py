@@ -124,7 +124,8 @@ def run(inputs, options, *, rng, progress):
         member_level=True,
     )
     top = int(cost.argmax())
-    text = f"Member '{members[top]}' cost {cost[top]:,.2f}, and {members[0]} cost {cost[0]:,.0f}, among {len(cost)} members."
+    text = f"Member '{members[top]}' cost {cost[top]:,.2f}, and {members[0]} cost {cost[0]:,.0f}"
+    text += f", among {len(cost)} members."
     return Report(
         (
             Headline("Average cost", cost.mean(), Format.MONEY, "Of all members."),
@@ -276,7 +277,7 @@ def assert_same_report(back, report):
 
 
 def assert_sound_package(path):
-    """What Excel insists on: each part is well formed, has one type and is reached, and no reference dangles."""
+    """What Excel insists on: each part is well formed, typed once and reached; no reference dangles."""
     with ZipFile(path) as archive:
         names = archive.namelist()
         package = Package(archive)

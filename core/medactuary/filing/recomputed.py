@@ -1,5 +1,6 @@
 """A filed result against the same one computed anew, figure by figure."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -163,6 +164,10 @@ class Recomputation:
         if column.simulated and column.error in pair.before.frame and column.error in pair.after.frame:
             errors = np.hypot(*map(numbers_in, pair.cells(Column(column.error, ""))))
         apart = self._apart(old, new, errors)
+        if column.format is Format.TEXT:
+            apart[apart] = [
+                not (_is_address(a) and _is_address(b)) for a, b in zip(old[apart], new[apart], strict=True)
+            ]
         at = pair.before.columns.index(column)
         starts = np.cumsum([0, *(part["rows"] for part in parts)])
         shown = np.flatnonzero(apart | self._edited(pair, parts, column))
@@ -179,6 +184,11 @@ class Recomputation:
         if len(shown) > MOST_EDITS:
             remark = f"{len(shown) - MOST_EDITS:,} more cells of this column differ."
             yield Difference("result", parts[0]["sheet"], "", column.title, remark=remark)
+
+
+def _is_address(text: Any) -> bool:
+    """A result that points at a cell of the original file points at the workbook's copy when recomputed."""
+    return re.fullmatch(r"[A-Z]{1,3}[1-9][0-9]*", str(text)) is not None
 
 
 def _figure(headline: Headline) -> Any:

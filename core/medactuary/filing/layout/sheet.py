@@ -145,6 +145,8 @@ class SheetNames:
 
     def new(self, *words: str) -> str:
         wanted = " ".join(re.sub(r"[^\w -]|_", " ", " ".join(words)).split())
+        if len(wanted) > _MOST_NAME:
+            wanted = wanted.replace(" - ", " ")
         name, number = wanted[:_MOST_NAME].rstrip(), 1
         while name.casefold() in self._taken:
             number += 1

@@ -1,0 +1,79 @@
+"""One workbook with all five methods: as it is saved today, and as format 1 was saved when it was released."""
+
+import json
+
+import pytest
+
+from core.filing.make_version_1 import SUMMARY, WORKBOOK, small_filing, summary
+from medactuary.analysis import silent
+from medactuary.filing.contents import Filing
+from medactuary.filing.opening import open_filing
+from medactuary.filing.reading.saved import SavedBook
+from medactuary.filing.saving import save_filing
+from medactuary.filing.verify import verify_filing
+from support import toy
+from support.libreoffice import converted, differences_in
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _toy_is_a_method():
+    """Not here."""
+
+
+@pytest.fixture(scope="module")
+def saved(tmp_path_factory):
+    return save_filing(small_filing(), tmp_path_factory.mktemp("five") / "five.xlsx")
+
+
+@pytest.fixture(scope="module")
+def resaved(saved):
+    return converted([saved.path], saved.path.parent / "resaved")[0]
+
+
+def test_format_1_opens_whole():
+    filing = open_filing(WORKBOOK)
+    expected, found = json.loads(SUMMARY.read_text(encoding="utf-8")), summary(filing)
+    assert (len(filing.workspaces), filing.notices) == (5, ())
+    for key, value in expected.items():
+        assert found[key] == (value if isinstance(value, str) else pytest.approx(value, rel=1e-12)), key
+
+
+@pytest.mark.parametrize("by_libreoffice", [False, True])
+def test_every_method_comes_back_whole(saved, by_libreoffice, request):
+    back = open_filing(request.getfixturevalue("resaved") if by_libreoffice else saved.path)
+    assert back.notices == ()
+    for mine, theirs in zip(back.workspaces, saved.workspaces, strict=True):
+        toy.assert_same_report(mine.current.report, theirs.result.report)
+    toy.assert_sound_package(saved.path)
+
+
+def test_every_method_verifies_after_libreoffice_has_saved_it(resaved):
+    report = verify_filing(resaved)
+    assert (report.status, len(report.checks)) == ("pass", 16)
+
+
+def test_libreoffice_gets_the_filed_values_from_every_formula(saved, resaved):
+    book = SavedBook(saved.path, silent)
+    for workspace in saved.workspaces:
+        found = differences_in(
+            resaved, [record.content for record in book.find("working", workspace.method.name)]
+        )
+        assert found, workspace.method.name
+        assert found == pytest.approx(dict.fromkeys(found, 0), abs=1e-9)
+
+
+def test_no_real_member_reaches_a_filing_without_member_rows(saved, tmp_path):
+    private = [item for item in saved.workspaces if any(spec.member_level for spec in item.method.tables)]
+    path = save_filing(Filing(tuple(private)), tmp_path / "lean.xlsx", member_rows=False).path
+    text, (severity, solvency) = toy.unpacked(path), private
+    assert not [
+        member
+        for member in solvency.inputs["members"].labels("member")
+        if f">{member}<" in text and len(member) > 4
+    ]
+    largest = (
+        severity.inputs["costs"].numbers("cost").max(),
+        solvency.inputs["episodes"].frame["amount"].max(),
+    )
+    assert not [cost for cost in largest if f">{cost:.15g}<" in text or f"{cost:,.0f}" in text]
+    assert all(item.current and item.withheld for item in open_filing(path).workspaces)
