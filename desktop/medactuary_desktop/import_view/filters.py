@@ -29,7 +29,6 @@ class _Rule(QWidget):
         self._way.setCurrentIndex(not rule.keep)
         self._way.activated.connect(lambda _: self._set(self.rule.values))
         self._ticked = Several("Values to filter", "Choose values")
-        self._ticked.setAutoDefault(False)
         self._ticked.chosen.connect(self._set)
         # For a column with too many values to list.
         self._typed = QLineEdit(join_list(rule.values), placeholderText="Values, with commas between")

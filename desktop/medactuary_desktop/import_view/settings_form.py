@@ -103,7 +103,6 @@ class SettingsForm(QWidget):
     def _editor(self, key: str, name: str) -> QWidget:
         if key in _SHEET_LISTS + _COLUMN_LISTS:
             several = self._lists[key] = Several(name, "(none)")
-            several.setAutoDefault(False)
             several.chosen.connect(lambda names: self.changed.emit(key, join_list(names)))
             return several
         if key in self._values:

@@ -19,7 +19,9 @@ from medactuary.importing.values.labels import categorical
 from medactuary.importing.values.numbers import read_number
 from medactuary.importing.values.periods import PeriodError, read_periods
 
-_MOST_COMPARED = 100_000
+_MOST_COMPARED, _MOST_BANDS = 100_000, 200
+_BAND = re.compile(r"[0-9]{1,2} ?[-–] ?[0-9]{1,3}")
+_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}|[0-9]{1,2}-[A-Za-z]{3}|[A-Za-z]{3}-[0-9]{2}")
 _SCALED = re.compile(
     r"[($€£'’ ]000s?\b|\b(?:x|in) ?1[.,']?000|thousands|millions?\b|\bmio\b|\bmln\b", re.IGNORECASE
 )
@@ -198,6 +200,10 @@ def _labels(reader: Reader, use: Use, keep: Bools, rows: Ints) -> Parsed:
             "which loses its last digits."
         )
         note("digits-lost", f"{text} Export the column as text.", cut)
+    bands = [text for text in some[:_MOST_BANDS] if _BAND.fullmatch(text)]
+    if bands and (dated := next(filter(_DATE.fullmatch, some[:_MOST_BANDS]), "")):
+        text = f"{quoted(dated)} in '{header}' may be a band like {quoted(bands[0])} that Excel made a date."
+        note("band-as-date", f"{text} If so, format the column as text and type it again.", dated)
     dialect = reader.source.dialect
     if dialect and dialect.doubtful and (foreign := next((text for text in some if not text.isascii()), "")):
         text = (

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from medactuary.analysis import Bools, InputError, InputTable, Kind, Level, Notice, Place, Progress, Role
 from medactuary.importing.cells import ERRORS, UNSAVED, pieces, texts_of
@@ -60,12 +61,23 @@ class Reader:
     def header(self, column: int) -> str:
         return self.source.headers[column]
 
+    @cached_property
+    def blank_rows(self) -> Bools:
+        blank = np.ones(len(self.source), dtype=bool)
+        for cells in sorted(self.source.columns, key=lambda cells: cells.dtype == object):
+            rows = np.flatnonzero(blank)
+            for piece in pieces(len(rows), 1 << 17):
+                blank[rows[piece]] = pd.isna(cells[rows[piece]])
+        return blank
+
     def strip(self, column: int) -> Strip:
         self.progress(0, "Checking")
         if column not in self._strips:
             strip = self.source.strip(column, self.progress)
             if column in self._filled_down:
-                strip = strip.taken(np.maximum.accumulate(np.where(strip.filled, np.arange(len(strip)), 0)))
+                own = np.arange(len(strip))
+                above = np.maximum.accumulate(np.where(strip.filled, own, 0))
+                strip = strip.taken(np.where(self.blank_rows, own, above))
             self._strips[column] = strip
         return self._strips[column]
 

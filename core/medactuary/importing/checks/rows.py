@@ -1,10 +1,9 @@
 """Which rows are used, and why the others are not."""
 
 import numpy as np
-import pandas as pd
 
 from medactuary.analysis import Bools, InputError, Notice, counted, listed
-from medactuary.importing.cells import pieces, text_of
+from medactuary.importing.cells import text_of
 from medactuary.importing.checks.reader import Reader
 from medactuary.importing.checks.totals import total_rows
 from medactuary.importing.recipe import Filter, how_to_set
@@ -19,7 +18,7 @@ def select_rows(reader: Reader, left_out: dict[str, int]) -> Bools:
             left_out[reason] = left_out.get(reason, 0) + count
             keep[rows] = False
 
-    leave_out("blank", _blank_rows(reader))
+    leave_out("blank", reader.blank_rows)
     if not keep.any():
         raise InputError(
             "no-rows", "The table has no rows.", "Enter the data under the headers.", reader.whole
@@ -58,17 +57,6 @@ def select_rows(reader: Reader, left_out: dict[str, int]) -> Bools:
         remedy = "Check the filters and the choice of columns."
         raise InputError("no-rows", f"Every row is left out: {reasons}.", remedy, reader.whole)
     return keep
-
-
-def _blank_rows(reader: Reader) -> Bools:
-    rows = np.arange(len(reader.source))
-    for cells in sorted(reader.source.columns, key=lambda cells: cells.dtype == object):
-        rows = np.concatenate(
-            [rows[:0], *(rows[at][pd.isna(cells[rows[at]])] for at in pieces(len(rows), 1 << 17))]
-        )
-    blank = np.zeros(len(reader.source), dtype=bool)
-    blank[rows] = True
-    return blank
 
 
 def _passing(reader: Reader, rule: Filter, rows: Bools) -> Bools:

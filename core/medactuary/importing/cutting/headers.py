@@ -23,19 +23,18 @@ from medactuary.importing.values.numbers import is_number
 # The headers are looked for in this much of a sheet.
 _ROWS, _COLUMNS = 120, 200
 _NO_FIGURE = frozenset(
-    {"-", "–", "—", ".", "..", "...", "…", ":", "*", "x", "?", "na", "n/a", "n.a.", "nan", "null"}
+    {"-", "–", "—", ".", "..", "...", "…", ":", "*", "?", "na", "n/a", "n.a.", "nan", "null"}
 )
 
 
 @lru_cache(maxsize=4096)
 def is_figure(value: Any) -> bool:
     """What a column of numbers may hold, including the signs for no number."""
-    return (
-        not isinstance(value, str)
-        or is_number(value)
-        or value in ERRORS
-        or value.strip().lower() in _NO_FIGURE
-    )
+    return not isinstance(value, str) or is_number(value) or _is_no_figure(value)
+
+
+def _is_no_figure(value: Any) -> bool:
+    return isinstance(value, str) and (value in ERRORS or value.strip().lower() in _NO_FIGURE)
 
 
 @dataclass(frozen=True)
@@ -81,10 +80,14 @@ class Head:
         with_figures = [line for line in self.lines if line.figures]
         self.usual_width = statistics.median_high(len(line.cells) for line in with_figures or self.lines)
         data = [line for line in with_figures if len(line.cells) * 2 >= self.usual_width]
+        figures = Counter(at for line in data for at in line.figures)
+        filled, anywhere = (
+            Counter(at for line in lines for at in line.cells) for lines in (data, self.lines)
+        )
+        real = {at for line in data for at in line.figures if not _is_no_figure(line.cells[at])}
         self.numeric = frozenset(
-            at for at in columns[:_COLUMNS]
-            if sum(at in line.figures for line in data) * 2 > sum(at in line.cells for line in data)
-        )  # fmt: skip
+            at for at in real if figures[at] * 2 > filled[at] and figures[at] * 5 >= anywhere[at]
+        )
         self._first = min((min(line.cells) for line in data), default=columns[0])
 
     def guess(self, spec: InputTable, fixed_top: bool) -> tuple[int, int]:

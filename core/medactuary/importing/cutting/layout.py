@@ -10,7 +10,7 @@ from medactuary.importing.cells import address, name_key, quoted
 from medactuary.importing.cutting.headers import Head, Line, column_names, filled_counts
 from medactuary.importing.grid import Area, Grid
 from medactuary.importing.recipe import how_to_set
-from medactuary.importing.words import starts_a_note
+from medactuary.importing.words import is_total, starts_a_note
 
 # Rows that are looked at one by one, at the foot of a table or after a blank row.
 _MOST_LOOKS = 500
@@ -78,7 +78,7 @@ def find_layout(
     _drop_repeated_headers(layout)
     if within.bottom is None:
         _end_at_next_table(layout)
-        _drop_notes(layout)
+        _drop_notes(layout, counts)
     elif within.bottom + 1 in filled and len(layout.line(within.bottom + 1).figures) * 2 > len(
         layout.numeric
     ):
@@ -158,24 +158,31 @@ def _end_at_next_table(layout: Layout) -> None:
             return
 
 
-def _drop_notes(layout: Layout) -> None:
+def _drop_notes(layout: Layout, counts: Ints) -> None:
     rows, start = layout.rows, len(layout.rows)
+    if len(rows) < 2:
+        return
+    usual = int(np.median(counts[rows[:_MOST_LOOKS]]))
+    # Where the labels of the data look like notes, such as 'a) Dental', looks say nothing.
+    telling = not _is_labelled(layout.line(rows[0]))
     for at in range(len(rows) - 1, max(len(rows) - _MOST_LOOKS, 0), -1):
         line = layout.line(rows[at])
-        sparse = len(line.cells) <= max(len(layout.columns) // 2, 1) and not line.figures
-        labelled = starts_a_note(line.first) or (line.first.endswith(":") and len(line.cells) <= 2)
-        if not sparse and not (labelled and len(line.figures) <= 1):
+        labelled = telling and _is_labelled(line) and len(line.figures) <= 1 and not is_total(line.first)
+        sparse = len(line.cells) <= max(usual // 2, bool(layout.numeric)) and not line.figures
+        if not (sparse or labelled):
             break
         # A bare label directly under the data may be a row whose other cells are blank.
         if labelled or rows[at] > rows[at - 1] + 1 or len(line.first.split()) > 4 or ": " in line.first:
             start = at
-    if start < len(rows):
-        text = (
-            f"Not read: {counted(len(rows) - start, 'row')} of notes, "
-            f"from {quoted(layout.line(rows[start]).first)}."
-        )
-        layout.note("notes-below", "info", text, rows[start])
+    if notes := [layout.line(row) for row in rows[start:]]:
+        text = f"Not read: {counted(len(notes), 'row')} of notes, from {quoted(notes[0].first)}."
+        level: Level = "warning" if any(line.figures & layout.numeric for line in notes) else "info"
+        layout.note("notes-below", level, text, rows[start])
         layout.rows = rows[:start]
+
+
+def _is_labelled(line: Line) -> bool:
+    return starts_a_note(line.first) or (line.first.endswith(":") and len(line.cells) <= 2)
 
 
 def _find_headings(layout: Layout, spec: InputTable, counts: Ints) -> None:

@@ -67,6 +67,12 @@ def read_periods(column: Labels, rows: Ints, order: str, elsewhere: Callable[[],
             periods = (None if all(moments) else _numbered(texts, moments)) or _calendar(
                 texts, moments, positions
             )
+            if periods.per_year == 4 and texts_read[0] == f"{texts[0][:4]}Q{texts[0][-1]}" != texts[0]:
+                text = (
+                    f"{quoted(texts[0])} is read as a quarter, as no period goes beyond 4. "
+                    "Write months as 2024-01."
+                )
+                periods = periods.remarking("read-as-quarters", "info", text)
     return _noting_gaps(replace(periods, steps=periods.steps[positions]))
 
 
@@ -85,8 +91,6 @@ def _fiscal(texts: Sequence[str]) -> Periods | None:
     years = [fiscal_year(text) for text in texts]
     # A lone 2011-12 is December; 2010-11 beside it makes both years.
     if not all(years) or (len(texts) == 1 and "/" not in texts[0] and read_moment(texts[0])):
-        return None
-    if all(text.isdigit() and len(text) == 4 for text in texts):
         return None
     return Periods(np.array(years), 1, lambda step: f"{step}/{(step + 1) % 100:02}")
 
