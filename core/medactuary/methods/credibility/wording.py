@@ -200,8 +200,8 @@ def _departures(study: Study) -> Iterator[Notice]:
         yield Notice("differs-from-actuar", "info", text)
     if isinstance(fit, TrendFit) and fit.off_centre.any():
         text = (
-            f"The history of {study.some_groups(fit.off_centre)} lies far from the centre of time, so level and "
-            "slope are weighed together. R's actuar weighs them separately, and gives other figures."
+            f"The history of {study.some_groups(fit.off_centre)} lies far from the centre of time, so level "
+            "and slope are weighed together. R's actuar weighs them separately, and gives other figures."
         )
         yield Notice("differs-from-actuar", "info", text)
 
