@@ -10,7 +10,7 @@ from pytest import approx
 from medactuary.methods.severity.bootstrap import RESAMPLERS, Resampled, bootstrap_limits
 from medactuary.methods.severity.fit_tests import complete_tests
 from medactuary.methods.severity.intervals import Moments, closed_form
-from medactuary.methods.severity.land import land_offsets
+from medactuary.methods.severity.land import land_offsets, unbiased_factor
 from medactuary_resources import EXAMPLES
 
 
@@ -28,6 +28,15 @@ def test_land_matches_mpmath_from_two_costs_to_100000(precise):
             np.array([float(case["size"])]), np.array([float(case["log_sd"])]), case["level"]
         )
         assert found[:, 0] == approx(case["offsets"], rel=1e-7)
+
+
+def test_the_estimate_beside_lands_interval_is_unbiased(analyse):
+    moments = Moments.of(np.random.default_rng(1).lognormal(-0.5, 1, (20_000, 6)))
+    assert np.mean(np.exp(moments.log_mean) * unbiased_factor(moments.size, moments.log_sd)) == approx(
+        1, abs=0.012
+    )
+    # With two costs it is their mean, where exp(ȳ + s²/2) would be 950 billion.
+    assert analyse([10, 90_000]).headlines[0].value == approx(45_005)
 
 
 @pytest.mark.parametrize("data", ["stays", "stages"])

@@ -70,7 +70,7 @@ def test_the_grid_gives_a_map_and_the_papers_main_findings(analyse, epa):
     assert coverage["nonparametric-percentile", 15] < coverage["nonparametric-studentized", 15] - 0.05
     (layer,) = report.charts[0].layers
     assert isinstance(layer, HeatMap)
-    assert layer.values[4, 2] == best.paper_coverage[100, 1]
+    assert layer.values[4, 2] == best.paper_coverage[100, 1] - 0.95
 
 
 def test_the_study_takes_each_groups_own_n_and_sigma_and_changes_no_interval(analyse, epa):

@@ -26,6 +26,7 @@ from medactuary.methods.severity.intervals import (
     cox_misses,
     unlog,
 )
+from medactuary.methods.severity.land import unbiased_factor
 from medactuary.methods.severity.lognormal import Lognormal, fit_lognormal, profile_limits
 from medactuary.methods.severity.rivals import SMALLEST_COMPARED_SIGMA, Rival, fit_gamma, fit_weibull
 from medactuary.methods.severity.tail import Correction, correct
@@ -239,7 +240,9 @@ def _closed_forms(
         moments = Moments.joined([Moments.of(group.costs[None]) for group in batch])
         limits = closed_form(moments, level)
         estimates = dict.fromkeys(limits, unlog(moments.log_mean + moments.log_sd**2 / 2))
-        estimates |= {"large-sample": moments.mean, "naive": unlog(moments.log_mean)}
+        median = unlog(moments.log_mean)
+        unbiased = median * unbiased_factor(moments.size, moments.log_sd)
+        estimates |= {"land": unbiased, "large-sample": moments.mean, "naive": median}
         for at, group in enumerate(batch):
             found[group.label] = {
                 name: Interval(estimates[name][at], *limits[name][:, at]) for name in limits

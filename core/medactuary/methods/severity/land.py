@@ -27,6 +27,16 @@ def land_offsets(size: Floats, log_sd: Floats, level: float) -> Floats:
     return _offset(root, size, log_sd)
 
 
+def unbiased_factor(size: Floats, log_sd: Floats) -> Floats:
+    """Finney's series: times exp(ȳ), it is the unbiased estimate of the mean with the least variance.
+
+    It tends to exp(s²/2), which a handful of costs can make absurdly large.
+    """
+    k = np.arange(400)[:, None]
+    ratios = (size - 1) ** 2 * log_sd**2 / (2 * size * (size - 1 + 2 * k) * (k + 1))
+    return 1 + np.cumprod(ratios, axis=0).sum(axis=0)
+
+
 def _offset(x: Floats, size: Floats, log_sd: Floats) -> Floats:
     """In standard errors from the estimate, stretched so that the far limits of tiny samples are in reach."""
     return log_sd**2 / 2 + np.sinh(x) * log_sd * np.sqrt(1 / size + log_sd**2 / (2 * (size - 1)))

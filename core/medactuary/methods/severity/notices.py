@@ -110,7 +110,7 @@ def _rejected(fitted: Sequence[Assessment]) -> Iterator[Notice]:
             "not-lognormal",
             "warning",
             f"The lognormal is rejected for {names(plain)}, so the recommended interval assumes no shape. "
-            f"Do not use Cox's or Land's there: for {names([worst])} they centre on "
+            f"Do not use Cox's or Land's there: for {names([worst])} Cox's centres on "
             f"{money(worst.intervals['cox'].estimate)}, against a recorded mean of "
             f"{money(worst.answer.estimate)}.",
         )

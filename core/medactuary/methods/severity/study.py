@@ -209,8 +209,8 @@ def _maps(records: Records, level: float) -> list[Chart]:
     by_paper = {cell: papers_best(record, level) for cell, record in records.items()}
     holding = {cell: narrowest_holding(record, level) for cell, record in records.items()}
     views: list[tuple[str, str, Mapping[Cell, str | None]]] = [
-        ("study_best", "The best interval by the paper's measure", by_paper),
-        ("study_best", "The narrowest interval that holds its level", holding),
+        ("study_best", "Best by the paper's measure", by_paper),
+        ("study_best", "Narrowest that holds its level", holding),
         *(("study", TITLES[name], dict.fromkeys(records, name)) for name in next(iter(records.values()))),
     ]
     return [_map(name, view, records, picks, level) for name, view, picks in views]
@@ -224,14 +224,23 @@ def _map(name: str, view: str, records: Records, picks: Mapping[Cell, str | None
             at = SIZES.index(cell.size), SIGMAS.index(cell.sigma)
             held[at] = found.held
             label = f"{_short(interval)}\n" if name == "study_best" else ""
-            texts[at] = f"{label}{show(found.held, Format.PERCENT, 1)} · {found.median_width:.3g}"
+            width = f"{found.median_width:.3g}" if found.median_width < 999 else "999+"
+            texts[at] = f"{label}{show(found.held, Format.PERCENT, 1)} · {width}"
     key = " P is the parametric bootstrap and NP the nonparametric." if name == "study_best" else ""
     return Chart(
         name,
-        "Coverage study: the best interval" if name == "study_best" else "Coverage study: every interval",
+        "Coverage study",
         Axis("σ of the log costs", labels=tuple(f"{sigma:g}" for sigma in SIGMAS)),
         Axis("Sample size n", labels=tuple(map(str, SIZES))),
-        (HeatMap("Real coverage", held, Format.PERCENT, level, tuple(map(tuple, texts))),),
+        (
+            HeatMap(
+                f"Real coverage less {show_level(level)}",
+                held - level,
+                Format.PERCENT,
+                0,
+                tuple(map(tuple, texts)),
+            ),
+        ),
         view=view,
         note=f"Each cell gives real coverage, then median width as a multiple of the mean.{key}",
     )
