@@ -77,7 +77,7 @@ def against_jags(plan: str) -> None:
     found = METHOD.run(inputs, workspace.options).table("diagnostics")
     effective = min(found["ess_bulk"].min(), found["ess_tail"].min())
     rate = effective / seconds(lambda: METHOD.run(inputs, workspace.options))
-    record(f"{plan}: our worst R-hat", found["rhat"].max(), "", "under 1.01")
+    record(f"{plan}: our worst R-hat, less 1", found["rhat"].max() - 1, "", "under 0.01")
     record(f"{plan}: our effective draws, worst parameter", rate, "a second")
     for form, words, draws in (("paper", "the paper's parameters", 10_000), ("ours", "our parameters", 2000)):
         taken, effective, rhat = jags(plan, form, draws)
@@ -106,7 +106,9 @@ def large_plan(classes: int = 70, periods: int = 230) -> None:
     taken = seconds(lambda: reports.append(METHOD.run(workspace.inputs, workspace.options)), 1)
     name = f"{classes} classes, {periods} periods"
     record(f"{name}: the default run", taken, "s")
-    record(f"{name}: worst R-hat", reports[0].table("diagnostics")["rhat"].max(), "", "under 1.01")
+    record(
+        f"{name}: worst R-hat, less 1", reports[0].table("diagnostics")["rhat"].max() - 1, "", "under 0.01"
+    )
     record(f"{name}: peak memory", peak_megabytes(), "MB", "under 500")
 
 

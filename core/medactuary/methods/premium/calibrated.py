@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from medactuary.analysis import Floats, Progress
+from medactuary.analysis import Floats, Progress, portion
 from medactuary.methods.premium.class_shares import ClassShares, draw_shares, filter_shares
 from medactuary.methods.premium.declaration import PremiumOptions
 from medactuary.methods.premium.full import MOST_EXPECTED
@@ -68,10 +68,12 @@ def calibrated(
     gaps = np.diff(future.steps, prepend=history.steps[-1])
     dispersion, drifts = draw_shares(shares, gaps, count, rng)
     weights = population.expected / population.expected.sum(axis=1, keepdims=True)
-    insured = draw_factors(plan, gaps, weights, count, rng)
+    insured = draw_factors(plan, gaps, weights, count, rng, portion(progress, 0.2, 0.4))
     insured *= exposure
     # The plan's factor holds all that is unsure about the total, so the classes' errors must cancel in it.
-    insured *= drifts[priced] / np.maximum(latest @ drifts / latest.sum(), 1e-9)
+    insured /= np.maximum(latest @ drifts / latest.sum(), 1e-9)
+    insured *= drifts[priced]
+    del drifts
     # Drawn twice from the same seed, first for that total, so that no array of all pairs is held.
     seed = int(rng.integers(2**63))
 
@@ -81,7 +83,7 @@ def calibrated(
 
     total, pairs = np.zeros(count), np.argwhere(history.observed)
     for done, (service, group) in enumerate(pairs):
-        progress(0.3 + 0.2 * done / len(pairs), "Calibrated approach")
+        progress(0.4 + 0.1 * done / len(pairs), "Calibrated approach")
         total += past[service, group] / past.sum() * errors(service, group)
 
     amount, pairs = np.zeros((len(priced), count)), np.argwhere(future.covered[:, priced])

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from medactuary.analysis import Floats, Ints
+from medactuary.analysis import Floats, Ints, Progress
 
 _PAPER_WEIGHT = 0.5
 # Standard deviations per period, and the prior chance that each is zero outside the paper's model.
@@ -115,7 +115,7 @@ def filter_level(observed: Floats, noise_variance: Floats, steps: Ints, class_dr
 
 
 def draw_factors(
-    found: PlanLevel, gaps: Ints, weights: Floats, count: int, rng: np.random.Generator
+    found: PlanLevel, gaps: Ints, weights: Floats, count: int, rng: np.random.Generator, progress: Progress
 ) -> Floats:
     """[class, draw]: actual over expected cost, averaged over the future with [class, period] weights."""
     picked = rng.choice(found.chance.size, count, p=found.chance.ravel())
@@ -132,6 +132,7 @@ def draw_factors(
 
     factors = np.zeros((len(weights), count))
     for period, gap in enumerate(gaps):
+        progress(period / len(gaps), "Calibrated approach")
         kind = rng.choice(len(_EFFECT_WIDTH), count, p=_KIND_CHANCE[1]) * tails
         step = np.hypot(drift * _DRIFT_WIDTH[kind], found.class_drift)
         error += gap * trend + math.sqrt(gap) * step * rng.standard_normal(count)

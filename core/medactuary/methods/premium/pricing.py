@@ -68,7 +68,7 @@ def work_out(
         share = portion(progress, 0, 0.35)
         population, fan = forecast_population(history, future, options, monitor, for_population, share)
     # The calibrated costs have long tails and are cheap to draw, so a small plan gets several times as many.
-    repeats = int(np.clip(_CHEAP_DRAWS // (count * future.covered.sum()), 1, 8))
+    repeats = int(np.clip(_CHEAP_DRAWS // (count * max(future.covered.sum(), len(future.steps) // 2)), 1, 8))
     prices = price(
         history, future, population, options, for_prices, portion(progress, 0.35, 0.5), monitor, repeats
     )

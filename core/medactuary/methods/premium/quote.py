@@ -27,6 +27,7 @@ def with_plan(by_class: Floats) -> Floats:
 def quote_of_draws(amount: Floats, exposure: Floats, level: float) -> Quote:
     """From [class, draw] arrays. The plan's premium is the quantile of the sum, not a sum of quantiles."""
     cost = with_plan(amount)
-    cost /= with_plan(exposure)
+    cost[:-1] /= exposure
+    cost[-1] /= exposure.sum(axis=0)
     lower, premium = np.array([np.quantile(np.sort(row), [1 - level, level]) for row in cost]).T
     return Quote(cost.mean(axis=1), lower, premium, cost)
