@@ -13,6 +13,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
 from medactuary.analysis import InputError, Place
+from medactuary.filing.workspace import Workspace
 from medactuary.version import __version__
 from medactuary_desktop.dialogs import ErrorDialog
 from medactuary_desktop.theme import apply_theme, icon
@@ -98,9 +99,22 @@ def _write_report(file: Path, target: Path) -> int:
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     _application()
     filing = open_filing(file)
-    workspaces = tuple(each if each.current else each.computed() for each in filing.workspaces)
+    # A tab that still lacks a table is left out, as it is in the window, unless there is nothing else.
+    unfinished = [each for each in filing.workspaces if _unfinished(each)]
+    wanted = [each for each in filing.workspaces if each not in unfinished] or unfinished
+    workspaces = tuple(each if each.current else each.computed() for each in wanted)
     write_pdf(replace(filing, workspaces=workspaces), target)
+    for note in (
+        *filing.notices,
+        *(f"{each.method.title} lacks a table and is left out." for each in unfinished),
+    ):
+        print(note, file=sys.stderr)
     return 0
+
+
+def _unfinished(workspace: Workspace) -> bool:
+    problem = workspace.problem
+    return workspace.result is None and problem is not None and problem.code == "missing-table"
 
 
 def _lacks_display() -> bool:

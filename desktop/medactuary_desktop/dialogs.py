@@ -1,13 +1,14 @@
 """Questions and messages that wait for an answer."""
 
 import platform
+import re
 import traceback
 from pathlib import Path
 
 from PySide6.QtCore import Qt, qVersion
 from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QPlainTextEdit, QWidget
 
-from medactuary.analysis import InputError
+from medactuary.analysis import InputError, Notice
 from medactuary.version import __version__
 from medactuary_desktop.widgets import Sign, button, column, ems, label, row, size_to
 
@@ -65,10 +66,15 @@ def file_to_write(parent: QWidget, title: str, suggestion: Path, kinds: str) -> 
     return path
 
 
+def remedy_of(error: InputError) -> str:
+    """Without the aside that tells how to do it on the command line."""
+    return re.sub(r" \(--[^()]*\)", "", error.remedy)
+
+
 def explanation(error: BaseException) -> str:
     """A failure in words for a banner."""
     if isinstance(error, InputError):
-        return str(error)
+        return str(Notice(error.code, "error", f"{error.text} {remedy_of(error)}", error.place))
     if isinstance(error, MemoryError):
         return "There is not enough memory for this. Close other programs, or use fewer rows or simulations."
     return f"An unexpected error ({type(error).__name__}) stopped this. Your data and options are unchanged."

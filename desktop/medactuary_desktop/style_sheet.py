@@ -76,6 +76,8 @@ QComboBox { combobox-popup: 0; }
 QComboBox::drop-down { border: none; width: 24px; }
 QComboBox::down-arrow { image: url("$icons/down.svg"); }
 QComboBox QAbstractItemView { background: $surface; border: 1px solid $edge; outline: none; }
+QComboBox QAbstractItemView::item { padding: 4px; }
+QComboBox QAbstractItemView::item:selected { background: $selection; color: $text; }
 QCheckBox { spacing: 8px; }
 QCheckBox::indicator, QListView::indicator {
     width: 14px; height: 14px; border: 1px solid $edge; border-radius: 3px; background: $surface;
@@ -114,8 +116,8 @@ QHeaderView::section, QTableCornerButton::section {
     border-right: 1px solid $line; border-bottom: 1px solid $line;
 }
 QHeaderView::section:horizontal { color: $text; }
-QHeaderView::up-arrow { image: url("$icons/down.svg"); width: 12px; }
-QHeaderView::down-arrow { image: url("$icons/up.svg"); width: 12px; }
+QHeaderView::up-arrow { image: url("$icons/up.svg"); width: 12px; }
+QHeaderView::down-arrow { image: url("$icons/down.svg"); width: 12px; }
 QListWidget[look="contents"] { background: transparent; border: none; outline: none; }
 QListWidget[look="contents"]::item { padding: 6px 0; border-radius: 5px; }
 QListWidget[look="contents"]::item:hover { background: $info; }

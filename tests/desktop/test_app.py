@@ -35,6 +35,7 @@ def endless(method, inputs, options, progress):
 def driven():
     window = open_window()
     faults.extend(name for name in ("scipy", "openpyxl") if name in sys.modules)
+    window.menus.manual.show()
     for tab in window.tabs:
         tab.data.open_first_example()
     def close():

@@ -99,6 +99,12 @@ def test_a_table_is_pasted_into_an_empty_tab(window, experience):
     assert "007" in set(window.tab.controller.workspace.current.report.table("estimates")["group"])
 
 
+def test_numbers_written_as_text_are_shown_as_they_were_read(window, experience):
+    experience.write_text(experience.read_text().replace(",", ";").replace(";30000\n", ";30.000,50\n"))
+    drop(window, experience)
+    assert cells(page_of(window).editor.grid)[0] == ["007", "2020", "100", "30,000.5"]
+
+
 def test_only_local_files_can_be_dropped(window):
     assert not drop(window, QUrl("https://example.invalid/data.csv"))
 
@@ -131,6 +137,7 @@ def test_a_bad_cell_is_one_click_away_and_can_be_corrected_undone_and_redone(win
     press(window.tab.guidance, "Go to the cell")
     at = editor.grid.currentIndex()
     assert at.data() == "n/a?"
+    assert editor.grid.cells.headerData(at.row(), Qt.Orientation.Vertical) == "21"
 
     QLocale.setDefault(QLocale("de_DE"))
     type_in_cell(editor.grid, at.row(), at.column(), "104.000,25")
@@ -222,6 +229,16 @@ def test_a_table_gains_a_column_for_a_role_that_its_file_lacks(loaded):
     loaded.settle()
     completion = loaded.tab.controller.workspace.inputs["experience"].numbers("completion")
     assert completion[~np.isnan(completion)].tolist() == [0.8]
+
+
+def test_a_blank_column_named_like_a_role_counts_once_it_is_typed_in(window, experience):
+    experience.write_text(
+        experience.read_text().replace("\n", ",\n").replace("Amount,", "Amount,completion") + ","
+    )
+    drop(window, experience)
+    type_in_cell(page_of(window).editor.grid, 0, 4, "0.8")
+    window.settle()
+    assert window.tab.controller.workspace.inputs["experience"].numbers("completion")[0] == 0.8
 
 
 def test_several_columns_are_ticked_by_keyboard(qtbot, loaded):

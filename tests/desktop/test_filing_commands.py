@@ -125,6 +125,20 @@ def test_member_rows_can_be_left_out_and_are_asked_for_again(window, user, path,
     assert window.tab.controller.problem is None
 
 
+def test_the_pdf_can_be_cancelled_and_says_what_it_leaves_out(loaded, user, experience, tmp_path):
+    loaded.tabs[1].data.open_files([experience])
+    loaded.settle()
+    user.files += [tmp_path / "report.pdf"] * 2
+    press(loaded, "Export PDF…")
+    keys("Esc")
+    loaded.settle()
+    assert not (tmp_path / "report.pdf").exists()
+    press(loaded, "Export PDF…")
+    loaded.settle()
+    assert (tmp_path / "report.pdf").exists()
+    assert "Premium" in loaded.banner.text
+
+
 def test_two_workbooks_are_compared(saved, user, path, tmp_path):
     saved.tab.controller.set_option("estimator", "iterative")
     saved.settle()

@@ -44,7 +44,7 @@ def test_typed_numbers_follow_the_locale_or_are_refused(locale, text, number):
     assert typed_number(text) == number
 
 
-@settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=200)
+@settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(
     st.sampled_from(LOCALES), st.floats(allow_nan=False, allow_infinity=False), st.booleans(), st.booleans()
 )

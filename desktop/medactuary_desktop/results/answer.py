@@ -10,7 +10,7 @@ from medactuary.analysis import Format, Headline
 from medactuary_desktop.numbers import local
 from medactuary_desktop.widgets import column, empty_out, ems, framed, label
 
-_LONG = 18  # characters; a longer answer is words, which would not fit in large type
+_LONG = 12  # characters of words that fit in large type
 
 
 class Headlines(QWidget):
@@ -48,7 +48,7 @@ class Headlines(QWidget):
 
 def _card(headline: Headline) -> QFrame:
     shown = local(headline.value, headline.format)
-    figure = label(shown, "figure" if len(shown) <= _LONG else "heading")
+    figure = label(shown, "heading" if isinstance(headline.value, str) and len(shown) > _LONG else "figure")
     figure.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
     layout = column(label(headline.label, "strong"), figure, spacing=2, margins=(14, 10, 14, 10))
     if headline.error and 0 < headline.error < math.inf:

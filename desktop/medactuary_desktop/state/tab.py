@@ -15,7 +15,7 @@ from medactuary_desktop.jobs import JobRunner
 from medactuary_desktop.state.activity import Activity
 from medactuary_desktop.state.history import History
 from medactuary_desktop.state.reading import Reading, Unguessed
-from medactuary_desktop.state.typing_in import blank_source, with_blank_column
+from medactuary_desktop.state.typing_in import begun_columns, blank_source, with_blank_column
 from medactuary_desktop.user_profile import log
 
 _EDITED = "edited-in-window"
@@ -149,7 +149,8 @@ class TabController(QObject):
     def start_blank(self, name: str) -> None:
         spec = self.method.table(name)
         source = blank_source(spec, self.workspace)
-        self.read(lambda progress: [check_source(source, spec, Recipe(), progress=progress)])
+        recipe = Recipe(mapping={name: (name,) for name in source.headers})  # a blank column is never guessed
+        self.read(lambda progress: [check_source(source, spec, recipe, progress=progress)])
 
     def remove(self, name: str) -> None:
         self._drop_draft(name)
@@ -170,7 +171,9 @@ class TabController(QObject):
                 f"{self.method.table(name).title}: edited in MedActuary after being read from {source.file}."
             )
             source = replace(source, notices=(*source.notices, Notice(_EDITED, "info", text)))
-        self._check(name, what, source, self.draft(name)[1])
+        before, recipe = self.draft(name)
+        begun = begun_columns(self.method.table(name), before, source, recipe)
+        self._check(name, what, source, replace(recipe, mapping={**recipe.mapping, **begun}))
 
     def map_role(self, name: str, role: str, headers: tuple[str, ...]) -> None:
         """Of roles that exclude each other, the latest wins."""

@@ -4,11 +4,12 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from medactuary.analysis import InputTable, Kind, Role
 from medactuary.filing.workspace import Workspace
-from medactuary.importing import SourceTable
+from medactuary.importing import Recipe, SourceTable
 
 
 def blank_source(spec: InputTable, workspace: Workspace) -> SourceTable:
@@ -43,6 +44,18 @@ def with_blank_column(source: SourceTable, role: Role) -> SourceTable:
         columns=(*source.columns, _blanks(role, len(source))),
         origins=source.origins + in_no_file,
     )
+
+
+def begun_columns(
+    spec: InputTable, before: SourceTable, after: SourceTable, recipe: Recipe
+) -> dict[str, tuple[str]]:
+    """Unmapped roles whose own column, blank as in a template, has just had its first entry."""
+    free = {role.name for role in spec.roles if not recipe.mapping.get(role.name)} - set(spec.one_of)
+    return {
+        header.lower(): (header,)
+        for header, old, new in zip(before.headers, before.columns, after.columns, strict=False)
+        if header.lower() in free and old is not new and pd.isna(old).all() and not pd.isna(new).all()
+    }
 
 
 def _blanks(role: Role, length: int) -> NDArray[Any]:

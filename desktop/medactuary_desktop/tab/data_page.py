@@ -81,13 +81,18 @@ class DataPage(QWidget):
         summary = framed(column(self.record, self._notices, spacing=2, margins=(10, 6, 10, 6)), "card")
         layout = column(heading, self.mapping, summary, self.editor, spacing=10, margins=PAGE_MARGINS)
         layout.setStretchFactor(self.editor, 1)
-        self.setLayout(column(scrolled(framed(layout))))
+        self._area = scrolled(framed(layout))
+        self.setLayout(column(self._area))
 
         self.mapping.mapped.connect(partial(controller.map_role, spec.name))
         self.mapping.column_wanted.connect(partial(controller.add_column, spec.name))
         self.editor.edited.connect(partial(controller.edit, spec.name))
         controller.changed.connect(self._refresh)
         self._refresh()
+
+    def go_to(self, row: int, column: int) -> None:
+        self.editor.go_to(row, column)
+        self._area.ensureWidgetVisible(self.editor.grid)
 
     def _refresh(self) -> None:
         table = self._controller.workspace.tables.get(self._spec.name)
@@ -97,6 +102,9 @@ class DataPage(QWidget):
         self._origin.setText(origin(table.record))
         self.import_button.setEnabled(table.book is not None)
         self.mapping.show_mapping(source.headers, recipe, table.guessed)
+        # A table that was started here has nothing to choose, and nothing to reconcile with.
+        self.mapping.setVisible(bool(source.file) or len(source.headers) < len(self._spec.roles))
+        self.record.setVisible(bool(source.file))
         self.record.setText(reconciliation(table.record))
         notices = [notice.text for notice in sorted(table.notices, key=lambda notice: notice.level == "info")]
         if (more := len(notices) - _MOST_NOTICES) > 0:
@@ -106,6 +114,8 @@ class DataPage(QWidget):
         self._notices.setText("\n".join(notices))
         self._notices.setVisible(bool(notices))
         self.editor.show_source(source, recipe)
+        if self._controller.settled:
+            self.editor.show_as_read(table)
         place = table.problem.place if table.problem else None
         known = place is not None and place.row is not None and place.column is not None
         self.editor.grid.cells.faulty = (place.row or 0, place.column or 0) if place and known else None

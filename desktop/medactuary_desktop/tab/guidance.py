@@ -4,10 +4,11 @@ from collections.abc import Callable
 from functools import partial
 
 from medactuary.analysis import InputError, Place
-from medactuary_desktop.dialogs import ErrorDialog, explanation
+from medactuary_desktop.dialogs import ErrorDialog, explanation, remedy_of
 from medactuary_desktop.results.checks import way_to
 from medactuary_desktop.state.tab import TabController
 from medactuary_desktop.tab.data_actions import DataActions
+from medactuary_desktop.tables.editor import row_label
 from medactuary_desktop.widgets import Banner, Offer
 
 
@@ -75,11 +76,14 @@ class Guidance(Banner):
         """An option is named by its label, and a cell that is in no file by its row and column."""
         if not isinstance(error, InputError):
             return explanation(error)
-        place, text = error.place, f"{error.text} {error.remedy}"
+        place, text = error.place, f"{error.text} {remedy_of(error)}"
         table = self._controller.workspace.tables.get(place.table)
+        if table and error.code == "unmapped-role":
+            return f"{table.spec.title}: {error.text} Choose it in the lists above the cells."
         if table and place.row is not None and place.column is not None and not (place.file and place.cell):
-            return f"{table.spec.title}, row {place.row + 1}, {table.source.headers[place.column]}: {text}"
-        return text if place.option else str(error)
+            row, header = row_label(table.source, place.row), table.source.headers[place.column]
+            return f"{table.spec.title}, row {row}, {header}: {text}"
+        return text if place.option else explanation(error)
 
     def _ways(self, error: Exception) -> list[Offer]:
         if not isinstance(error, InputError):

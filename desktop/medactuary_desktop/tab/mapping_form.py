@@ -38,10 +38,10 @@ class RoleField(QWidget):
         self.setLayout(column(title, self.editor, spacing=2))
 
     def show_mapping(self, headers: tuple[str, ...], mapped: tuple[str, ...], state: str) -> None:
-        """`state` is needed, guessed, optional or nothing."""
+        """`state` is 'needed', 'or this', 'guessed', 'optional' or nothing."""
         absent = tuple(header for header in mapped if header not in headers)
         self._state.setText("not found" if absent else state)
-        wrong = bool(absent) or state == "needed"
+        wrong = bool(absent) or state in ("needed", "or this")
         restyle(self._state, "look", "danger" if wrong else "changed" if state == "guessed" else "muted")
         restyle(self.editor, "wrong", "yes" if wrong else "")
         if isinstance(self.editor, Several):
@@ -90,6 +90,7 @@ class MappingForm(QWidget):
                 state = "guessed" if role.name in guessed else ""
             else:
                 state = "needed" if role.required or role.name in lacking else "optional"
+                state = "or this" if role.name in lacking[1:] else state
             self.fields[role.name].show_mapping(headers, mapped, state)
 
     def resizeEvent(self, event: QResizeEvent) -> None:

@@ -78,7 +78,10 @@ class MethodTab(QStackedWidget):
         if not self.isVisible():
             return
         if self.controller.in_use:
-            self.setCurrentWidget(self.workbench)
+            if self.currentWidget() is not self.workbench:
+                self.setCurrentWidget(self.workbench)
+                if self.isAncestorOf(self.window().focusWidget()):
+                    self.workbench.results.tabBar().setFocus()
             if self._wanted is not None:
                 name, self._wanted = self._wanted, None
                 self.workbench.look_at(name)

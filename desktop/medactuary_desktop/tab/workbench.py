@@ -82,7 +82,7 @@ class Workbench(QSplitter):
         elif place.table in self._controller.workspace.tables:
             self.look_at(place.table)
             if place.row is not None and place.column is not None:
-                self.page(place.table).editor.go_to(place.row, place.column)
+                self.page(place.table).go_to(place.row, place.column)
 
     def _refresh(self) -> None:
         controller = self._controller

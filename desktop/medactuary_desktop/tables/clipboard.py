@@ -97,4 +97,8 @@ def clipboard_text() -> str:
 
 def clipboard_cells() -> list[list[str]]:
     """A blank line is one blank cell, as a spreadsheet copies it."""
-    return [line or [""] for line in csv.reader(io.StringIO(clipboard_text(), newline=""), "excel-tab")]
+    text = clipboard_text()
+    try:
+        return [line or [""] for line in csv.reader(io.StringIO(text, newline=""), "excel-tab", strict=True)]
+    except csv.Error:  # a stray quotation mark
+        return [line.split("\t") for line in text.splitlines()]

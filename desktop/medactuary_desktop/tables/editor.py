@@ -1,14 +1,16 @@
 """An input table that can be typed and pasted into. It proposes a new table; the tab keeps the history."""
 
 from collections.abc import Mapping
+from functools import partial
+from string import ascii_uppercase
 from typing import Any
 
 import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QKeySequence
 
-from medactuary.analysis import Format, InputTable, Kind, Role
-from medactuary.importing import Recipe, SourceTable
+from medactuary.analysis import Format, InputTable, Kind, Role, decimals_for
+from medactuary.importing import ImportedTable, Recipe, SourceTable
 from medactuary_desktop.entry import typed_number
 from medactuary_desktop.jobs import JobRunner
 from medactuary_desktop.tables.clipboard import clipboard_cells
@@ -29,6 +31,7 @@ class TableEditor(TableView):
         self._spec = spec
         self._source = SourceTable((), ())
         self._roles: dict[str, Role] = {}
+        self._read: ImportedTable | None = None
         self.grid.cells.editable = True
         self.grid.cells.typed.connect(
             lambda row, column, text: self._enter("the edit", {(row, column): text})
@@ -51,9 +54,28 @@ class TableEditor(TableView):
             return
         edited = source.origins is self._source.origins
         remapped, self._source, self._roles = roles != self._roles, source, roles
+        self.grid.cells.row_label = partial(row_label, source)
         pairs = zip(source.headers, source.columns, strict=True)
         columns = tuple(_shown(header, values, roles.get(header)) for header, values in pairs)
         self.show_columns(self._spec.title, columns, edited=edited and not remapped)
+
+    def show_as_read(self, table: ImportedTable) -> None:
+        """Numbers that the file holds as text, such as 1.234,5, are shown and copied as they were read."""
+        if table is self._read or table.source is not self._source or table.problem:
+            return
+        self._read, shown = table, self.grid.cells.columns
+        texts = [number for number, each in enumerate(shown) if each.format and each.values.dtype == object]
+
+        def done(typed: SourceTable) -> None:
+            if self.grid.cells.columns is shown:
+                columns = list(shown)
+                for number in texts:
+                    header = typed.headers[number]
+                    columns[number] = _shown(header, typed.columns[number], self._roles[header])
+                self.show_columns(self._spec.title, tuple(columns), edited=True)
+
+        if texts:
+            self.activity.start("numbers", "Reading the numbers", lambda _: table.typed(), done)
 
     def paste(self) -> None:
         """From the top left of the selection, adding rows as needed. One value fills the whole selection."""
@@ -139,6 +161,13 @@ class TableEditor(TableView):
         self.delete_button.setEnabled(self.grid.selectionModel().hasSelection())
 
 
+def row_label(source: SourceTable, row: int) -> str:
+    """A row's number in the user's file, so that it agrees with the cells that messages name."""
+    if not source.file or row >= len(source):
+        return str(row + 1)
+    return source.place(row, 0).cell.lstrip(ascii_uppercase) or "new"
+
+
 def _shown(header: str, values: Any, role: Role | None) -> ShownColumn:
     if role is None:
         return ShownColumn(header, values, unused=True, caption="not used")
@@ -154,5 +183,7 @@ def _decimals(values: Any) -> int:
     sample = values[:: len(values) // 2000 + 1]
     numbers = np.array([value for value in sample.tolist() if isinstance(value, float)])
     numbers = numbers[np.abs(numbers) < 1e15]
-    enough = (d for d in range(_MOST_DECIMALS) if np.allclose(numbers, numbers.round(d), rtol=1e-12, atol=0))
-    return next(enough, _MOST_DECIMALS)
+    enough = (
+        d for d in range(_MOST_DECIMALS + 1) if np.allclose(numbers, numbers.round(d), rtol=1e-12, atol=0)
+    )
+    return next(enough, max(decimals_for(numbers, Format.NUMBER), 2))

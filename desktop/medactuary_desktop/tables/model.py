@@ -1,5 +1,6 @@
 """A lazy model over column arrays: only the cells in view are ever worded."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -35,6 +36,7 @@ class ColumnsModel(QAbstractTableModel):
         # For each row on screen, its row in the columns.
         self.rows: Ints = np.arange(0)
         self.editable = False
+        self.row_label: Callable[[int], str] = lambda row: str(row + 1)
         # The row and column of a cell that stops the run.
         self.faulty: tuple[int, int] | None = None
 
@@ -44,8 +46,8 @@ class ColumnsModel(QAbstractTableModel):
         return len(self.columns[0].values) if self.columns else 0
 
     def show(self, columns: tuple[ShownColumn, ...], rows: Ints) -> None:
-        """With the same shape as before, the selection, the scroll position and any open editor stay."""
-        if rows.size and (len(columns), len(rows)) == (len(self.columns), len(self.rows)):
+        """With the same rows as before, the selection, the scroll position and any open editor stay."""
+        if rows.size and len(columns) == len(self.columns) and np.array_equal(rows, self.rows):
             self.columns, self.rows = columns, rows
             self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(columns) - 1)
             return
@@ -85,7 +87,7 @@ class ColumnsModel(QAbstractTableModel):
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
         if orientation == Qt.Orientation.Vertical:
             if role == _DISPLAY and section < len(self.rows):
-                return str(self.rows[section] + 1)
+                return self.row_label(int(self.rows[section]))
             return _RIGHT if role == _ALIGN else None
         if section >= len(self.columns):
             return None

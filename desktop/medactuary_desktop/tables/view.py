@@ -33,7 +33,7 @@ class _RowNumbers(QHeaderView):
         self._cells = cells
 
     def sizeHint(self) -> QSize:
-        return QSize(self.fontMetrics().horizontalAdvance(f"{self._cells.length:02}") + 24, 0)
+        return QSize(self.fontMetrics().horizontalAdvance(f"{2 * self._cells.length:03}") + 20, 0)
 
 
 class Grid(QTableView):
@@ -77,7 +77,11 @@ class Grid(QTableView):
                 rows = [*rows[:3], filled.argmax(), filled.argmin()]
             else:
                 rows = sorted(rows, key=lambda row: len(str(shown.values[row])))[-5:]
-            texts = [*shown.heading.split("\n"), *(shown.text(index)[:80] for index in rows)]
+            # A header leaves room for the sign of sorting.
+            texts = [
+                *(f"{line}m" for line in shown.heading.split("\n")),
+                *(shown.text(index)[:80] for index in rows),
+            ]
             widest = max(map(metrics.horizontalAdvance, texts)) + padding
             least = ems(self, 5) if shrink else self.columnWidth(number)
             self.setColumnWidth(number, max(least, min(widest, ems(self, 36))))

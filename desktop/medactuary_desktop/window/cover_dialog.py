@@ -10,7 +10,7 @@ from medactuary_desktop.widgets import button, column, ems, framed, label, row, 
 
 _HINTS = {
     "entity": "The insurer or fund",
-    "valuation_date": "31 December 2025",
+    "valuation_date": "Such as 31 December 2025",
     "purpose": "What the figures are for",
     "status": "Draft, reviewed or final",
     "reliances": "Data and work of others that you relied on",

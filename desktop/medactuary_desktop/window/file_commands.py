@@ -210,6 +210,11 @@ class FileCommands(QObject):
         export = PdfExport(window.runner, self._document.filing, path, self)
         export.progressed.connect(partial(self._activity.advance, "pdf"))
         export.done.connect(partial(window.say, f"Exported {path}"))
+        if unrun := [
+            tab.method.title for tab in self._document.tabs if tab.in_use and not tab.workspace.result
+        ]:
+            text = f"The report leaves out what has not been run: {', '.join(unrun)}."
+            export.done.connect(partial(window.tell, "caution", text))
         export.failed.connect(self._activity.failed)
         for ending in (export.done, export.failed, export.cancelled):
             ending.connect(lambda *_: self._activity.end("pdf"))

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent, QKeySequence
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QStackedWidget
 
 from medactuary_desktop.activity_bar import ActivityBar
@@ -51,8 +51,12 @@ class MainWindow(Shell):
 
         self.pdf_button = button("Export PDF…", self.files.export_pdf, tip="The report of all tabs (Ctrl+P)")
         self.save_button = button("Save workbook", self.files.save, tip="All tabs in one Excel file (Ctrl+S)")
-        cover = button("Cover…", self.files.edit_cover, tip="Entity, valuation date, author and notes")
-        top = row(self.bar, None, cover, self.pdf_button, self.save_button, margins=(6, 0, 12, 0))
+        self._cover_button = button(
+            "Cover…", self.files.edit_cover, tip="Entity, valuation date, author and notes"
+        )
+        top = row(
+            self.bar, None, self._cover_button, self.pdf_button, self.save_button, margins=(6, 0, 12, 0)
+        )
         top.setStretch(0, 100)
         self.setCentralWidget(framed(column(framed(top, "top"), self.banner, self._stack, spacing=0)))
         self.progress = ActivityBar(self.document.activity)
@@ -70,6 +74,14 @@ class MainWindow(Shell):
         self.restoreGeometry(settings.layout("window"))
         names = [controller.method.name for controller in self.document.tabs]
         self.bar.setCurrentIndex(names.index(last) if (last := settings.text("tab")) in names else 0)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """On a narrow screen the methods come first; the File menu has these commands too."""
+        super().resizeEvent(event)
+        extras = (self._cover_button, self.pdf_button)
+        needed = sum(part.sizeHint().width() + ems(self, 1) for part in (self.bar, self.save_button, *extras))
+        for extra in extras:
+            extra.setVisible(self.width() >= needed)
 
     def focusNextPrevChild(self, forwards: bool) -> bool:
         tab_in_order(self.centralWidget())

@@ -10,6 +10,7 @@ from PySide6.QtGui import (
     QTextBlock,
     QTextCursor,
     QTextFormat,
+    QTextFrameFormat,
     QTextTable,
 )
 from PySide6.QtWidgets import QLineEdit, QTextBrowser, QWidget
@@ -40,7 +41,9 @@ class Manual(QWidget):
         self.browser = QTextBrowser(openLinks=False)
         self.browser.setAccessibleName("Page of the manual")
         side = column(self.search, self.contents, self._back, margins=(10, 10, 10, 10))
-        self.setLayout(row(framed(side), self.browser, spacing=0))
+        layout = row(framed(side), self.browser, spacing=0)
+        layout.setStretch(1, 1)
+        self.setLayout(layout)
         size_to(self, 78, 54)
 
         self.browser.anchorClicked.connect(self.follow)
@@ -123,8 +126,21 @@ class Manual(QWidget):
             if isinstance(table, QTextTable):
                 rules = table.format()
                 rules.setBorderCollapse(True)
-                rules.setBorderBrush(QColor(colours().line))
                 rules.setCellPadding(5)
+                rules.setBorder(0)
+                rules.setTopMargin(6)
+                rules.setBottomMargin(10)
                 table.setFormat(rules)
+                _rule_rows(table)
         whole.endEditBlock()
         self.browser.moveCursor(QTextCursor.MoveOperation.Start)
+
+
+def _rule_rows(table: QTextTable) -> None:
+    for number in range(table.rows() * table.columns()):
+        cell = table.cellAt(*divmod(number, table.columns()))
+        rule = cell.format().toTableCellFormat()
+        rule.setBottomBorder(1)
+        rule.setBottomBorderStyle(QTextFrameFormat.BorderStyle.BorderStyle_Solid)
+        rule.setBottomBorderBrush(QColor(colours().line))
+        cell.setFormat(rule)
