@@ -24,7 +24,7 @@ from medactuary.methods.solvency.experience import Experience
 from medactuary.methods.solvency.model import CostModel, CountModel
 from medactuary.methods.solvency.plan import Plan
 
-_WORK = 800_000
+_WORK = 500_000
 
 
 @dataclass(frozen=True, eq=False)

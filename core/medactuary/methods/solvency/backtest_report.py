@@ -76,15 +76,16 @@ def _verdict(
     gaps, off = _gaps(test), _off(test)
     if not test.actual[-1]:
         return Check("model-check", title, "caution", "The terms pay nothing on the observed episodes.")
-    text = f"The model's reimbursement is {gaps[-1]:+.1%} from what the terms pay on the observed episodes"
+    side = "more" if gaps[-1] > 0 else "less"
+    text = f"The model pays {abs(gaps[-1]):.1%} {side} than the terms pay on the observed episodes"
     if not off.any():
-        return Check("model-check", title, "pass", f"{text}, and no branch is off by more than chance or 5%.")
+        return Check("model-check", title, "pass", f"{text}. Each branch is within 5%, or within chance.")
     worst = [at for at in np.argsort(-np.abs(test.modelled - test.actual)[:-1]) if off[at]]
-    text += f"; it is off in {listed(labels[at] for at in worst)}." if worst else "."
+    text += f", and is off in {listed(labels[at] for at in worst)}." if worst else "."
     if best != used:
         text += (
-            f" The gaps by branch add up to {show(test.misfit, Format.PERCENT, 1)}; with {best[1]} costs and "
-            f"{best[0]} counts they add up to {show(tests[best].misfit, Format.PERCENT, 1)}."
+            f" The gaps by branch add up to {test.misfit:.1%}; with {best[1]} costs and {best[0]} counts "
+            f"they add up to {tests[best].misfit:.1%}."
         )
     status: Status = "fail" if off[-1] and abs(gaps[-1]) > _GROSS else "caution"
     return Check("model-check", title, status, text)
@@ -93,8 +94,8 @@ def _verdict(
 def _spread(test: Backtest) -> Check:
     title, modelled = "Spread between families", test.sd[-1]
     text = (
-        f"The observed families imply a standard deviation of {show(test.actual_sd, Format.MONEY)} for the year "
-        f"of the data, and the model's {show(modelled, Format.MONEY)}."
+        f"The observed families imply a standard deviation of {show(test.actual_sd, Format.MONEY)} "
+        f"for the year of the data, and the model's {show(modelled, Format.MONEY)}."
     )
     if test.actual_sd > max(_WIDER * modelled, modelled + 2 * test.actual_sd_error):
         return Check("spread", title, "caution", f"{text} The model understates process risk.")
@@ -102,7 +103,8 @@ def _spread(test: Backtest) -> Check:
 
 
 def _by_branch(labels: tuple[str, ...], test: Backtest) -> Table:
-    verdicts = np.where(_off(test), np.where(test.modelled > test.actual, "too high", "too low"), "close")
+    near = np.where(np.abs(test.modelled - test.actual) <= _MATERIAL * test.actual, "close", "within chance")
+    verdicts = np.where(_off(test), np.where(test.modelled > test.actual, "too high", "too low"), near)
     chance = "The standard deviation of one year's actual figure, if the model is right."
     columns = [
         (Column("branch", "Branch", Format.TEXT), list(labels)),
@@ -150,8 +152,8 @@ def _choices(
         (Column("used", "Used", Format.FLAG), [choice == used for choice in tests]),
     ]
     note = (
-        "The best has the smallest gaps by branch; a lower AIC is better too. The observed families imply a "
-        "standard deviation as given in the check of the spread. Empirical costs have no AIC."
+        "The best has the smallest gaps by branch. A lower AIC is better too, but it weighs the many small "
+        "episodes more than the money. Empirical costs have no AIC."
     )
     return Table.of("model_choice", "Which model fits best", columns, note=note)
 

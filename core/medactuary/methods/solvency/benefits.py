@@ -59,7 +59,7 @@ class Terms:
             total = paid.sum(axis=0)
             paid *= _share(np.clip(total - self.annual_deductible, 0, self.annual_cap), total)
         for branch in np.flatnonzero(np.isfinite(self.family_cap)):
-            total = np.bincount(family, paid[branch])
+            total = np.asarray(np.bincount(family, paid[branch]), dtype=float)
             paid[branch] *= _share(np.minimum(total, self.family_cap[branch]), total)[family]
         if self.specific.retention == inf:
             return paid, paid

@@ -70,7 +70,8 @@ def _headlines(
 ) -> tuple[Headline, ...]:
     figures, errors, level = outcome.figures, outcome.errors, show_level(questions.level)
     which = " and ".join(filter(None, [", ".join(risks[:-1]), risks[-1]]))
-    sentence = f"With {which} risk, {level} of years cost no more than this above the expected {_money(figures.mean)}."
+    sentence = f"With {which} risk, {level} of years cost at most this much more than the expected "
+    sentence += f"{_money(figures.mean)}."
     found = [Headline(f"Capital, VaR {level}", figures.capital[0], Format.MONEY, sentence, errors.capital[0])]
     at = questions.measures.index(("ES", 0.99))
     sentence = "The worst 1% of years cost this much more than expected, on average."
@@ -124,7 +125,7 @@ def _capital(questions: Questions, outcome: Outcome) -> Table:
             help="The measure less contributions.",
         ),
     ]
-    note = "Capital is the value at risk (VaR) or expected shortfall (ES) less the mean; shortfall is less contributions."
+    note = "Value at risk (VaR) or expected shortfall (ES), less the mean (capital) or less contributions."
     return Table.of("capital", "Capital", columns, note=note)
 
 

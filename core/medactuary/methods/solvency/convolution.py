@@ -7,20 +7,22 @@ year holds at most one are kept out of it, and put back as that amount on top of
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from medactuary.analysis import Floats
+from medactuary.analysis import Floats, Ints
 
 # A distribution is held as its quantiles at these normal scores.
 SCORES = np.linspace(-5.5, 5.5, 441)
-_GRID = 16_384
-_FIRST_WAVES, _MOST_WAVES = 64, 4096
-_VANISHED = 1e-9
+# Points of the grid for each wave.
+_FINENESS = 16
+_FIRST_WAVES, _MOST_WAVES = 64, 2048
+# Waves are added until the upper half of them are this small, and are then tapered off.
+_VANISHED = 3e-4
 # The grid's margin each side, in standard deviations.
 _MARGIN = 12
 # Beyond this score the branches' shares are too small a ratio to compute, and are held.
 _SHARES_TO = 4.5
 
 
-class Inaccurate(Exception):  # noqa: N818
+class Inaccurate(Exception):
     """The fast engine cannot vouch for its answer. The text says why, to follow "because"."""
 
 
@@ -47,7 +49,7 @@ class Convolution:
             raise Inaccurate("its families are too unlike each other to be pooled")
         low = mean - _MARGIN * np.sqrt(spread)
         width = 2 * (mean - low) + 2 * near[-1]
-        self._grid = low + width * np.arange(_GRID) / _GRID
+        self._low = low
         self._waves = np.zeros((len(near), 0), dtype=complex)
         self._t = np.zeros(0)
         while True:
@@ -55,10 +57,13 @@ class Convolution:
             self._t = np.append(self._t, more)
             self._waves = np.hstack([self._waves, np.exp(-1j * np.outer(near, more))])
             whole = self._transforms(body)[1]
-            if np.abs(whole[-len(whole) // 4 :]).max() < _VANISHED:
+            if np.abs(whole[len(whole) // 2 :]).max() < _VANISHED:
                 break
             if len(self._t) >= _MOST_WAVES:
-                raise Inaccurate("the plan is so small, or its tail so long, that its total is not smooth")
+                raise Inaccurate(
+                    "the plan has so few families, or so long a tail, that its total is not smooth"
+                )
+        self._grid = np.linspace(low, low + width, _FINENESS * max(len(self._t), 128), endpoint=False)
         masses = self._invert(whole)
         if abs(masses @ (self._grid - mean) ** 2 / (spread - excess) - 1) > 2e-3:
             raise Inaccurate("its transform does not give back the variance that went in")
@@ -88,8 +93,8 @@ class Convolution:
         inside = self._invert(np.array([np.sum(self._apply(one) * others, axis=0) for one in near]))
         _, masses, order = self._with_rare(chances, self._invert(whole))
         rare = amounts[:, self._cut :] @ self._sizes
-        rare += np.outer(near.sum(axis=1) @ self._sizes, masses[_GRID:])
-        parts = np.cumsum(np.hstack([inside * masses[:_GRID].sum(), rare])[:, order], axis=1)
+        rare += np.outer(near.sum(axis=1) @ self._sizes, masses[len(self._grid) :])
+        parts = np.cumsum(np.hstack([inside * masses[: len(self._grid)].sum(), rare])[:, order], axis=1)
         below = np.maximum.accumulate(np.cumsum(masses[order]))
         scores = np.clip(SCORES, -_SHARES_TO, _SHARES_TO)
         lower, upper = ndtr(scores - 0.05), ndtr(scores + 0.05)
@@ -104,13 +109,16 @@ class Convolution:
         """Of one family of each stratum, and of the plan, measured from the start of the grid."""
         families = self._apply(body)
         families[families == 0] = 1e-300
-        whole = np.exp(self._sizes @ np.log(families) + 1j * self._t * self._grid[0])
+        # Size and angle apart: the complex logarithm is several times slower.
+        size, angle = self._sizes @ np.log(np.abs(families)), self._sizes @ np.angle(families)
+        whole = np.exp(size + 1j * (angle + self._t * self._low))
         return families, whole * (1 + self._excess * self._t**2 / 2)
 
     def _invert(self, transform: Floats) -> Floats:
-        return np.fft.irfft(transform, _GRID)
+        # A taper this flat at 0 leaves the first seven moments as they are.
+        return np.fft.irfft(transform * np.exp(-30 * (self._t / self._t[-1]) ** 8), len(self._grid))
 
-    def _with_rare(self, chances: Floats, masses: Floats) -> tuple[Floats, Floats, Floats]:
+    def _with_rare(self, chances: Floats, masses: Floats) -> tuple[Floats, Floats, Ints]:
         """The values and masses of the grid and then of the rare amounts, and the order that sorts them."""
         rare = chances[self._cut :] @ self._sizes
         values = np.concatenate([self._grid, self._knots[self._cut :] + masses @ self._grid])

@@ -23,7 +23,8 @@ class Gamma:
 
     def moment_above(self, power: int, bound: Floats) -> Floats:
         """E[e^power; e > bound]."""
-        return poch(self.shape, power) / self.shape**power * gammaincc(self.shape + power, self.shape * bound)
+        whole = float(poch(self.shape, power)) / self.shape**power
+        return whole * np.asarray(gammaincc(self.shape + power, self.shape * bound), dtype=float)
 
 
 @dataclass(frozen=True)

@@ -133,13 +133,13 @@ def describe_covariates(
 ) -> tuple[Covariate, ...]:
     """Decide how each of the members' covariates enters the models."""
     frame = members.several.get("covariates", pd.DataFrame())
-    headers = {name.casefold() for name in frame}
+    headers = {name.casefold() for name in map(str, frame)}
     if strangers := [name for name in codes if name.casefold() not in headers]:
         remedy = f"Choose among {listed(frame)}." if headers else "Map some covariates first."
         text = f"{listed(strangers)} is not among the covariates."
         raise InputError("unknown-covariate", text, remedy, Place(option="categorical"))
     found: list[Covariate] = []
-    for name in frame:
+    for name in map(str, frame):
         column, place = frame[name], members.locate(0, name)
         if column.nunique(dropna=False) < 2:
             text = f"The covariate '{name}' is the same for every member, so it is left out."
@@ -166,7 +166,7 @@ def covariate_values(covariates: tuple[Covariate, ...], table: CheckedTable, not
     """`values[covariate, member]` for the members of the data, or for next year's."""
     frame = table.several.get("covariates", pd.DataFrame())
     # An exact header wins over one that is only alike.
-    headers = {_spelling(name): name for name in frame} | {name: name for name in frame}
+    headers = {_spelling(name): name for name in map(str, frame)} | {name: name for name in map(str, frame)}
     values = np.empty((len(covariates), len(table)))
     for row, covariate in zip(values, covariates, strict=True):
         header = headers.get(covariate.name) or headers.get(_spelling(covariate.name))
@@ -228,7 +228,8 @@ def _curve_values(curve: Curve, table: CheckedTable, header: str, notices: list[
         raise InputError("covariate-kind", text, "Give numbers in both tables.", table.first(words, header))
     values = column.to_numpy(dtype=float)
     if (blank := np.isnan(values)).any() and not curve.blanks:
-        text = f"'{header}' is blank for {int(blank.sum()):,} of next year's members; {curve.centre:.6g} is used."
+        text = f"'{header}' is blank for {int(blank.sum()):,} of next year's members. "
+        text += f"They are priced at {curve.centre:.6g}, the middle of the data."
         notices.append(Notice("new-level", "warning", text, table.first(blank, header)))
     if (outside := (values < curve.low) | (values > curve.high)).any():
         text = (

@@ -24,7 +24,7 @@ from medactuary.methods.solvency.uncertainty import ParameterRisk, mean_one
 
 # The pilot moves every log frequency, and then every log cost, down and up by this.
 _STEP = 0.15
-_PILOT_WORK = 1_000_000
+_PILOT_WORK = 500_000
 _SAMPLED_CELLS, _SAMPLED_ERRORS = 200, 200
 
 
@@ -33,15 +33,19 @@ class Direction:
     # The errors in log frequency and log cost at one standard deviation along it, [branch, cell].
     frequency: Floats
     cost: Floats
-    # What the other directions add, as shares: to the mean, as a variance of the mean, and to the
-    # process variance.
+    # Frequency and cost are independent but move together along it, so they offset each other across it.
+    offset: Floats
+    # What the other directions add, as shares: to each branch's mean and the plan's, as a variance of
+    # the mean, and to the process variance.
+    branch_shifts: Floats
     shift: float
     scatter: float
     inflation: float
 
     def rates(self, fitted: Rates, z: float) -> Rates:
         """The expected rates, given this many standard deviations along the direction."""
-        return fitted.times(*(mean_one(z * error, error**2) for error in (self.frequency, self.cost)))
+        frequency, cost = (mean_one(z * error, error**2) for error in (self.frequency, self.cost))
+        return fitted.times(frequency * self.offset, cost)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,14 +70,23 @@ def find_direction(plan: Plan, risk: ParameterRisk, rng: Generator, progress: Pr
     spread = claims / np.maximum(claims.sum(axis=1, keepdims=True), 1e-300)
     slopes, mean = pilot.slopes.mean(axis=0).sum(axis=2), max(pilot.retained.sum(), 1e-300)
     # A factor with mean 1 moves the mean only as far as the terms make it concave or convex.
-    shift = np.sum((pilot.bends - slopes) * np.sum(np.minimum(across, 1) * spread, axis=2)) / 2 / mean
+    shifts = np.sum((pilot.bends - slopes) * np.sum(np.minimum(across, 1) * spread, axis=2), axis=0) / 2
     # The halves of the pilot disagree as much as the direction is off.
     miss = (one - other) / 2
     missed = (miss @ miss - (miss @ unit) ** 2) / mean**2
-    elasticities = np.clip(slopes / np.maximum(pilot.retained, 1e-300), 0, 5)
+    elasticities = np.divide(slopes, pilot.retained, out=np.ones(slopes.shape), where=pilot.retained > 0)
+    elasticities = np.clip(elasticities, 0, 5)
     weights = spread * pilot.retained[:, None] / mean
     scatter = missed + _second_order(risk, unit, weights, elasticities, across, rng)
-    return Direction(along[0], along[1], float(shift), float(scatter), _inflation(plan, across[1]))
+    return Direction(
+        frequency=along[0],
+        cost=along[1],
+        offset=np.exp(-np.clip(elasticities[1, :, None] * along[0] * along[1], -1, 1)),
+        branch_shifts=np.divide(shifts, pilot.retained, out=np.zeros(len(shifts)), where=pilot.retained > 0),
+        shift=float(shifts.sum() / mean),
+        scatter=float(scatter),
+        inflation=_inflation(plan, across[1]),
+    )
 
 
 def _pilot(plan: Plan, rng: Generator, progress: Progress) -> _Pilot:

@@ -4,14 +4,16 @@ from dataclasses import dataclass
 
 from numpy.random import Generator
 
-from medactuary.analysis import InputError, Place, Progress
+from medactuary.analysis import InputError, Place, Progress, portion
 from medactuary.methods.solvency.convolution import Inaccurate
 from medactuary.methods.solvency.fast import simulate_fast
 from medactuary.methods.solvency.literal import simulate_literally, usual_years
-from medactuary.methods.solvency.measures import Outcome, Questions
+from medactuary.methods.solvency.measures import Outcome
 from medactuary.methods.solvency.options import SolvencyOptions
-from medactuary.methods.solvency.plan import Plan
-from medactuary.methods.solvency.uncertainty import Risks
+from medactuary.methods.solvency.prepared import Prepared
+
+# The literal simulation keeps every year of every branch.
+_MOST_BRANCH_YEARS = 25_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,26 +25,24 @@ class Simulation:
     doubt: str = ""
 
 
-def simulate(
-    plan: Plan,
-    risks: Risks,
-    questions: Questions,
-    options: SolvencyOptions,
-    *,
-    rng: Generator,
-    progress: Progress,
-) -> Simulation:
-    if plan.exact_moments[0] <= 0:
-        text = "Under these benefit terms the plan pays nothing."
-        raise InputError(
-            "nothing-paid", text, "Check the deductibles, coinsurance and caps.", Place(table="benefits")
-        )
-    fast, literal = rng.spawn(2)
-    doubt = ""
+def simulate(ready: Prepared, options: SolvencyOptions, *, rng: Generator, progress: Progress) -> Simulation:
+    plan, risks, questions = ready.plan, ready.risks, ready.questions
+    years = options.years or usual_years(plan)
+    if years * plan.branches > _MOST_BRANCH_YEARS:
+        text = f"{years:,} years of {plan.branches} branches would not fit in memory."
+        remedy = f"Give at most {_MOST_BRANCH_YEARS // plan.branches:,} years."
+        raise InputError("too-many-years", text, remedy, Place(option="years"))
+    (fast, literal), doubt, reached = rng.spawn(2), "", 0.0
+
+    def watched(fraction: float, step: str) -> None:
+        nonlocal reached
+        reached = fraction
+        progress(fraction, step)
+
     if options.engine == "fast":
         try:
             outcome, doubt = simulate_fast(
-                plan, risks, questions, options.precision, rng=fast, progress=progress
+                plan, risks, questions, options.precision, rng=fast, progress=watched
             )
             return Simulation(outcome, "fast", doubt)
         except Inaccurate as reason:
@@ -51,7 +51,7 @@ def simulate(
         text = f"The fast engine cannot be used, because {doubt}. " if doubt else ""
         text += "The literal simulation draws every episode, so it always has process risk."
         raise InputError("needs-process-risk", text, "Add process to the risks.", Place(option="risks"))
-    years = options.years or usual_years(plan)
-    return Simulation(
-        simulate_literally(plan, risks, questions, years, rng=literal, progress=progress), "literal", doubt
+    outcome = simulate_literally(
+        plan, risks, questions, years, rng=literal, progress=portion(progress, reached, 1)
     )
+    return Simulation(outcome, "literal", doubt)

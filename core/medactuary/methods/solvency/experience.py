@@ -1,4 +1,4 @@
-"""From the checked tables to the members and episodes that the models see, with all that is left out named."""
+"""The members and episodes that the models see, with all that is left out named."""
 
 from dataclasses import dataclass
 
@@ -78,6 +78,12 @@ def read_experience(inputs: Inputs, options: SolvencyOptions, notices: list[Noti
     table, episodes = inputs["members"], inputs["episodes"]
     covariates = describe_covariates(table, options.categorical, options.curves == "spline", notices)
     exposure = _exposure(table)
+    if (long := exposure > _ONE_YEAR).any():
+        text = (
+            f"Exposure is above one year for {counted(int(long.sum()), 'member')}; next year is one year at "
+            "most. If the column is in months or days, convert it to years, or the result is far too low."
+        )
+        notices.append(Notice("long-exposure", "warning", text, table.first(long, "exposure")))
     member = _members_of_episodes(table, episodes, exposure, notices)
     amount = _amounts(episodes, member, options.negative_amounts, notices)
     kept = (member >= 0) & (amount != 0)
@@ -102,12 +108,6 @@ def next_year(inputs: Inputs, experience: Experience, notices: list[Notice]) -> 
         _limit_size(experience.covariates, len(experience.branches), len(table), table)
         return _members(table, experience.covariates, _exposure(table), notices)
     members = experience.members
-    if (long := _exposure(inputs["members"]) > _ONE_YEAR).any():
-        text = (
-            f"Exposure is above one year for {counted(int(long.sum()), 'member')}, who count for one year "
-            "next year. If the column is in months or days, convert it: the result is far too low."
-        )
-        notices.append(Notice("long-exposure", "warning", text, inputs["members"].first(long, "exposure")))
     exposure = np.where(members.exposure > _ONE_YEAR, 1.0, members.exposure)
     return Members(members.family, exposure, members.values, members.cells)
 

@@ -28,13 +28,13 @@ from medactuary.methods.solvency.uncertainty import Risks
 
 # Work is counted in episodes, and is for an error of 0.5%; other targets scale it.
 _USUAL_PRECISION = 0.005
-_FIRST_WORK, _LEAST_WORK, _MOST_WORK = 8e6, 2e6, 2e8
+_FIRST_WORK, _LEAST_WORK, _MOST_WORK = 4e6, 5e5, 2e8
 # The mean's standard error is to be this share of the mean, for the usual precision.
 _MEAN_PRECISION = 1.5e-4
 # The allowance for the lattice and the parabolas, as a share of the distance from the mean.
-_LEAST_ALLOWANCE, _MOST_ALLOWANCE = 0.001, 0.01
+_LEAST_ALLOWANCE, _MOST_ALLOWANCE = 0.001, 0.02
 # The most that the other directions may add to the variance.
-_MOST_CORRECTION = 0.04
+_MOST_CORRECTION = 0.06
 # Standard errors by which a simulated moment may miss the exact one.
 MOST_DEVIATION = 5.0
 
@@ -99,7 +99,7 @@ def _estimate(
     means, cover, step = branch_means[:, :, 2].sum(axis=2), plan.terms.aggregate, "Combining the families"
     if not np.all(means > 0):
         raise Inaccurate("the plan almost never pays anything")
-    process, states = "process" in risks.names, min(means.shape[1], 5)
+    process, states = "process" in risks.names, mixture.shaped
     rarity, convolutions = min(1e-4, (1 - questions.level) / 50), []
     for state in range(states if process else 0):
         progress(0.0, step)
@@ -116,7 +116,7 @@ def _estimate(
         by_risk = [each.ranked()[0] for each in years]
         if stretch:
             by_risk = [replace(d, values=d.values + stretch * (d.values - d.mean)) for d in by_risk]
-        paid, retained = mixture.expected(branch_means[sample, :, 1:])
+        paid, retained = mixture.expected(branch_means[sample, :, 1:], correction)
         scale = by_risk[-1].mean / retained.sum()
         own, claims = (variance(samples[sample][at], pool.knots, pool.sizes) - excess[at] for at in (0, -1))
         exact = branch_means[sample, 0, 0].sum(), np.sqrt(max(claims, 0))

@@ -101,7 +101,7 @@ def _coefficients(experience: Experience, parts: list[_Part], terms: list[str]) 
     ]
     largest = experience.branches[int(np.argmax(np.bincount(experience.branch)))]
     note = (
-        "The relativity of the base is its episodes a year, its odds or its mean cost; the others multiply it. "
+        "The base's relativity is its episodes a year, its odds or its mean cost; the others multiply it. "
         f"Odds are against '{largest}'. A spline's coefficients are its heights at the knots."
     )
     return Table.of("coefficients", "Coefficients and relativities", columns, note=note, detail=True)
@@ -119,7 +119,8 @@ def _thin(experience: Experience, counts: CountModel, costs: CostModel) -> list[
     names, found = np.array(experience.branches, dtype=object), []
     fewest = EPISODES_PER_COEFFICIENT * experience.members.cells.design.shape[1]
     if costs.thin.all():
-        text = f"Every branch is thin (under {fewest} costs): the covariates do not act on cost, and one spread serves all."
+        text = f"Every branch is thin (under {fewest} costs), so the covariates do not act on cost "
+        text += "and the branches share one spread."
         found.append(Notice("thin-branch", "warning", text))
     elif costs.thin.any():
         text = (
@@ -128,7 +129,8 @@ def _thin(experience: Experience, counts: CountModel, costs: CostModel) -> list[
         )
         found.append(Notice("thin-branch", "warning", text))
     if counts.thin.any():
-        text = f"With under {fewest} episodes, {listed(names[counts.thin], 10)} get no frequency pattern of their own."
+        text = f"Too thin (under {fewest} episodes) for the covariates to act on frequency branch by branch: "
+        text += f"{listed(names[counts.thin], 10)}."
         found.append(Notice("thin-counts", "info", text))
     if (unpriced := np.bincount(experience.branch, experience.priced) == 0).any():
         text = f"No episode of {listed(names[unpriced])} has an amount. The mean of all episodes stands in."
@@ -152,7 +154,7 @@ def _troubles(parts: list[_Part], terms: list[str], branches: tuple[str, ...]) -
             Notice("poisson", "info", f"The counts{which} show no overdispersion, so they are Poisson.")
         )
     if not usable.all():
-        text = f"Left out as collinear with other terms, or for want of data: {listed(np.array(terms)[~usable])}."
+        text = f"Left out as collinear with other terms, or empty: {listed(np.array(terms)[~usable])}."
         found.append(Notice("collinear", "warning", text))
     if held:
         text = (

@@ -188,14 +188,14 @@ def _working(options: SolvencyOptions, rules: RuleSet, table: Table, next_premiu
         return Step(name, title, format, frame[name].to_numpy(), formula)
 
     premium, reserve = "{premium_sigma}*{premium_volume}", "{reserve_sigma}*{reserve_volume}"
-    whole = "({premium_volume}+{reserve_volume})"
+    whole, larger = "({premium_volume}+{reserve_volume})", "MAX({next_premium},{last_premium})"
     root = f"SQRT(({premium})^2+2*{{correlation}}*{premium}*{reserve}+({reserve})^2)"
     steps = (
         filed("basis", "Basis", Format.TEXT),
         given("next_premium", "Next year's premium", next_premium),
         given("last_premium", "Last year's premium", options.last_premium),
         given("future_premium", "Future premiums", options.future_premium),
-        filed("premium_volume", "Premium volume", Format.MONEY, "MAX({next_premium},{last_premium})+{future_premium}"),
+        filed("premium_volume", "Premium volume", Format.MONEY, larger + "+{future_premium}"),
         filed("reserve_volume", "Reserve volume", Format.MONEY),
         given("diversification", "DIV", options.diversification, Format.NUMBER),
         given("diversifiable", "Diversifiable share", rules.diversifiable, Format.PERCENT),
@@ -206,7 +206,7 @@ def _working(options: SolvencyOptions, rules: RuleSet, table: Table, next_premiu
         filed("sigma", "σ", Format.PERCENT, f"IF({whole}=0,0,{root}/{whole})"),
         given("multiple", "Multiple", rules.multiple, Format.NUMBER),
         filed("capital", "Capital", Format.MONEY, "{multiple}*{sigma}*{volume}"),
-    )  # fmt: skip
+    )
     return Working("standard_formula", "Standard formula", steps, note=rules.source)
 
 

@@ -75,7 +75,8 @@ def fit_counts(design: Floats, groups: Groups, counts: Floats, *, flat: bool = F
 
     def poisson(beta: Floats) -> tuple[float, Floats, Floats]:
         mu = means(beta)
-        return total @ np.log(mu) - size @ mu, by_cell(total - size * mu) @ x, _gram(x, by_cell(size * mu))
+        value = float(total @ np.log(mu) - size @ mu)
+        return value, by_cell(total - size * mu) @ x, _gram(x, by_cell(size * mu))
 
     def negative_binomial(at: Floats) -> tuple[float, Floats, Floats]:
         mu, theta = means(at[:-1]), np.exp(at[-1])
@@ -106,8 +107,8 @@ def fit_counts(design: Floats, groups: Groups, counts: Floats, *, flat: bool = F
     else:
         likelihood, perfect = poisson(best.coefficients)[0], xlogy(values, values) - values
     covariance = best.covariance(_gram(x, by_cell(size * mu / (1 + mu / theta))))
-    deviance = 2 * (members @ perfect - likelihood)
-    likelihood -= members @ gammaln(values + 1)
+    deviance = 2 * float(members @ perfect - likelihood)
+    likelihood -= float(members @ gammaln(values + 1))
     return _fit(best, covariance, fitted, theta, deviance, likelihood, extra_parameters=theta < inf)
 
 
@@ -160,11 +161,11 @@ def fit_gamma(design: Floats, cell: Ints, amounts: Floats) -> Fit:
     """Gamma with log link. The likelihood is at the maximum-likelihood shape, to compare with others."""
     size, fitted = _occupied(design, cell)
     x, n = design[np.ix_(size > 0, fitted)], size[size > 0]
-    total = np.bincount(cell, amounts, len(design))[size > 0]
+    total = np.bincount(cell, amounts, len(design))[size > 0].astype(float)
 
     def gamma(beta: Floats) -> tuple[float, Floats, Floats]:
         eta = x @ beta
-        ratio = total * np.exp(-eta)
+        ratio = np.exp(-eta) * total
         return -ratio.sum() - n @ eta, (ratio - n) @ x, _gram(x, ratio)
 
     best = _from_level(gamma, log(amounts.mean()), x.shape[1])
@@ -187,12 +188,12 @@ def fit_lognormal(design: Floats, cell: Ints, amounts: Floats) -> Fit:
     x, logs, count = design[:, fitted], np.log(amounts), len(cell)
     total, gram = np.bincount(cell, logs, len(design)) @ x, _gram(x, size)
     best = _from_level(
-        lambda beta: (beta @ total - beta @ gram @ beta / 2, total - gram @ beta, gram),
+        lambda beta: (float(beta @ total - beta @ gram @ beta / 2), total - gram @ beta, gram),
         logs.mean(),
         len(gram),
     )
     residuals = logs - (x @ best.coefficients)[cell]
-    variance, squares = _mean_square(residuals, len(gram)), residuals @ residuals
+    variance, squares = _mean_square(residuals, len(gram)), float(residuals @ residuals)
     likelihood = -count / 2 * (log(2 * pi * max(squares / count, _LEAST_DISPERSION)) + 1) - logs.sum()
     covariance = variance * best.covariance(gram)
     covariance[0, 0] += variance**2 / (2 * max(count - len(gram), 1))

@@ -45,8 +45,8 @@ def simulate_literally(
 
     def figures(weights: Floats) -> Figures:
         each = [Distribution(values, weights[order]) for values, order in zip(ranked, orders, strict=True)]
-        mean = weights @ claims
-        exact = mean, np.sqrt(weights @ (claims - mean) ** 2)
+        mean = float(weights @ claims)
+        exact = mean, float(np.sqrt(weights @ (claims - mean) ** 2))
         return figures_of(each, plan.terms.aggregate, questions, (paid @ weights, retained @ weights), exact)
 
     resampled = []

@@ -33,7 +33,7 @@ class Distribution:
 
     def quantile(self, level: float) -> float:
         """The value at risk: the least value that is not exceeded with this probability."""
-        return float(self.values[min(np.searchsorted(self._below, level - 1e-12), len(self.values) - 1)])
+        return float(self.values[np.searchsorted(self._below[:-1], level - 1e-12)])
 
     def tail(self, level: float) -> Floats:
         """The weights of the worst 1 - level of the years, which add up to 1."""

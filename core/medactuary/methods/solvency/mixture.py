@@ -1,7 +1,7 @@
 """Process, parameter and trend risk together, from the plan's distribution in a few states of the world.
 
 The states lie `NODE` standard deviations either way along the parameter direction and the trend. A
-parabola runs through each pair and the fitted state, and a fixed lattice integrates over all the risks.
+parabola runs through each pair and its centre, and a fixed lattice integrates over all the risks.
 """
 
 from dataclasses import dataclass
@@ -24,15 +24,17 @@ _STRETCH = 1.6
 
 
 def states_of(fitted: Rates, risks: Risks, direction: Direction | None) -> list[Rates]:
-    """The fitted state; down and up for the parameters, then for the trend; and last, both up."""
-    states = [fitted]
+    """The fitted state, each risk's pair, each risk's centre, and with two risks both of them up.
+
+    A centre is not the fitted state: a lognormal factor with mean 1 has its median below 1.
+    """
+    lines = []
     if direction:
-        states += [direction.rates(fitted, z) for z in (-NODE, NODE)]
+        lines.append([direction.rates(fitted, z) for z in (-NODE, NODE, 0)])
     if "trend" in risks.names:
-        states += [fitted.times(cost=risks.trend_factor(z)) for z in (-NODE, NODE)]
-        if direction:
-            states.append(states[2].times(cost=risks.trend_factor(NODE)))
-    return states
+        lines.append([fitted.times(cost=risks.trend_factor(z)) for z in (-NODE, NODE, 0)])
+    both = [lines[0][1].times(cost=risks.trend_factor(NODE))] if len(lines) == 2 else []
+    return [fitted, *(state for line in lines for state in line[:2]), *(line[2] for line in lines), *both]
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +54,8 @@ class Mixture:
         self._names, self._direction = names, direction
         # The risks that have states of their own, and the first of each one's pair.
         self._pairs = {name: 1 + 2 * at for at, name in enumerate(n for n in names if n != "process")}
+        # The first so many states need their distribution; of the others, the mean is enough.
+        self.shaped = 1 + 2 * len(self._pairs)
         scores = ndtri((np.outer(_GENERATOR, np.arange(_POINTS)) % _POINTS + 0.5) / _POINTS)
         self._z = dict(zip(names, _STRETCH * scores, strict=False))
         self._scatter = scores[-1]
@@ -71,42 +75,47 @@ class Mixture:
         level, shape, found = np.full(_POINTS, logs[0]), shapes[0], []
         for name, weights in zip(self._names, self._weights, strict=True):
             if name != "process":
-                level = level + self._parabola(name, logs)
-                shape = shape + self._parabola(name, shapes)
+                level = level + self._parabola(name, logs, self._z[name])
+                shape = shape + self._parabola(name, shapes, self._z[name])
             if name == "parameter" and self._direction:
                 scatter = correction * self._direction.scatter
                 level += correction * self._direction.shift + np.sqrt(scatter) * self._scatter - scatter / 2
                 shape *= np.sqrt(1 + correction * self._direction.inflation)
             if name == "trend" and self._direction:
-                both = logs[5] - logs[4] - logs[2] + logs[0]
+                both = logs[-1] - logs[4] - logs[2] + logs[0]
                 level += both * self._z["parameter"] * self._z["trend"] / NODE**2
             found.append(Years(np.exp(level) * np.maximum(1 + shape, 0), weights))
         return found
 
-    def expected(self, by_state: Floats) -> Floats:
-        """The mean, over parameter and trend risk, of amounts given for each state."""
-        bends = sum(by_state[at] + by_state[at + 1] - 2 * by_state[0] for at in self._pairs.values())
-        return np.maximum(by_state[0] + bends / (2 * NODE**2), 0)
+    def expected(self, by_state: Floats, correction: float) -> Floats:
+        """The mean, over parameter and trend risk, of amounts given for each state and, last, branch."""
+        changes = (self._parabola(name, by_state, z) / 2 for name in self._pairs for z in (-1, 1))
+        shifts = np.clip(self._direction.branch_shifts, -0.5, 0.5) if self._direction else 0
+        return np.maximum(by_state[0] + sum(changes), 0) * (1 + correction * shifts)
 
     def parts(self, branch_means: Floats, branch_amounts: Floats) -> Floats:
         """In proportion to each branch's part of each year, from `branch_means[state, branch]`."""
-        parts, fitted = self._at_scores(branch_amounts), np.maximum(branch_means[0], 1e-300)
+        parts, fitted = self._at_scores(branch_amounts), branch_means[0]
+        growth = np.divide(branch_means, fitted, out=np.ones(branch_means.shape), where=fitted > 0)
         for name in self._pairs:
-            parts *= np.maximum(1 + self._parabola(name, (branch_means / fitted)[:, :, None]), 0)
+            parts *= np.maximum(1 + self._parabola(name, growth[:, :, None], self._z[name]), 0)
         return parts
 
     def bend(self, means: Floats) -> float:
         """What a cubic term might add at the nodes, if it is to the second as the second is to the first."""
-        logs, most = np.log(means), 0.0
-        for at in self._pairs.values():
-            slope, curve = (logs[at + 1] - logs[at]) / 2, (logs[at + 1] + logs[at]) / 2 - logs[0]
+        most = 0.0
+        for name in self._pairs:
+            low, centre, high = self._parabola(name, np.log(means), np.array([-NODE, 0, NODE]))
+            slope, curve = (high - low) / 2, (high + low) / 2 - centre
             most = max(most, curve**2 / max(abs(slope), abs(curve), 1e-300))
         return most * means[0]
 
-    def _parabola(self, name: str, by_state: Floats) -> Floats:
-        """The change from the fitted state at each of the lattice's scores for this risk."""
-        low, high, z = by_state[self._pairs[name]], by_state[self._pairs[name] + 1], self._z[name] / NODE
-        return z * ((high - low) / 2 + z * ((high + low) / 2 - by_state[0]))
+    def _parabola(self, name: str, by_state: Floats, z: Floats | float) -> Floats:
+        """The change from the fitted state at these scores; it stands in for a centre that is not given."""
+        at = self._pairs[name]
+        low, high, step = by_state[at], by_state[at + 1], z / NODE
+        centre = by_state[self.shaped + at // 2 if len(by_state) > self.shaped else 0]
+        return centre - by_state[0] + step * ((high - low) / 2 + step * ((high + low) / 2 - centre))
 
     def _at_scores(self, by_score: Floats) -> Floats:
         return by_score.take(self._score, axis=1) + self._fraction * np.diff(by_score).take(

@@ -108,7 +108,7 @@ def fit_cost_model(experience: Experience, kind: str, progress: Progress) -> Cos
         spread = np.expm1(min(pooled.dispersion, 5)) if kind == "lognormal" else pooled.dispersion
         for at in np.flatnonzero(thin).tolist():
             part = rows[at] if size[at] else np.arange(len(cell))
-            level = np.mean(amount[part] / effect[part])
+            level = float(np.mean(amount[part] / effect[part]))
             own[at] = _borrowed(pooled, design[cell[part]].mean(axis=0), level, spread / max(size[at], 1))
             ratios[at] = ratios.get(lender, relative / effect)
     fits = tuple(own[at] for at in range(len(rows)))

@@ -28,7 +28,7 @@ class Maximum:
     converged: bool
 
     def covariance(self, information: Floats) -> Floats:
-        return np.linalg.inv(information + np.diag(_precision(self.held)))
+        return np.asarray(np.linalg.inv(information + np.diag(_precision(self.held))), dtype=float)
 
 
 def maximise(objective: Objective, start: Floats, slopes: Bools) -> Maximum:
@@ -64,7 +64,11 @@ def _climb(objective: Objective, start: Floats, precision: Floats) -> tuple[Floa
         with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
             value, gradient, information = objective(at)
         away = at - start
-        return value - precision @ away**2 / 2, gradient - precision * away, information + np.diag(precision)
+        return (
+            value - np.sum(precision * away**2) / 2,
+            gradient - precision * away,
+            information + np.diag(precision),
+        )
 
     at = start
     value, gradient, information = penalised(at)

@@ -1,4 +1,4 @@
-"""A plan ready to simulate: its members by family, their fitted rates and its terms, and its exact moments."""
+"""A plan ready to simulate: its families, their fitted rates, its terms and its exact moments."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -75,7 +75,7 @@ class Plan:
         return np.array([first for first, _ in moments]), np.array([second for _, second in moments])
 
     def expected_claims(self, rates: Rates) -> Floats:
-        """The year's claims, after each episode's terms and before any other, [branch, cell] (equation 12)."""
+        """The year's claims after each episode's terms alone, [branch, cell] (equation 12)."""
         return rates.frequency * self.claim_moments(rates.cost)[0] * self.cell_exposure
 
     def claims_variance(self, first: Floats, second: Floats) -> float:

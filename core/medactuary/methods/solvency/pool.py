@@ -146,7 +146,7 @@ class Pool:
         slots, reach = knot * strata + self._stratum[families], int(knot.max()) + 2
 
         def histogram(at: int, times: Floats | float = 1.0) -> Floats:
-            lower = np.bincount(slots[at], (weights - upper[at]) * times, reach * strata)
+            lower: Floats = np.asarray(np.bincount(slots[at], (weights - upper[at]) * times, reach * strata))
             return (lower + np.bincount(slots[at] + strata, upper[at] * times, reach * strata)).reshape(
                 reach, -1
             )

@@ -1,0 +1,135 @@
+"""Solvency's speed and memory at the paper's size: against a plain NumPy simulation and statsmodels.
+
+Every side starts from data already in memory. The plain simulation is timed for 40 years and scaled to the
+years that it needs for a standard error of 0.5% on VaR 99.5%.
+"""
+
+import sys
+import time
+from math import exp, pi, sqrt
+
+import numpy as np
+from scipy.special import ndtri
+
+from measure import in_new_process, peak_megabytes, record, seconds
+from medactuary.analysis import Floats, Inputs, silent
+from medactuary.filing.loading import load_workspace
+from medactuary.methods.solvency import METHOD
+from medactuary.methods.solvency.engines import Simulation, simulate
+from medactuary.methods.solvency.options import SolvencyOptions
+from medactuary.methods.solvency.plan import Plan
+from medactuary.methods.solvency.prepared import Prepared, prepare
+from paper_plan import paper_plan
+
+PLAIN_YEARS = 40
+Z = float(ndtri(0.995))
+YEARS_NEEDED = 0.995 * 0.005 / (0.005 * Z * exp(-Z * Z / 2) / sqrt(2 * pi)) ** 2
+
+
+def plain_years(plan: Plan, years: int) -> Floats:
+    """The paper's simulation, vectorised over a year: what is paid, and the claims before family caps."""
+    rng, terms, branches = np.random.default_rng(0), plan.terms, plan.branches
+    frequency, theta = plan.rates.frequency.sum(axis=0), plan.theta[0]
+    success = theta / (theta + frequency[plan.cell] * plan.exposure)
+    bounds = (np.cumsum(plan.rates.frequency / frequency, axis=0) + np.arange(len(frequency))).T.ravel()
+    family = np.repeat(np.arange(plan.families), np.diff(plan.starts))
+    shapes = 1 / (np.array([shape.moment_above(2, np.zeros(1))[0] for shape in plan.shapes]) - 1)
+    scales = (plan.rates.cost.T / shapes).ravel()
+    found = np.empty((2, years))
+    for year in range(years):
+        member = np.repeat(np.arange(len(family)), rng.negative_binomial(theta, success))
+        slot = np.searchsorted(bounds, plan.cell[member] + rng.random(len(member)))
+        branch = slot % branches
+        cost = rng.standard_gamma(shapes[branch]) * scales[slot]
+        owed = cost - np.maximum(terms.coinsurance[branch] * cost, terms.deductible[branch])
+        owed = np.clip(owed, 0, terms.episode_cap[branch])
+        claims = np.bincount(family[member] * branches + branch, owed, plan.families * branches)
+        found[:, year] = np.minimum(claims.reshape(-1, branches), terms.family_cap).sum(), owed.sum()
+    return found
+
+
+def timed(inputs: Inputs, options: SolvencyOptions) -> tuple[float, Prepared, Simulation]:
+    """The time to fit and simulate."""
+    start = time.perf_counter()
+    ready = prepare(inputs, options, silent)
+    simulation = simulate(ready, options, rng=np.random.default_rng(1), progress=silent)
+    return time.perf_counter() - start, ready, simulation
+
+
+def against_numpy(inputs: Inputs) -> None:
+    taken, ready, simulation = timed(inputs, SolvencyOptions(risks=("process",)))
+    start = time.perf_counter()
+    paid, claims = plain_years(ready.plan, PLAIN_YEARS)
+    per_year = (time.perf_counter() - start) / PLAIN_YEARS
+    figures, errors = simulation.outcome.figures, simulation.outcome.errors
+    record("Plain NumPy, one year", 1000 * per_year, "ms")
+    record("Plain NumPy, years for an error of 0.5%", round(YEARS_NEEDED, -3) / 1000, "thousand")
+    record(f"Fit and {simulation.engine} engine, process risk", taken, "s")
+    record("  faster than plain NumPy", per_year * YEARS_NEEDED / taken, "times", "300, goal 1,000")
+    record("  standard error of VaR 99.5%", 100 * errors.capital[0] / figures.capital[0], "%", "0.5")
+    record("  standard error of the mean", 100 * errors.mean / figures.mean, "%", "well under 0.05")
+    # The claims' mean is exact, so only what the family caps take off needs simulating.
+    plain_mean = ready.plan.exact_moments[0] - np.mean(claims - paid)
+    record("  mean against plain NumPy's", 100 * (figures.mean / plain_mean - 1), "%", "within 0.05")
+    record("  standard error of that mean", 100 * np.std(claims - paid) / sqrt(PLAIN_YEARS) / plain_mean, "%")
+    longer, _, simulation = timed(inputs, SolvencyOptions())
+    figures, errors = simulation.outcome.figures, simulation.outcome.errors
+    record(f"Fit and {simulation.engine} engine, process and parameter risk", longer, "s")
+    record("  faster than plain NumPy", per_year * YEARS_NEEDED / longer, "times", "150, goal 500")
+    record("  standard error of VaR 99.5%", 100 * errors.capital[0] / figures.capital[0], "%", "0.5")
+
+
+def against_statsmodels(inputs: Inputs) -> None:
+    import statsmodels.api as sm
+
+    ours = seconds(lambda: prepare(inputs, SolvencyOptions(), silent), repeats=3)
+    ready = prepare(inputs, SolvencyOptions(), silent)
+    data, members = ready.experience, ready.experience.members
+    design = members.cells.design[members.cells.of_member]
+    rows, counts = design[data.member], np.bincount(data.member, minlength=len(design))
+    start = time.perf_counter()
+    count = sm.NegativeBinomial(counts, design, exposure=members.exposure).fit(disp=False, maxiter=200)
+    split = sm.MNLogit(data.branch, rows).fit(disp=False)
+    gamma = sm.families.Gamma(sm.families.links.Log())
+    costs = [
+        sm.GLM(data.amount[data.branch == j], rows[data.branch == j], gamma).fit()
+        for j in range(len(data.branches))
+    ]
+    theirs = time.perf_counter() - start
+    fits = [*ready.counts.fits, ready.counts.split, *ready.costs.fits]
+    peers = [
+        count.params[:-1],
+        np.vstack([np.zeros(design.shape[1]), split.params.T]),
+        *(c.params for c in costs),
+    ]
+    gap = max(np.abs(fit.coefficients - peer).max() for fit, peer in zip(fits, peers, strict=True) if fit)
+    record("Fit of the three parts, from the checked tables", ours, "s")
+    record("statsmodels, row by row on the same design", theirs, "s")
+    record("  faster than statsmodels", theirs / ours, "times", "10")
+    record("  largest difference in a coefficient", gap, "")
+
+
+def whole_run(scale: float) -> None:
+    """Print the seconds of a whole default run, and the peak memory with the data and their import."""
+    inputs = load_workspace(METHOD, paper_plan(scale)).inputs
+    print(seconds(lambda: METHOD.run(inputs, SolvencyOptions()), repeats=1), peak_megabytes())
+
+
+def growth() -> None:
+    (taken, memory), (longer, more) = (
+        map(float, in_new_process(__file__, scale).split()) for scale in ("1", "10")
+    )
+    record("Whole default run, with the model check and the report", taken, "s")
+    record("  peak memory", memory, "MB", "under 1,000")
+    record("Ten times the size: time", longer / taken, "times", "12")
+    record("Ten times the size: memory", more / memory, "times", "12")
+
+
+if __name__ == "__main__":
+    if len(sys.argv) > 1:
+        whole_run(float(sys.argv[1]))
+    else:
+        paper = load_workspace(METHOD, paper_plan()).inputs
+        against_numpy(paper)
+        against_statsmodels(paper)
+        growth()
