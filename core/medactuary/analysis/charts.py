@@ -100,6 +100,8 @@ class HeatMap:
     centre: float | None = None
     # Written in the cells in place of the values, where there is room.
     texts: tuple[tuple[str, ...], ...] = ()
+    # The colours reach at least this far from the centre, so that mere noise stays pale.
+    least_reach: float = 0.0
 
 
 Layer = Line | Points | Bars | Band | Spans | Marker | HeatMap

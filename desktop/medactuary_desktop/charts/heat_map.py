@@ -26,7 +26,7 @@ class HeatCells(pg.GraphicsObject):  # type: ignore[misc]
         low, high = (float(known.min()), float(known.max())) if known.size else (0.0, 0.0)
         stops = _RISING
         if layer.centre is not None:
-            reach = max(high - layer.centre, layer.centre - low)
+            reach = max(high - layer.centre, layer.centre - low, layer.least_reach)
             low, high, stops = layer.centre - reach, layer.centre + reach, _DIVERGING
         shares = (layer.values - low) / (high - low) if high > low else layer.values * 0 + 0.5
         self._shade = np.where(np.isfinite(shares), np.round(shares * _SHADES), -1).astype(int)

@@ -239,6 +239,7 @@ def _map(name: str, view: str, records: Records, picks: Mapping[Cell, str | None
                 Format.PERCENT,
                 0,
                 tuple(map(tuple, texts)),
+                least_reach=0.1,
             ),
         ),
         view=view,
