@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from medactuary.analysis import Floats
+from medactuary.analysis import Floats, Progress
 from medactuary.importing.cells import pieces
 
 # Powers of ten up to the 22nd are exact, so scaling by them rounds only once.
@@ -30,14 +30,15 @@ def fifteen_digits(numbers: Floats) -> Floats:
     return rounded
 
 
-def fingerprint(columns: Mapping[tuple[str, int], Any]) -> str:
+def fingerprint(columns: Mapping[tuple[str, int], Any], progress: Progress) -> str:
     """SHA-256 of checked columns, keyed by role and position within the role, in row order."""
     digest = hashlib.sha256()
     for key, column in sorted(columns.items()):
         digest.update(json.dumps([*key, len(column), column.dtype.kind]).encode())
         if isinstance(column, pd.Categorical):
             for piece in pieces(len(column.categories)):
-                digest.update(json.dumps(column.categories[piece].tolist()).encode())
+                progress(1.0, "Checking")
+                digest.update(json.dumps(np.asarray(column.categories)[piece].tolist()).encode())
             digest.update(column.codes.astype("<i4").data)
         else:
             numbers = column if isinstance(column, np.ndarray) else column.to_numpy(float, na_value=np.nan)

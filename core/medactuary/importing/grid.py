@@ -59,7 +59,7 @@ class Dialect:
 
     encoding: str
     separator: str
-    # A legacy code page, which a file does not declare.
+    # A legacy code page, which a file does not declare, or UTF-8 with bytes that do not fit.
     doubtful: bool = False
 
 

@@ -83,12 +83,13 @@ class Strip:
             return written(value, int(self.places[row]))
         return text_of(value)
 
-    def cells(self) -> Cells:
+    def cells(self, progress: Progress = silent) -> Cells:
         if not (self.codes >= 0).any():
             return np.ascontiguousarray(self.numbers)
         cells = np.empty(len(self), dtype=object)
         values = np.append(self.values, objects([None]))
         for piece in pieces(len(self), 1 << 17):
+            progress(piece.start / len(self), "Reading")
             numbers = self.numbers[piece]
             cells[piece] = values[self.codes[piece]]
             cells[piece][~np.isnan(numbers)] = numbers[~np.isnan(numbers)]

@@ -2,7 +2,15 @@
 
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QLocale, QModelIndex, QObject, QPersistentModelIndex, Qt
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QItemSelectionModel,
+    QLocale,
+    QModelIndex,
+    QObject,
+    QPersistentModelIndex,
+    Qt,
+)
 from PySide6.QtGui import QColor, QFont
 from PySide6.QtWidgets import QHeaderView, QTableView
 
@@ -157,8 +165,6 @@ class TableModel(_Cells):
 
 
 class CellView(QTableView):
-    """Whole columns cannot be selected: Qt would then visit every row at each repaint."""
-
     def __init__(self, name: str, cells: _Cells) -> None:
         super().__init__()
         self._cells = cells
@@ -171,14 +177,12 @@ class CellView(QTableView):
         self.setCornerButtonEnabled(False)
         for header in (self.horizontalHeader(), self.verticalHeader()):
             header.setSectionsClickable(False)
-            header.setHighlightSections(False)
+            # Given the view's selection, a header would ask about every row at each repaint.
+            header.setSelectionModel(QItemSelectionModel(cells, self))
         self.horizontalHeader().setTextElideMode(Qt.TextElideMode.ElideRight)
         self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self.verticalHeader().setDefaultSectionSize(ems(self, 1.9))
         cells.modelReset.connect(self._size_columns)
-
-    def selectAll(self) -> None:
-        pass
 
     def selected(self) -> Area | None:
         ranges = self.selectionModel().selection()

@@ -124,7 +124,11 @@ def test_a_legacy_code_page_is_guessed_aloud(saved, encoding, labels):
 
 def test_bytes_that_fit_no_one_encoding(saved):
     content = lines(HEADER, ["Zürich", 2020, 1, 2], ["Genève", 2020, 1, 2]).encode() + b"B\xe2le,2020,1,2\n"
-    assert "Line 4" in refusal(saved(content)).text
+    path = saved(content)
+    assert (read(path).problem.code, read(path).problem.place.cell) == ("encoding", "A4")
+    assert values(read(path, settings={"keep.group": "Zürich"})) == ["Zürich"]
+    with pytest.raises(InputError, match="Line 4"):
+        read(path, encoding="utf-8")
 
 
 def test_quotes_and_a_declared_separator():

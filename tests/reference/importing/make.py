@@ -1,7 +1,7 @@
-"""Writes one invented sheet in every workbook format. Needs LibreOffice, and msoffcrypto-tool 5.4 or later.
+"""Writes one invented sheet in every workbook format. Needs LibreOffice, and msoffcrypto-tool.
 
-LibreOffice saves the xls, xlsm and ods. Nothing free saves xlsb, so that one is put together here from
-[MS-XLSB], and LibreOffice's reading of it is kept beside it as xlsb_by_libreoffice.xlsx.
+LibreOffice saves the xls, xlsm and ods. It does not save xlsb, so that one is put together here record by
+record, and LibreOffice's reading of it is kept beside it as xlsb_by_libreoffice.xlsx.
 """
 
 import shutil
@@ -23,6 +23,7 @@ ROWS = [
     ["Süd", 42, 2021, 30, 330.0, 3],
     ["Süd", 42, 2022, 40, 450.75, 4],
 ]
+PACKAGE = "http://schemas.openxmlformats.org/package/2006"
 OFFICE = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 
 
@@ -71,7 +72,7 @@ def links(*targets):
         f'<Relationship Id="rId{n}" Type="{OFFICE}/{kind}" Target="{to}"/>'
         for n, (kind, to) in enumerate(targets, 1)
     )
-    return f'<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">{"".join(entries)}</Relationships>'
+    return f'<Relationships xmlns="{PACKAGE}/relationships">{"".join(entries)}</Relationships>'
 
 
 def write_xlsb(path):
@@ -97,7 +98,8 @@ def write_xlsb(path):
     ]  # fmt: skip
     styles = [
         record(278), record(615, pack("<I", 1)), record(44, pack("<H", 164) + text("00000")), record(616),
-        record(626, pack("<I", 1)), record(47, pack("<HH12x", 0xFFFF, 0)), record(627), record(617, pack("<I", 2)),
+        record(626, pack("<I", 1)), record(47, pack("<HH12x", 0xFFFF, 0)), record(627),
+        record(617, pack("<I", 2)),
         record(47, pack("<HH12x", 0, 0)), record(47, pack("<HH10xH", 0, 164, 1)), record(618), record(279),
     ]  # fmt: skip
     table = pack("<9I", 0, 4, 1, 4, 0, 1, 1, 0, 0) + none * 6 + bytes(4) + text("Claims") * 2 + none * 4
@@ -106,7 +108,7 @@ def write_xlsb(path):
         for part, kind in [("workbook", "sheet.binary.macroEnabled.main"), ("worksheets/sheet1", "worksheet")]
     )
     parts = {
-        "[Content_Types].xml": f'<Types xmlns="http://schemas.openxmlformats.org/package/2006/content-types">{types}</Types>',
+        "[Content_Types].xml": f'<Types xmlns="{PACKAGE}/content-types">{types}</Types>',
         "_rels/.rels": links(("officeDocument", "xl/workbook.bin")),
         "xl/_rels/workbook.bin.rels": links(("worksheet", "worksheets/sheet1.bin"), ("styles", "styles.bin")),
         "xl/worksheets/_rels/sheet1.bin.rels": links(("table", "../tables/table1.bin")),

@@ -61,7 +61,9 @@ def _checked(table: ImportedTable, reader: Reader, left_out: dict[str, int]) -> 
         table.record,
         rows_used=len(used),
         totals={use.role.name: float(np.nansum(columns[use])) for use in numbers},
-        fingerprint=fingerprint({(use.role.name, use.index): values for use, values in columns.items()}),
+        fingerprint=fingerprint(
+            {(use.role.name, use.index): values for use, values in columns.items()}, reader.progress
+        ),
     )
     reader.progress(1, "Checking")
     columns, rows = settle_repeats(reader, columns, used)

@@ -204,15 +204,28 @@ def _labels(reader: Reader, use: Use, keep: Bools, rows: Ints) -> Parsed:
     if bands and (dated := next(filter(_DATE.fullmatch, some[:_MOST_BANDS]), "")):
         text = f"{quoted(dated)} in '{header}' may be a band like {quoted(bands[0])} that Excel made a date."
         note("band-as-date", f"{text} If so, format the column as text and type it again.", dated)
-    dialect = reader.source.dialect
-    if dialect and dialect.doubtful and (foreign := next((text for text in some if not text.isascii()), "")):
+    _check_encoding(reader, column, keep)
+    return Parsed(values, labels.cells)
+
+
+def _check_encoding(reader: Reader, column: int, keep: Bools) -> None:
+    dialect, labels = reader.source.dialect, reader.labels(column)
+    if not dialect or not dialect.doubtful:
+        return
+    setting = how_to_set("encoding", "NAME")
+    if (garbled := keep & labels.where(lambda text: "\ufffd" in text)).any():
+        text = f"{quoted(labels.text(int(garbled.argmax())))} is not in the encoding {dialect.encoding}."
+        raise reader.fault("encoding", text, f"Type it again, or set {setting}.", garbled, column)
+    if (
+        dialect.encoding != "utf-8"
+        and (foreign := keep & labels.where(lambda text: not text.isascii())).any()
+    ):
+        row = int(foreign.argmax())
         text = (
             f"The file does not state its encoding. Read as {dialect.encoding}, "
-            f"this label is {quoted(foreign)}. "
-            f"If that is wrong, set {how_to_set('encoding', 'NAME')}."
+            f"this label is {quoted(labels.text(row))}. If that is wrong, set {setting}."
         )
-        note("encoding-guessed", text, foreign)
-    return Parsed(values, labels.cells)
+        reader.note("encoding-guessed", "warning", text, row, column)
 
 
 def _twins(labels: list[str]) -> list[tuple[str, str]]:

@@ -142,6 +142,7 @@ class Reader:
         strip = self.strip(column)
         failed = np.zeros(len(strip.values) + 1, dtype=bool)
         for piece in pieces(len(strip.values)):
+            self.progress(0, "Checking")
             failed[piece] = list(map(ERRORS.__contains__, texts_of(strip.values[piece].tolist())))
         if not failed.any() or not (bad := failed[strip.codes] & rows).any():
             return

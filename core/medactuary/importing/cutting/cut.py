@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from medactuary.analysis import Ints, Progress
+from medactuary.analysis import Ints, Progress, portion
 from medactuary.importing.cells import Cells, as_objects, objects, pieces
 from medactuary.importing.cutting.headers import column_names
 from medactuary.importing.cutting.layout import Layout
@@ -25,7 +25,7 @@ def cut(layout: Layout, progress: Progress) -> SourceTable:
         # A slice shares the grid's memory.
         unbroken = rows is layout.rows and len(rows) and rows[-1] - rows[0] == len(rows) - 1
         strip = grid.strips[column].taken(slice(rows[0], rows[-1] + 1) if unbroken else rows)
-        columns.append(_cells(strip, progress))
+        columns.append(_cells(strip, portion(progress, done / len(places), (done + 1) / len(places))))
         origins.append(
             Origin(rows, column, 0, strip.places, None if rows is layout.rows else rows != layout.rows)
         )
@@ -58,15 +58,15 @@ def _unmerged(layout: Layout, column: int) -> Ints:
 def _cells(strip: Strip, progress: Progress) -> Cells:
     """A text file's 1.081 stays text unless its column shows that the point is a decimal point."""
     if strip.places is None or not len(rows := np.flatnonzero(strip.places)):
-        return strip.cells()
+        return strip.cells(progress)
     sizes = np.abs(strip.numbers[rows])
     doubtful = np.all((strip.places[rows] == 3) & (sizes >= 1) & (sizes < 1000))
     if not doubtful and not any(map(is_number, strip.values[strip.present()])):
-        return strip.cells()
-    cells = strip.cells()
+        return strip.cells(progress)
+    cells = strip.cells(progress)
     cells = cells if cells.dtype == object else as_objects(cells)
     for piece in pieces(len(rows)):
-        progress(piece.start / len(rows), "Reading")
+        progress(1.0, "Reading")
         at = rows[piece]
         cells[at] = objects(list(map(written, strip.numbers[at].tolist(), strip.places[at].tolist())))
     return cells

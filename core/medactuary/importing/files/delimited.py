@@ -37,7 +37,7 @@ def read_delimited(content: bytes, encoding: str, separator: str, progress: Prog
     encoding, doubtful = choose_encoding(content, encoding)
     raw = io.BytesIO(content)
     try:
-        with io.TextIOWrapper(raw, encoding, newline="") as text:
+        with io.TextIOWrapper(raw, encoding, "replace" if doubtful else "strict", newline="") as text:
             sample = text.read(_SAMPLE)
             text.seek(0)
             # Excel neither shows nor counts this line.

@@ -57,7 +57,7 @@ def choose_encoding(content: bytes, chosen: str) -> tuple[str, bool]:
     sample = b"\n".join({content[max(start - 20, 0) : start + 200]: None for start in starts})
     as_utf8 = sample.decode("utf-8", errors="replace")
     if len(re.findall(r"[^\x00-\x7f\ufffd]", as_utf8)) >= as_utf8.count("\ufffd"):
-        return "utf-8", False  # with a few bad bytes, which reading will point at
+        return "utf-8", True  # with a few bad bytes, which matter only if their cells are used
     return _code_page(sample), True
 
 

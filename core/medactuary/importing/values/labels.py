@@ -76,6 +76,7 @@ def read_labels(strip: Strip, progress: Progress = silent) -> Labels:
     seen: defaultdict[str, int] = defaultdict(count().__next__)
     positions = np.full(len(texts) + 1, -1)
     for piece in pieces(len(texts)):
+        progress(1.0, "Reading labels")
         positions[piece] = list(map(seen.__getitem__, texts[piece]))
     codes = positions[strip.codes]
     codes[numeric] = positions[len(strip.values) + at]
@@ -84,7 +85,7 @@ def read_labels(strip: Strip, progress: Progress = silent) -> Labels:
 
 def natural_order(texts: list[str], progress: Progress = silent) -> Ints:
     """'Fund 2' before 'Fund 10', and 'Under 5' before '5-9' before '65+'."""
-    if (order := _by_number(texts)) is not None:
+    if (order := _by_number(texts, progress)) is not None:
         return order
     # One sort of many texts would hold the interpreter's lock; short runs and a merge do not.
     runs = []
@@ -100,12 +101,13 @@ def natural_order(texts: list[str], progress: Progress = silent) -> Ints:
     return order
 
 
-def _by_number(texts: list[str]) -> Ints | None:
+def _by_number(texts: list[str], progress: Progress) -> Ints | None:
     """The quick way, for ids that differ only in a number at their end."""
     prefix = re.split(r"[0-9]", texts[0])[0] if texts else ""
     pattern = re.compile(rf"(?:{re.escape(prefix)}[0-9]{{1,18}}\0)*+")
     numbers = np.empty(len(texts), dtype=np.int64)
     for piece in pieces(len(texts)):
+        progress(piece.start / len(texts), "Sorting labels")
         if not pattern.fullmatch("\0".join([*texts[piece], ""])):
             return None
         numbers[piece] = [int(text[len(prefix) :]) for text in texts[piece]]
