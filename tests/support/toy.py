@@ -169,8 +169,16 @@ def _charts(labels, mean, cost):
     heat = HeatMap("Ratio", np.outer(mean, 1 / mean), Format.PERCENT, 1.0, (labels,) * len(labels))
     return (
         *(
-            Chart("layers", "Layers", groups, money, layers, view=str(view), horizontal=view == 1)
-            for view in range(5)
+            Chart(
+                "layers",
+                "Layers",
+                groups if view == 1 else Axis("No."),
+                money,
+                layers[view // 2 * 4 :],
+                str(view),
+                horizontal=view == 1,
+            )
+            for view in range(4)
         ),
         Chart(
             "bars", labels[-1], groups, money, (Bars("Mean", x, mean), Line("Line", x, mean)), note="Bars."

@@ -73,9 +73,8 @@ def summary(filing):
         )
         facts |= {f"option/{name}": text for name, text in workspace.options.settings().items()}
         for name, table in workspace.tables.items():
-            facts[f"input/{name}"] = (
-                f"{table.record.file} {len(table.checked)} {table.record.fingerprint} {table.recipe.settings()}"
-            )
+            facts[f"input/{name}"] = f"{table.record.file} {len(table.checked)} {table.record.fingerprint}"
+            facts |= {f"read/{name}/{key}": text for key, text in table.recipe.settings().items()}
         facts |= {f"headline/{item.label}": item.value for item in report.headlines}
         facts |= {f"check/{item.title}": f"{item.status} {item.text}" for item in report.checks}
         facts |= {f"notice/{at}": f"{item.level} {item}" for at, item in enumerate(report.notices)}

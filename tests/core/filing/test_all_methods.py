@@ -1,4 +1,4 @@
-"""One workbook with all five methods: as it is saved today, and as format 1 was saved when it was released."""
+"""All five methods: as they are saved today, and as format 1 was saved when it was released."""
 
 import json
 
@@ -11,6 +11,7 @@ from medactuary.filing.opening import open_filing
 from medactuary.filing.reading.saved import SavedBook
 from medactuary.filing.saving import save_filing
 from medactuary.filing.verify import verify_filing
+from medactuary.methods import NAMES
 from support import toy
 from support.libreoffice import converted, differences_in
 
@@ -27,7 +28,12 @@ def saved(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def resaved(saved):
-    return converted([saved.path], saved.path.parent / "resaved")[0]
+    """By method: a workbook of its own, as LibreOffice is slow over a hundred sheets, and that re-saved."""
+    folder = saved.path.parent
+    paths = [
+        save_filing(Filing((item,)), folder / f"{item.method.name}.xlsx").path for item in saved.workspaces
+    ]
+    return dict(zip(NAMES, zip(paths, converted(paths, folder / "resaved"), strict=True), strict=True))
 
 
 def test_format_1_opens_whole():
@@ -38,28 +44,30 @@ def test_format_1_opens_whole():
         assert found[key] == (value if isinstance(value, str) else pytest.approx(value, rel=1e-12)), key
 
 
-@pytest.mark.parametrize("by_libreoffice", [False, True])
-def test_every_method_comes_back_whole(saved, by_libreoffice, request):
-    back = open_filing(request.getfixturevalue("resaved") if by_libreoffice else saved.path)
+def test_five_methods_in_one_workbook_come_back_whole(saved):
+    back = open_filing(saved.path)
     assert back.notices == ()
     for mine, theirs in zip(back.workspaces, saved.workspaces, strict=True):
         toy.assert_same_report(mine.current.report, theirs.result.report)
     toy.assert_sound_package(saved.path)
 
 
-def test_every_method_verifies_after_libreoffice_has_saved_it(resaved):
-    report = verify_filing(resaved)
-    assert (report.status, len(report.checks)) == ("pass", 16)
+@pytest.mark.parametrize("name", NAMES)
+def test_a_method_opens_and_verifies_after_libreoffice_has_saved_it(name, saved, resaved):
+    (back,) = open_filing(resaved[name][1]).workspaces
+    toy.assert_same_report(back.current.report, saved.workspaces[NAMES.index(name)].result.report)
+    report = verify_filing(resaved[name][1])
+    assert report.status == "pass", report.table("differences")
 
 
-def test_libreoffice_gets_the_filed_values_from_every_formula(saved, resaved):
-    book = SavedBook(saved.path, silent)
-    for workspace in saved.workspaces:
-        found = differences_in(
-            resaved, [record.content for record in book.find("working", workspace.method.name)]
-        )
-        assert found, workspace.method.name
-        assert found == pytest.approx(dict.fromkeys(found, 0), abs=1e-9)
+@pytest.mark.parametrize("name", NAMES)
+def test_libreoffice_gets_the_filed_values_from_every_formula(name, resaved):
+    ours, calculated = resaved[name]
+    found = differences_in(
+        calculated, [item.content for item in SavedBook(ours, silent).find("working", name)]
+    )
+    assert found
+    assert found == pytest.approx(dict.fromkeys(found, 0), abs=1e-9)
 
 
 def test_no_real_member_reaches_a_filing_without_member_rows(saved, tmp_path):

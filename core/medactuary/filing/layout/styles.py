@@ -1,5 +1,6 @@
 """The look of the workbook's cells."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -52,29 +53,22 @@ STATUS = {
 }
 
 
-class StyleNumbers(dict[Style, int]):
-    """Each style's number in a workbook."""
-
-    def __init__(self, workbook: Workbook) -> None:
-        self._workbook = workbook
-
-    def learn(self, style: Style) -> None:
-        scratch = self._workbook.create_sheet()
-        cell = scratch.cell(1, 1)
+def numbered(styles: Iterable[Style], workbook: Workbook) -> dict[Style, int]:
+    """Add the styles to a workbook, and give the number by which a cell refers to each."""
+    scratch, numbers = workbook.create_sheet(), {}
+    for row, style in enumerate(styles, 1):
+        cell = scratch.cell(row, 1)
         underline: Literal["single"] | None = "single" if style.underlined else None
         cell.font = Font(
             name="Calibri", size=style.size, bold=style.bold, color=f"FF{style.colour}", underline=underline
         )
-        cell.alignment = Alignment(
-            horizontal=style.align,
-            vertical="top",
-            wrap_text=style.wrap,
-            indent=1 if style.align in ("left", "right") else 0,
-        )
+        indent = int(style.align in ("left", "right"))
+        cell.alignment = Alignment(style.align, "top", wrap_text=style.wrap, indent=indent)
         cell.number_format = style.code
         if style.fill:
             cell.fill = PatternFill("solid", fgColor=f"FF{style.fill}")
         if style.ruled:
             cell.border = Border(bottom=Side("thin", color=f"FF{RULE}"))
-        self[style] = cell.style_id
-        self._workbook.remove(scratch)
+        numbers[style] = cell.style_id
+    workbook.remove(scratch)
+    return numbers

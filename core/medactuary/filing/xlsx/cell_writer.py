@@ -4,17 +4,18 @@ openpyxl writes everything else. It would take several times as long over the ce
 member data included, through the temporary folder.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date, datetime, time
 from html import escape
 from typing import Any
 
 from openpyxl.utils.datetime import to_excel
+from openpyxl.workbook import Workbook
 
 from medactuary.filing.cells import escaped
 from medactuary.filing.layout.sheet import Body, Sheet
-from medactuary.filing.layout.styles import PLAIN, SMALL_FIGURES, Style, StyleNumbers
+from medactuary.filing.layout.styles import PLAIN, SMALL_FIGURES, Style, numbered
 from medactuary.importing import letters, pieces
 
 _CELLS_AT_ONCE = 16_000  # about 20 ms
@@ -22,17 +23,13 @@ _DAY, _MOMENT = "yyyy-mm-dd", "yyyy-mm-dd hh:mm:ss"
 
 
 class CellWriter:
-    def __init__(self, styles: StyleNumbers, epoch: datetime) -> None:
-        self._styles = styles
-        self._epoch = epoch
-
-    def learn_styles(self, sheets: Iterable[Sheet]) -> None:
-        """openpyxl writes the workbook's styles before any cell is written."""
+    def __init__(self, workbook: Workbook, sheets: Sequence[Sheet]) -> None:
+        """Gives the workbook every style that these sheets can need, as it is saved before any cell."""
         styles = {cell.style for sheet in sheets for row in sheet.head for cell in row}
         bodies = {body.style for sheet in sheets for body in sheet.body}
         variants = {replace(style, code=code) for style in bodies for code in (SMALL_FIGURES, _DAY, _MOMENT)}
-        for style in sorted({PLAIN} | styles | bodies | variants, key=repr):
-            self._styles.learn(style)
+        self._styles = numbered(sorted({PLAIN} | styles | bodies | variants, key=repr), workbook)
+        self._epoch = workbook.epoch
 
     def rows(self, sheet: Sheet) -> Iterator[tuple[int, str]]:
         """Pieces of the sheet's data, each with the number of rows it holds."""

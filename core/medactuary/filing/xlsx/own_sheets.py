@@ -90,8 +90,8 @@ class OwnSheets:
         for name in set(workbook.sheetnames) - set(self.names):
             workbook.remove(workbook[name])
         for names in (workbook.defined_names, *(sheet.defined_names for sheet in workbook.worksheets)):
-            for name in names.values():
-                name.attr_text = self._mended(name.attr_text or "")
+            for defined in names.values():
+                defined.attr_text = self._mended(defined.attr_text or "")
         return workbook
 
     def carry(self, frame: Package, parts: dict[str, bytes], progress: Progress) -> None:

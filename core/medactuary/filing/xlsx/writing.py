@@ -21,7 +21,7 @@ from medactuary.filing.cells import escaped, printable
 from medactuary.filing.contents import Cover
 from medactuary.filing.layout.records import RECORD_SHEET, Record, record_sheet
 from medactuary.filing.layout.sheet import Sheet
-from medactuary.filing.layout.styles import NAVY, StyleNumbers
+from medactuary.filing.layout.styles import NAVY
 from medactuary.filing.layout.whole import Layout
 from medactuary.filing.xlsx.cell_writer import CellWriter
 from medactuary.filing.xlsx.own_sheets import OwnSheets
@@ -52,8 +52,7 @@ def write_workbook(
     workbook.calculation.fullCalcOnLoad = True
     workbook.properties.creator = printable(cover.author)[:255] or "MedActuary"
     workbook.properties.title = printable(cover.entity)[:255] or None
-    cells = CellWriter(StyleNumbers(workbook), workbook.epoch)
-    cells.learn_styles([*layout.sheets, record])
+    cells = CellWriter(workbook, layout.sheets)
     frame = io.BytesIO()
     workbook.save(frame)
     with ZipFile(frame) as source, ZipFile(path, "w", ZIP_DEFLATED, compresslevel=2) as archive:
