@@ -8,18 +8,23 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
+import numpy as np
 import openpyxl
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 
-from measure import in_new_process, record
+from measure import in_new_process, record, seconds
+from medactuary.analysis import Format
 from medactuary_desktop.app import open_window
+from medactuary_desktop.tables.columns import ShownColumn
 from medactuary_desktop.window.main_window import MainWindow
 from paper_plan import paper_plan
 
 _QUIET = 0.3  # seconds without work, after which a step has ended
 _SETTLING = 4  # quiet spells
+_MILLION = 1_000_000
 _TARGET = "under 150"
 
 
@@ -31,6 +36,13 @@ def write_plan(path: Path) -> None:
         for row in frame.astype(object).where(frame.notna(), None).itertuples(index=False):
             sheet.append(row)
     book.save(path)
+
+
+def million_rows() -> tuple[ShownColumn, ...]:
+    rng = np.random.default_rng(1)
+    members = np.array([f"M{number:07}" for number in range(_MILLION // 5)], dtype=object)
+    amounts = (ShownColumn(f"Amount {n}", rng.gamma(2, 500, _MILLION), Format.MONEY, 2) for n in range(7))
+    return (ShownColumn("Member", rng.choice(members, _MILLION), Format.TEXT), *amounts)
 
 
 def longest_pause(window: MainWindow, step: Callable[[], object]) -> float:
@@ -59,6 +71,7 @@ def longest_pause(window: MainWindow, step: Callable[[], object]) -> float:
 def measure(folder: Path) -> None:
     source, filing = folder / "plan.xlsx", folder / "filing.xlsx"
     in_new_process(__file__, str(source))
+    columns = million_rows()
     window = open_window()
     document = window.document
     window.bar.setCurrentIndex([tab.method.name for tab in document.tabs].index("solvency"))
@@ -84,15 +97,25 @@ def measure(folder: Path) -> None:
     report("reopen", lambda: window.files.open([filing]), lambda: tab.controller.workspace is not before)
 
     report("show the episodes", lambda: tab.workbench.look_at("episodes"), lambda: tab.workbench.showing_data)
-    grid = tab.workbench.page("episodes").editor.grid
-    header = grid.horizontalHeader()
+
+    view = tab.workbench.page("episodes").editor
+    grid, bar = view.grid, view.grid.verticalScrollBar()
+    report("show a million rows", lambda: view.show_columns("Large", columns), grid.cells.rowCount)
+    sort = partial(grid.horizontalHeader().setSortIndicator, 0, Qt.SortOrder.DescendingOrder)
+    report("sort them by a label", sort, lambda: grid.cells.rows[0] > 0)
+    report("select them all", grid.selectAll, grid.selectionModel().hasSelection)
     report(
-        "sort them by member",
-        lambda: header.setSortIndicator(0, Qt.SortOrder.DescendingOrder),
-        lambda: grid.cells.rows[0] > 0,
+        "filter them",
+        lambda: (view.filter.setText("m0001"), view.filter_column.activated.emit(0)),
+        lambda: grid.cells.rowCount() < _MILLION,
     )
-    report("select them all", grid.selectAll, lambda: len(grid.selected()[0]) == grid.cells.length)
-    report("scroll to the end", grid.scrollToBottom, grid.verticalScrollBar().value)
+    view.show_all_rows()
+
+    def scroll() -> None:
+        bar.setValue(bar.value() + _MILLION // 50)
+        grid.viewport().repaint()
+
+    record("Scrolling a million rows: one whole frame", 1000 * seconds(scroll, 40), "ms")
     window.close()
 
 

@@ -52,7 +52,7 @@ def test_its_template_opens_to_a_message_and_not_a_result(window, user, tab, tmp
     assert tab.controller.workspace.result is None
 
 
-def test_runs_its_example_saves_it_and_reopens_it(window, new_window, user, tab, method, tmp_path):
+def test_runs_its_example_saves_it_and_reopens_it(qtbot, window, new_window, user, tab, method, tmp_path):
     press(tab, "Try an example")
     window.settle()
     workspace = tab.controller.workspace
@@ -62,7 +62,7 @@ def test_runs_its_example_saves_it_and_reopens_it(window, new_window, user, tab,
         local(each.value, each.format) in shown and each.sentence in shown for each in report.headlines
     )
     assert report.verdict in shown
-    assert results.charts.plot.isVisible()
+    qtbot.waitUntil(lambda: results.charts.plot is not None and results.charts.plot.isVisible())
     for page in ("Data", "Charts", "Checks", "Tables"):
         open_tab(results.tabBar(), page)
         assert not unnamed_controls(window)

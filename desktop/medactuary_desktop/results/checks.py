@@ -1,6 +1,7 @@
 """The checks that a method made of itself, and its notices."""
 
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from medactuary.analysis import Notice, Place, Report
@@ -25,10 +26,22 @@ class ChecksList(QWidget):
     def __init__(self, jumps: bool) -> None:
         super().__init__()
         self._jumps = jumps
+        self._waiting: Report | None = None
         self._list = column(spacing=10)
         self.setLayout(column(self._list, None, margins=(0, 0, 8, 0)))
 
     def show_report(self, report: Report) -> None:
+        self._waiting = report
+        if self.isVisible():
+            self._list_waiting()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._list_waiting()
+
+    def _list_waiting(self) -> None:
+        report, self._waiting = self._waiting, None
+        if report is None:
+            return
         empty_out(self._list)
         if report.checks:
             self._list.addWidget(label("Checks", "heading"))

@@ -1,6 +1,6 @@
 """Any Report on screen: the answer and the verdict first, then charts, tables and checks."""
 
-from PySide6.QtCore import QEvent, QObject, Qt, Signal
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QIcon, QPainter, QPaintEvent
 from PySide6.QtWidgets import QTabWidget, QWidget
 
@@ -79,6 +79,9 @@ class ReportView(QTabWidget):
             self.addTab(page, title)
         self._veils = [_Veil(page) for page in pages.values()]
         self.currentChanged.connect(self._move_charts)
+        # Charts are drawn on a later turn of the event loop, so that a new result is two short pauses.
+        self._drawing = QTimer(self, singleShot=True, interval=10)
+        self._drawing.timeout.connect(self._draw)
         self._fill(Report())
 
     def show_report(self, report: Report | None) -> None:
@@ -107,7 +110,7 @@ class ReportView(QTabWidget):
             self.verdict.say(report.status, report.verdict, ("See the checks", self._show_checks))
         else:
             self.verdict.hide()
-        self.charts.show_charts(report.charts)
+        self._drawing.start()
         self.charts.setVisible(bool(report.charts))
         self.tables.show_tables(report.tables)
         self.checks.show_report(report)
@@ -121,6 +124,9 @@ class ReportView(QTabWidget):
             if not wanted and self.currentWidget() is page:
                 self.setCurrentWidget(self.summary_page)
             self.setTabEnabled(self.indexOf(page), bool(wanted))
+
+    def _draw(self) -> None:
+        self.charts.show_charts(self.report.charts if self.report else ())
 
     def _show_checks(self) -> None:
         self.setCurrentWidget(self.checks_page)

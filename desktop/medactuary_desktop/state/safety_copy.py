@@ -1,5 +1,6 @@
 """Keeps unsaved work in the user's profile, to be offered back after a crash."""
 
+import math
 import time
 from contextlib import suppress
 from functools import cached_property
@@ -8,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer
 
+from medactuary.analysis import Progress
 from medactuary.filing.contents import Filing
 from medactuary_desktop.state.activity import Activity
 from medactuary_desktop.state.document import Document, same_work
@@ -17,6 +19,8 @@ if TYPE_CHECKING:
     from medactuary.filing.recovery import Recovery
 
 _PAUSE = 3000  # milliseconds after a change
+_LONGEST = 120_000
+_GIVE_WAY = 0.1  # seconds at each report of progress
 _REST = 5  # times as long as the last copy took, so that a large plan is not for ever being written
 
 
@@ -28,6 +32,8 @@ class SafetyCopy(QObject):
         self._activity = Activity(document.activity.runner, self)
         self._kept: Filing | None = None
         self._started = False
+        # While the user waits for other work, the copy leaves the interpreter to that.
+        self._busy_until = 0.0
         self._inherited: Path | None = None
         self._timer = QTimer(self, singleShot=True, interval=_PAUSE)
         self._timer.timeout.connect(self.keep)
@@ -67,15 +73,25 @@ class SafetyCopy(QObject):
         if self._activity.busy or not self._wanted:
             return
 
+        def work(progress: Progress) -> None:
+            def giving_way(fraction: float, step: str) -> None:
+                progress(fraction, step)
+                if time.monotonic() < self._busy_until:
+                    time.sleep(_GIVE_WAY)
+
+            self._recovery.keep(filing, giving_way)
+
         def ended(outcome: object) -> None:
             if not isinstance(outcome, Exception):
                 self._drop_inherited()
-            self._timer.setInterval(max(_PAUSE, round(1000 * _REST * (time.monotonic() - started))))
+            self._timer.setInterval(
+                min(max(_PAUSE, round(1000 * _REST * (time.monotonic() - started))), _LONGEST)
+            )
             self._follow()
 
         self._kept, self._started = filing, True
         # A profile that cannot be written is logged, and is no reason to interrupt the user.
-        self._activity.start("keep", "", lambda progress: self._recovery.keep(filing, progress), ended, ended)
+        self._activity.start("keep", "", work, ended, ended)
 
     @property
     def _wanted(self) -> bool:
@@ -89,6 +105,10 @@ class SafetyCopy(QObject):
             self.discard(copy)
 
     def _follow(self) -> None:
+        if any(tab.activity.busy for tab in self._document.tabs):
+            self._busy_until = math.inf
+        else:  # a moment longer, for the outcome to be drawn
+            self._busy_until = min(self._busy_until, time.monotonic() + 1)
         if self._activity.busy and self._document.activity.doing("save"):  # the real save comes first
             self._activity.cancel()
             self._kept = None
