@@ -1,5 +1,6 @@
 """Turns the layers of a Chart into pyqtgraph items, legend entries and things to hover over."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -18,6 +19,7 @@ from medactuary_desktop.charts.ink import Ink
 from medactuary_desktop.charts.legend import Key
 
 _MARKER_STYLES = (Qt.PenStyle.DashLine, Qt.PenStyle.DotLine, Qt.PenStyle.DashDotLine)
+_BAND_OPACITY = 0.2
 _NO_PEN = QPen(Qt.PenStyle.NoPen)
 
 
@@ -45,6 +47,7 @@ class Drawing:
         self._bars = [layer for layer in chart.layers if isinstance(layer, Bars)]
         # How far the stacked bars at each x reach, below and above zero.
         self._stacks: dict[tuple[float, bool], float] = {}
+        self._bands: Counter[int] = Counter()
         for layer in chart.layers:
             getattr(self, f"_add_{type(layer).__name__.lower()}")(layer)
 
@@ -140,7 +143,7 @@ class Drawing:
 
     def _add_band(self, layer: Band) -> None:
         x, low, high = self._x(layer.x), self._y(layer.low), self._y(layer.high)
-        colour = self._ink.colour(layer.colour, 0.2)
+        colour = self._ink.colour(layer.colour, _BAND_OPACITY)
         shown = np.flatnonzero(np.isfinite(x + low + high))
         for run in np.split(shown, np.flatnonzero(np.diff(shown) > 1) + 1):
             outline = self._across(np.r_[x[run], x[run][::-1]], np.r_[low[run], high[run][::-1]])
@@ -149,7 +152,10 @@ class Drawing:
             area.setBrush(QBrush(colour))
             area.setZValue(-1)
             self.items.append(area)
-        self.keys.append(Key(layer.label, "box", (colour,)))
+        # A band lies on top of the wider ones of its colour, and its key is as dark as it looks.
+        self._bands[layer.colour] += 1
+        seen = self._ink.colour(layer.colour, 1 - (1 - _BAND_OPACITY) ** self._bands[layer.colour])
+        self.keys.append(Key(layer.label, "box", (seen,)))
         self.targets.append(
             Targets(x, x, low, high, self._describer(layer.label, layer.x, layer.low, layer.high))
         )
