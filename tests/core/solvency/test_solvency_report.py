@@ -110,8 +110,20 @@ def test_blank_options_are_explained_and_a_branch_may_be_called_all():
         (invented(15), {"severity_model": "empirical", "risks": "process,parameter,trend"}),
         (changed("benefits", family_cap=0), {"own_funds": 5, "contribution": 0}),
         (with_portfolio(invented(), 1), {"aggregate_retention": 0}),
+        (changed("episodes", member=3), {}),
+        (with_portfolio(invented(), 50), {"specific_retention": 0, "risks": "process,parameter"}),
+        (invented(), {"risks": "trend", "trend_sd": 0, "own_funds": 1}),
     ],
-    ids=["one tariff", "a branch with no amounts", "fifteen members", "caps of 0", "all reinsured"],
+    ids=[
+        "one tariff",
+        "a branch with no amounts",
+        "fifteen members",
+        "caps of 0",
+        "all reinsured",
+        "one claimant",
+        "nothing kept",
+        "no risk",
+    ],
 )
 def test_odd_plans_get_figures(tables, options):
     report = run(tables, **options)

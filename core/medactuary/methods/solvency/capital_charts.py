@@ -24,7 +24,8 @@ def capital_charts(
 def _profit(questions: Questions, outcome: Outcome) -> Chart:
     figures, spread = outcome.figures, outcome.distribution
     worst = max(spread.quantile(0.9995), figures.mean + figures.capital.max())
-    edges = np.histogram_bin_edges([spread.quantile(0.0002), worst], _BINS)
+    margin = 0 if spread.sd and worst > spread.quantile(0.0002) else max(figures.mean, 1) / 100
+    edges = np.linspace(spread.quantile(0.0002) - margin, worst + margin, _BINS + 1)
     chances = np.histogram(spread.values, edges, weights=spread.weights)[0]
     profit, width = figures.contributions - (edges[1:] + edges[:-1]) / 2, float(edges[1] - edges[0])
     at = questions.measures.index(("ES", 0.99))

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.random import Generator
 
 from medactuary.analysis import Floats, Ints, Progress, in_batches
+from medactuary.methods.solvency.convolution import Inaccurate
 from medactuary.methods.solvency.episodes import (
     Rows,
     States,
@@ -60,6 +61,8 @@ class _Pilot:
 
 def find_direction(plan: Plan, risk: ParameterRisk, rng: Generator, progress: Progress) -> Direction:
     pilot = _pilot(plan, rng, progress)
+    if not (mean := pilot.retained.sum()) > 0:
+        raise Inaccurate("the plan almost never pays anything")
     one, other = (risk.gradient(*half) for half in pilot.slopes)
     unit = (one + other) / max(float(np.linalg.norm(one + other)), 1e-300)
     along = [error[:, 0] for error in risk.errors(unit[None])]
@@ -68,7 +71,7 @@ def find_direction(plan: Plan, risk: ParameterRisk, rng: Generator, progress: Pr
 
     claims = plan.expected_claims(plan.rates)
     spread = claims / np.maximum(claims.sum(axis=1, keepdims=True), 1e-300)
-    slopes, mean = pilot.slopes.mean(axis=0).sum(axis=2), max(pilot.retained.sum(), 1e-300)
+    slopes = pilot.slopes.mean(axis=0).sum(axis=2)
     # A factor with mean 1 moves the mean only as far as the terms make it concave or convex.
     shifts = np.sum((pilot.bends - slopes) * np.sum(np.minimum(across, 1) * spread, axis=2), axis=0) / 2
     # The halves of the pilot disagree as much as the direction is off.

@@ -15,6 +15,8 @@ from medactuary.methods.solvency.plan import Plan, Rates
 
 # The work of one batch, in episodes: a few hundredths of a second.
 BATCH_WORK = 600_000
+# In one member's year and branch. Only a fit to data heaped on one member comes near it.
+_MOST_EPISODES = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +102,8 @@ def draw_episodes(
         extra = extra_rows[extra_branches == branch]
         if branch == 0 or not shared:
             prone = rows.exposure * _proneness(plan.theta[branch], size, extra_rows if shared else extra, rng)
-        row = np.repeat(everyone, rng.poisson(states.frequency[branch][rows.cell] * prone))
+        expected = np.minimum(states.frequency[branch][rows.cell] * prone, _MOST_EPISODES)
+        row = np.repeat(everyone, rng.poisson(expected))
         ratio = shape.draw(rng, len(row))
         if len(extra):
             row, ratio = np.append(row, extra), np.append(ratio, shape.draw_large(rng, len(extra)))

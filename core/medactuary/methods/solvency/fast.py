@@ -31,8 +31,9 @@ _USUAL_PRECISION = 0.005
 _FIRST_WORK, _LEAST_WORK, _MOST_WORK = 4e6, 5e5, 2e8
 # The mean's standard error is to be this share of the mean, for the usual precision.
 _MEAN_PRECISION = 1.5e-4
-# The allowance for the lattice and the parabolas, as a share of the distance from the mean.
-_LEAST_ALLOWANCE, _MOST_ALLOWANCE = 0.001, 0.02
+# Allowances are shares of the distance from the mean. The first is the lattice's error on normal
+# quantiles, for each risk after the first; the second is the most, with that for the parabolas.
+_LATTICE_ALLOWANCE, _MOST_ALLOWANCE = 0.001, 0.02
 # The most that the other directions may add to the variance.
 _MOST_CORRECTION = 0.06
 # Standard errors by which a simulated moment may miss the exact one.
@@ -137,7 +138,8 @@ def _estimate(
     sampling, doubt = errors, ""
     gross, order = mixture.by_risk(means[0], deviations(0))[-1].ranked()
     if risks.names != ("process",):
-        allowance = _LEAST_ALLOWANCE + (0.5 * mixture.bend(means[0]) / (NODE * gross.sd) if gross.sd else 0)
+        allowance = _LATTICE_ALLOWANCE * max(len(risks.names) - 1, 1)
+        allowance += 0.5 * mixture.bend(means[0]) / (NODE * gross.sd) if gross.sd else 0
         others = [errors, best, figures(0, correction=0.5), figures(0, stretch=allowance)]
         errors = across(others, lambda v: np.sqrt(v[0] ** 2 + np.sum((v[2:] - v[1]) ** 2, axis=0)))
         doubt = _doubt(direction, gross, allowance, process)

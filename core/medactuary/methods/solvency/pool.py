@@ -172,7 +172,10 @@ class Pool:
         if pull[-1] == 0:
             rows = Rows.of(plan, plain)
             return plain, rows, draw_episodes(plan, self._states, rows, rng), np.ones(len(plain))
-        count = int(np.ceil(_LARGE_SHARE * len(plain)))
+        # Their members are more prone, by 1/θ; where that makes them long, there are fewer of them.
+        extra = plan.exposure[members] ** 2 @ self._cell_surge[plan.cell[members]] / pull[-1]
+        affordable = years * plan.family_work[first:last].sum() / max(extra, 1)
+        count = int(np.ceil(min(_LARGE_SHARE * len(plain), affordable)))
         chosen = members.start + np.searchsorted(pull, pull[-1] * rng.random(count))
         cell, family = plan.cell[chosen], np.searchsorted(plan.starts, chosen, side="right") - 1
         bounds = np.cumsum(self._states.frequency[:, cell] * self._squares[:, cell], axis=0)
@@ -191,6 +194,13 @@ class Pool:
     @cached_property
     def _cell_pull(self) -> Floats:
         return np.sum(self._states.frequency * self._squares, axis=0)
+
+    @cached_property
+    def _cell_surge(self) -> Floats:
+        """The episodes that come with a large one, times the cell's pull."""
+        frequency, theta = self._states.frequency, self._plan.theta[:, None]
+        streams = frequency.sum(axis=0) if len(theta) == 1 else frequency
+        return np.sum(frequency * self._squares * streams / theta, axis=0)
 
     @cached_property
     def _scores(self) -> Floats:
