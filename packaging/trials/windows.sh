@@ -13,7 +13,7 @@ pip=("$root/.venv/bin/python" -m pip --quiet --disable-pip-version-check downloa
 for_windows=(--only-binary :all: --platform win_amd64 --python-version 3.11)
 
 # Debian 12's Wine 8 cannot load python-calamine; Debian 13 has Wine 10.
-if [ ! -x "$jail/usr/bin/wine" ]; then
+if [ ! -L "$jail/usr/bin/wine" ]; then
     apt-get -qq install --yes --no-install-recommends debootstrap imagemagick unzip
     debootstrap --variant=minbase --include=wine,wine64,xvfb,xauth,xdotool,x11-apps,fonts-liberation trixie "$jail"
 fi
