@@ -64,7 +64,9 @@ def worded(option: Option, value: Any) -> str:
         return "blank"
     if option.unit == "%":
         return ", ".join(f"{item * 100:.13g}%" for item in values)
-    return f"{option.text(value)} {option.unit}".rstrip()
+    plain = option.many or option.type not in (int, float) or option.name == "seed"
+    text = option.text(value) if plain else f"{value:,.15g}"
+    return text if option.unit in ("", "money") else f"{text} {option.unit}"
 
 
 def text_columns(*names: str) -> tuple[Column, ...]:

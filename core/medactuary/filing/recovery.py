@@ -8,6 +8,7 @@ import secrets
 import sys
 import threading
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import BinaryIO
@@ -47,7 +48,10 @@ class Recovery:
                 self._own.mkdir(mode=0o700, exist_ok=True)
             except OSError as error:
                 raise explained(error, self._own / _COPY) from error
-            save_filing(filing, self._own / _COPY, replace=True, progress=unless_discarded)
+            # The user's own sheets are safe in the workbook that they were added to.
+            save_filing(
+                replace(filing, path=None), self._own / _COPY, replace=True, progress=unless_discarded
+            )
 
     def abandoned(self) -> list[Path]:
         """Copies left by programs that no longer run, newest first. No other instance offers them too."""

@@ -26,6 +26,7 @@ def test_no_member_reaches_the_file_and_the_results_stay(path, filing, tmp_path)
     saved = save_filing(filing, tmp_path / "lean.xlsx", member_rows=False)
     assert leaks(saved.path) == []
     assert saved.workspaces == filing.workspaces
+    assert "Rows about single people are left out: 'Claims'" in toy.unpacked(saved.path)
     (back,) = open_filing(save_filing(open_filing(saved.path), saved.path).path).workspaces
     report = back.current.report
     assert back.fingerprints == filing.workspaces[0].fingerprints

@@ -6,7 +6,7 @@ from itertools import pairwise
 from numbers import Real
 from typing import Any
 
-from medactuary.analysis import Format, Headline, Report, Table, decimals_for, show
+from medactuary.analysis import Format, Headline, Report, Table, decimals_for, listed, show
 from medactuary.filing.audit import audit_tables, why_no_result
 from medactuary.filing.contents import Cover
 from medactuary.filing.layout.columns import as_cells
@@ -82,6 +82,9 @@ def cover_sheet(
             answers[workspace.method.name] = _answer(sheet, result.report)
         else:
             sheet.add(Cell(why_no_result(workspace), replace(STATUS["caution"], bold=False), 3))
+        if workspace.withheld:
+            left_out = listed(workspace.method.table(name).title for name in workspace.withheld)
+            sheet.add(Cell(f"Rows about single people are left out: {left_out}.", NOTE, 3))
     sheet.section("Contents")
     for workspace, sheets in sections:
         sheet.add(Cell(workspace.method.title, HEADER, 3))
@@ -150,7 +153,7 @@ def summary_sheet(name: str, workspace: Workspace, report: Report) -> tuple[Shee
 
 
 def audit_sheet(name: str, saved: str, workspaces: Iterable[Workspace]) -> Sheet:
-    sheet = Sheet(name, "audit", "What was run, on which data, with which settings", [34, 30, 18, 42])
+    sheet = Sheet(name, "audit", "What was run, on which data, with which settings", [42, 28, 18, 37])
     note = (
         f"Saved {saved} by MedActuary {__version__}, in workbook format {FORMAT_VERSION}. "
         "Verify, in MedActuary or as 'medactuary verify', recomputes this workbook and names each cell that "

@@ -23,6 +23,7 @@ INFINITIES = {math.inf: "∞", -math.inf: "-∞"}
 PAGE_WIDTH = 100  # characters that a sheet of prose spans
 _MOST_NAME = 31
 _MOST_HEIGHT = 409
+_TINIEST = 1e-307  # Excel makes anything smaller zero
 _FIRST_DATE = date(1900, 3, 1)  # Excel has no dates before 1900, and counts a 29 February in it
 
 
@@ -114,13 +115,13 @@ def _lines(text: str, room: float) -> int:
 def stored(values: Cells) -> Cells:
     """Values as any spreadsheet gives them back, so that a re-saved workbook does not look edited."""
     if values.dtype != object and not np.isinf(values).any():
-        return fifteen_digits(values.astype(np.float64))
+        return fifteen_digits(np.where(np.abs(values) < _TINIEST, 0.0, values))
     cells = np.empty(len(values), dtype=object)
     for piece in pieces(len(values)):
         part = [_stored(value) for value in values[piece].tolist()]
         cells[piece] = objects(part)
         if numbers := [index for index, value in enumerate(part) if type(value) is float]:
-            cells[piece][numbers] = fifteen_digits(cells[piece][numbers].astype(np.float64))
+            cells[piece][numbers] = stored(cells[piece][numbers].astype(np.float64))
     return cells
 
 

@@ -18,7 +18,7 @@ from lxml import etree
 from openpyxl import load_workbook
 from openpyxl.workbook import Workbook
 
-from medactuary.analysis import Progress
+from medactuary.analysis import InputError, Progress, listed
 from medactuary.filing.xlsx.package import (
     CONTENT_TYPES,
     MAIN,
@@ -85,8 +85,15 @@ class OwnSheets:
                 archive.writestr(
                     part, f'<{root} xmlns="{MAIN[1:-1]}"/>' if root else package.archive.read(part)
                 )
-        with warnings.catch_warnings(action="ignore", category=UserWarning):  # of what openpyxl would drop
-            workbook = load_workbook(hollow)
+        try:
+            with warnings.catch_warnings(
+                action="ignore", category=UserWarning
+            ):  # of what openpyxl would drop
+                workbook = load_workbook(hollow)
+        except (TypeError, ValueError, LookupError, AttributeError) as error:
+            text = f"Your own sheets ({listed(self.names)}) cannot be carried over, so nothing was saved."
+            remedy = "Move them to a workbook of their own in Excel, and save again."
+            raise InputError("own-sheets", text, remedy) from error
         for name in set(workbook.sheetnames) - set(self.names):
             workbook.remove(workbook[name])
         for names in (workbook.defined_names, *(sheet.defined_names for sheet in workbook.worksheets)):
