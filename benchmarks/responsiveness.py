@@ -91,7 +91,7 @@ def measure(folder: Path) -> None:
     report(
         "import from xlsx", lambda: window.files.open([source]), lambda: not tab.controller.problem, _TARGET
     )
-    report("run", tab.controller.run, lambda: tab.controller.workspace.current, _TARGET)
+    report("run", tab.controller.run, lambda: tab.workbench.results.charts.plot is not None, _TARGET)
     report("save", save, lambda: not document.unsaved, _TARGET)
     before = tab.controller.workspace
     report("reopen", lambda: window.files.open([filing]), lambda: tab.controller.workspace is not before)

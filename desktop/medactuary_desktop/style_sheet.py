@@ -5,6 +5,11 @@ QToolTip { color: $text; background: $surface; border: 1px solid $edge; padding:
 QMenuBar { background: $window; }
 QMenuBar::item { padding: 4px 9px; background: transparent; }
 QMenuBar::item:selected { background: $selection; border-radius: 4px; }
+QMenu { background: $surface; border: 1px solid $edge; padding: 4px; }
+QMenu::item { padding: 5px 22px 5px 12px; border-radius: 4px; }
+QMenu::item:selected { background: $selection; }
+QMenu::item:disabled { color: $disabled; }
+QMenu::separator { height: 1px; background: $line; margin: 4px 6px; }
 QStatusBar { color: $muted; border-top: 1px solid $line; }
 QStatusBar::item { border: none; }
 QSplitter::handle { background: $line; }
@@ -78,6 +83,7 @@ QComboBox::down-arrow { image: url("$icons/down.svg"); }
 QComboBox QAbstractItemView { background: $surface; border: 1px solid $edge; outline: none; }
 QComboBox QAbstractItemView::item { padding: 4px; }
 QComboBox QAbstractItemView::item:selected { background: $selection; color: $text; }
+QComboBox QMenu QListWidget { border: none; }
 QCheckBox { spacing: 8px; }
 QCheckBox::indicator, QListView::indicator {
     width: 14px; height: 14px; border: 1px solid $edge; border-radius: 3px; background: $surface;

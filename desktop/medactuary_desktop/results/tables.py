@@ -42,6 +42,7 @@ class ResultTables(QWidget):
         names = {table.name: number for number, table in enumerate(self._tables) if table}
         self.contents.setCurrentRow(names.get(self._chosen, next(iter(names.values()), -1)))
         self.contents.blockSignals(False)
+        self.contents.setHidden(len(tables) < 2)
         self._show_chosen()
 
     def showEvent(self, event: QShowEvent) -> None:

@@ -28,7 +28,7 @@ class Workbench(QSplitter):
         self.run_button = button("Run", controller.run, "primary", "F5")
         self.run_button.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         self._side = scrolled(
-            framed(column(self.tables, self.options, None, spacing=16, margins=(14, 12, 14, 12)))
+            framed(column(self.tables, self.options, None, spacing=16, margins=(14, 12, 14, 4)))
         )
         self._state = OneLine("muted")
         idle = framed(row(self.run_button, self._state, spacing=10))

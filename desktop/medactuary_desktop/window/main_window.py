@@ -64,7 +64,8 @@ class MainWindow(Shell):
         self.statusBar().addPermanentWidget(self.progress)
         self.credit = OneLine("muted")
         self.statusBar().addWidget(self.credit, 1)
-        self.statusBar().setContentsMargins(12, 0, 0, 0)
+        self.statusBar().setContentsMargins(12, 0, 12, 0)
+        self.statusBar().setSizeGripEnabled(False)
         self.setAcceptDrops(True)
 
         self.document.changed.connect(self._refresh)
