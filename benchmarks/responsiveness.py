@@ -104,11 +104,12 @@ def measure(folder: Path) -> None:
     sort = partial(grid.horizontalHeader().setSortIndicator, 0, Qt.SortOrder.DescendingOrder)
     report("sort them by a label", sort, lambda: grid.cells.rows[0] > 0)
     report("select them all", grid.selectAll, grid.selectionModel().hasSelection)
-    report(
-        "filter them",
-        lambda: (view.filter.setText("m0001"), view.filter_column.activated.emit(0)),
-        lambda: grid.cells.rowCount() < _MILLION,
-    )
+
+    def narrow() -> None:
+        view.filter.setText("m0001")
+        view.filter_column.activated.emit(0)  # without the pause for typing
+
+    report("filter them", narrow, lambda: grid.cells.rowCount() < _MILLION)
     view.show_all_rows()
 
     def scroll() -> None:
