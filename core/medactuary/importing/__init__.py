@@ -1,7 +1,7 @@
 """From the files that actuaries have to checked tables: file -> grid -> source table -> checked roles."""
 
 from medactuary.importing.book import Book, book_from_text, open_book
-from medactuary.importing.cells import UNSAVED, Cells, address, letters, objects, pieces, text_of
+from medactuary.importing.cells import Cells, address, letters, objects, pieces, text_of
 from medactuary.importing.checks.checking import check_source
 from medactuary.importing.fingerprint import fifteen_digits
 from medactuary.importing.grid import Area, Grid
@@ -24,7 +24,6 @@ __all__ = [
     "MOST_HEADER_ROWS",
     "SEPARATORS",
     "SETTINGS",
-    "UNSAVED",
     "Area",
     "Book",
     "Cells",

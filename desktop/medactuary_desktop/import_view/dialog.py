@@ -119,7 +119,6 @@ class ImportDialog(QDialog):
         self._notes.setIconSize(QSize(1, 1) * ems(self, 1.3))
         self._notes.setAccessibleName("Notices")
         self._notes.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self._notes.setFixedHeight(ems(self, 7.5))
         for signal in (self._notes.itemClicked, self._notes.itemActivated):
             signal.connect(lambda item: self.jump_to(self._notices[self._notes.row(item)].place))
         main = column(self._mapping, self._tabs, self._banner, self._notes)
@@ -245,6 +244,7 @@ class ImportDialog(QDialog):
         self._notices = tuple(sorted(notices, key=lambda notice: notice.level == "info"))
         self._notes.clear()
         self._notes.setVisible(bool(notices))
+        self._notes.setFixedHeight(ems(self, min(2 + 1.8 * len(notices), 7.5)))
         for notice in self._notices:
             text = _ELSEWHERE.sub("", notice.text)
             sign = icon("info" if notice.level == "info" else "caution")

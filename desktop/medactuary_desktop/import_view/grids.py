@@ -205,7 +205,8 @@ class CellView(QTableView):
                 measure(cells.text(row, column)) for row in range(min(cells.rowCount(), _SIZED_ROWS))
             )
             title = cells.headerData(column, Qt.Orientation.Horizontal)
-            wanted = max([*widths[:-2], *widths[-2:] * (len(widths) < 20), *map(measure, title.splitlines())])
+            longest = min(max(widths, default=0), ems(self, 10))
+            wanted = max([*widths[:-2], longest, *map(measure, title.splitlines())])
             self.setColumnWidth(
                 column, min(max(round(wanted * 1.1) + ems(self, 1.6), ems(self, 6.5)), ems(self, 18))
             )

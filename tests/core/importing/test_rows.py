@@ -171,6 +171,12 @@ def test_total_in_an_unused_column():
     assert (len(values(table)), warnings(table)) == (4, ["possible-total"])
 
 
+def test_a_total_of_more_rows_than_are_kept_is_warned_of():
+    text = "claim,cost\na,120\nb,135\nc,90\nTotal paid,345\n"
+    assert values(read(text, COSTS)) == [120, 135, 90]
+    assert warnings(read(text, COSTS, {"drop.claim": "c"})) == ["possible-total"]
+
+
 def test_a_total_without_its_word_is_warned_of():
     table = read(lines(HEADER, *ROWS[:4], ["Coast", 2022, *total("", ROWS[:4])[2:]], *ROWS[4:]))
     assert notice(table, "possible-total").place.cell == "C6"

@@ -1,5 +1,8 @@
 """Total rows: left out when their label says so, and pointed at when only their figures do."""
 
+from collections.abc import Iterator
+from dataclasses import dataclass
+
 import numpy as np
 
 from medactuary.analysis import Bools, Floats, Ints, Kind, counted, listed
@@ -38,6 +41,13 @@ class _Sums:
             stated |= values[at] != 0
         return agreed.any(axis=0) & stated
 
+    def outweighs(self, marked: Bools) -> Bools:
+        """The rows that hold as much as nearly all unmarked rows together, as a total of more data would."""
+        heavy = np.full(len(marked), bool(self.columns))
+        for values in self.columns:
+            heavy &= values > 0.9 * values[~marked].sum()
+        return heavy
+
 
 def _close(total: Floats, added: Floats | float, count: Ints | int) -> Bools:
     """Published figures are rounded one by one, so their total may be off by a few units."""
@@ -45,65 +55,78 @@ def _close(total: Floats, added: Floats | float, count: Ints | int) -> Bools:
     return np.abs(total - added) <= rounding + 1e-9 * np.abs(total)
 
 
+@dataclass(frozen=True, eq=False)
+class _Worded:
+    """A column in which some rows speak of a total: with that word only, or in a longer phrase."""
+
+    column: int
+    strip: Strip
+    only: Bools
+    phrase: Bools
+
+
 def total_rows(reader: Reader, keep: Bools) -> Bools:
-    rows = np.flatnonzero(keep)
-    keys = {use.column: use for use in reader.uses if use.is_key}
-    chosen = {reader.find(rule.column) for rule in reader.recipe.filters if rule.keep}
-    others = {use.column for use in reader.uses} - keys.keys()
-    worded: dict[int, tuple[Strip, Bools, Bools]] = {}
-    for column, cells in enumerate(reader.source.columns):
-        if cells.dtype == object and column not in chosen and column not in others:
-            strip = reader.strip(column)
-            if not any(
-                hints_at_total("\n".join(map(str, strip.values[at]))) for at in pieces(len(strip.values))
-            ):
-                continue
-            strip = strip.taken(rows)
-            only, phrase = strip.where(is_total), strip.where(totalled)
-            # 'Total' in every row names a level of the data, not a row of it.
-            if (only | phrase).any() and not (only | phrase).all():
-                worded[column] = strip, only, phrase & ~only
-    found = np.zeros(len(rows), dtype=bool)
-    if not worded:
-        return np.zeros(len(keep), dtype=bool)
+    rows, totals = np.flatnonzero(keep), np.zeros(len(keep), dtype=bool)
+    if not (worded := list(_worded(reader, rows))):
+        return totals
+    keys = {use.column: use.role.kind for use in reader.uses if use.is_key}
     sums = _Sums(reader, rows)
-    marked = np.any([only | phrase for _, only, phrase in worded.values()], axis=0)
+    marked = np.any([words.only | words.phrase for words in worded], axis=0)
     adds_up = np.zeros(len(rows), dtype=bool)
     adds_up[marked] = sums.of_rows_above(marked, np.flatnonzero(marked))
-    first = (len(rows), 0)
-    for column, (strip, only, phrase) in worded.items():
+    found = {}
+    for words in worded:
+        strip, only, phrase = words.strip, words.only, words.phrase
         # Words alone are not enough in an unused column, nor in a longer label such as 'Total Care Ltd'.
         proven = (only | phrase) & ~np.isin(strip.codes, strip.codes[marked & ~adds_up])
-        totals = proven & (only | _follows_several(marked) | _names_a_label(strip))
-        if column in keys:
-            totals |= only | (phrase & (keys[column].role.kind is Kind.PERIOD))
-        elif only[-1] and only.sum() == 1:
-            totals |= only
-        if (kept := (only | (phrase & _names_a_label(strip))) & ~totals).any():
-            _warn_of_kept(reader, column, strip, kept, rows)
-        found |= totals
-        first = min(first, (int(totals.argmax()), column)) if totals.any() else first
-    if found.any():
-        agree = bool(adds_up[found].all()) or _add_up_together(sums, found)
-        label = quoted(worded[first[1]][0].value(first[0]))
-        text = f"Left out: {counted(int(found.sum()), 'total row')}, from {label}."
-        if agree:
-            text += " The figures agree with the rows that were read."
-        else:
-            text += (
-                " The figures are not the sum of the other rows. To use such rows, "
-                f"set {how_to_set('totals', 'keep')}."
-            )
-        reader.note("total-rows", "info" if agree else "warning", text, rows[first[0]], first[1])
-    totals = np.zeros(len(keep), dtype=bool)
-    totals[rows[found]] = True
+        likely = only | (phrase & _names_a_label(strip))
+        here = proven & (likely | _ends_a_block(marked))
+        if words.column in keys or (only[-1] and only.sum() == 1):
+            here |= only | (phrase & (keys.get(words.column) is Kind.PERIOD))
+        if (kept := (likely | (phrase & sums.outweighs(marked))) & ~here).any():
+            _warn_of_kept(reader, words.column, strip, kept, rows)
+        found[words] = here
+    if (every := np.any(list(found.values()), axis=0)).any():
+        first = int(every.argmax())
+        column = next(words.column for words in worded if found[words][first])
+        agree = bool(adds_up[every].all()) or _add_up_together(sums, every)
+        _note_left_out(reader, int(every.sum()), agree, rows[first], column)
+    totals[rows[every]] = True
     return totals
 
 
-def _follows_several(marked: Bools) -> Bools:
-    return ~np.append([True], marked)[:-1] & ~np.append([True, True], marked)[:-2] | (
-        np.arange(len(marked)) == len(marked) - 1
-    )
+def _worded(reader: Reader, rows: Ints) -> Iterator[_Worded]:
+    """A value that a filter asks for is wanted, whatever it is called."""
+    passed = {reader.find(rule.column) for rule in reader.recipe.filters if rule.keep}
+    passed |= {use.column for use in reader.uses if not use.is_key}
+    for column, cells in enumerate(reader.source.columns):
+        if cells.dtype != object or column in passed:
+            continue
+        values = reader.strip(column).values
+        if any(hints_at_total("\n".join(map(str, values[piece]))) for piece in pieces(len(values))):
+            strip = reader.strip(column).taken(rows)
+            only, phrase = strip.where(is_total), strip.where(totalled)
+            # 'Total' in every row names a level of the data, not a row of it.
+            if (only | phrase).any() and not (only | phrase).all():
+                yield _Worded(column, strip, only, phrase & ~only)
+
+
+def _note_left_out(reader: Reader, count: int, agree: bool, row: int, column: int) -> None:
+    text = f"Left out: {counted(count, 'total row')}, from {quoted(reader.strip(column).value(row))}. "
+    if agree:
+        text += "The figures agree with the rows that were read."
+    else:
+        text += (
+            "The figures are not the sum of the other rows. To use such rows, "
+            f"set {how_to_set('totals', 'keep')}."
+        )
+    reader.note("total-rows", "info" if agree else "warning", text, row, column)
+
+
+def _ends_a_block(marked: Bools) -> Bools:
+    """After at least two ordinary rows, or at the very end: to equal one row above proves nothing."""
+    before = np.append([True, True], marked)
+    return ~(before[:-2] | before[1:-1]) | (np.arange(len(marked)) == len(marked) - 1)
 
 
 def _names_a_label(strip: Strip) -> Bools:
