@@ -2,6 +2,7 @@
 
 from contextlib import contextmanager
 from dataclasses import dataclass
+from unittest.mock import patch
 from zipfile import ZipFile
 
 import numpy as np
@@ -247,8 +248,9 @@ def filing(source=None, **choices):
 
 @contextmanager
 def edited(path):
-    """The workbook in openpyxl, saved again at the end."""
-    workbook = load_workbook(path)
+    """The workbook in openpyxl, saved again at the end; without its charts, which would double the time."""
+    with patch("openpyxl.reader.excel.find_images", return_value=([], [])):
+        workbook = load_workbook(path)
     yield workbook
     workbook.save(path)
 

@@ -65,7 +65,7 @@ def test_charts_are_native_and_carry_their_figures(path, filing):
     workbook = load_workbook(path)
     charts = workbook["Toy charts"]._charts
     assert [chart.tagname for chart in charts] == ["scatterChart"] * 3 + ["barChart", "scatterChart"]
-    means = filing.workspaces[0].result.report.charts[5].layers[0].y
+    means = filing.workspaces[0].result.report.charts[4].layers[0].y
     source = charts[3].series[0].val.numRef
     name, area = source.f.split("!")
     assert [row[0].value for row in workbook[name.strip("'")][area]] == pytest.approx(means)
