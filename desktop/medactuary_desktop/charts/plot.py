@@ -1,6 +1,7 @@
 """One Chart on a pyqtgraph canvas: values on hover, drag to zoom, double-click to see it whole."""
 
 import html
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from medactuary_desktop.charts.ink import Ink
 from medactuary_desktop.charts.layers import Drawing
 from medactuary_desktop.charts.legend import Legend
 
+_TALL = 20  # labels down the side
 _REACH = 14  # pixels within which the pointer finds a value
 _MARGINS = (10, 8, 44, 6)  # the right one leaves room for half of the last label
 
@@ -45,18 +47,23 @@ class Plot(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self.box = pg.ViewBox(enableMenu=False, invertY=bool(up.labels), defaultPadding=0)
         self.box.setMouseMode(pg.ViewBox.RectMode)
         self.box.disableAutoRange()
-        for axis, declared in ((self.bottom, across), (self.left, up)):
+        # A tall chart is scrolled, so its scale stands at the top as well.
+        self._top = PlainAxis("top", replace(across, title=""), ink) if len(up.labels) > _TALL else None
+        self.bottom.setGrid(False if across.labels else 255)
+        self.left.setGrid(False if up.labels else 255)
+        for axis in filter(None, (self.bottom, self.left, self._top)):
             axis.linkToView(self.box)
-            axis.setGrid(False if declared.labels else 255)
             axis.setStyle(tickLength=0)
         for item in self.drawing.items:
             self.box.addItem(item, ignoreBounds=True)
 
         legend = Legend(full_title(chart), self.drawing.keys, ink)
         self.ci.layout.addItem(legend, 0, 0, 1, 2)
-        self.ci.addItem(self.left, 1, 0)
-        self.ci.addItem(self.box, 1, 1)
-        self.ci.addItem(self.bottom, 2, 1)
+        self.ci.addItem(self.left, 2, 0)
+        self.ci.addItem(self.box, 2, 1)
+        self.ci.addItem(self.bottom, 3, 1)
+        if self._top is not None:
+            self.ci.addItem(self._top, 1, 1)
         self.ci.layout.setHorizontalSpacing(0)
         self.ci.layout.setVerticalSpacing(0)
         self._legend = legend
@@ -76,7 +83,8 @@ class Plot(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         (left, right), (low, high) = self.box.viewRange()
         self._legend.fit(width)
         self.left.fit(low, high, self.height() - self._legend.minimumHeight() - 50)
-        self.bottom.fit(left, right, width - self.left.minimumWidth())
+        for axis in filter(None, (self.bottom, self._top)):
+            axis.fit(left, right, width - self.left.minimumWidth())
         self.ci.layout.activate()
 
     def value_at(self, point: QPointF) -> str:
