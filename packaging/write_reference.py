@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from medactuary.analysis import Method
 from medactuary.filing.description import contents, need
 from medactuary.filing.examples import examples_of
+from medactuary.importing import SETTINGS
 from medactuary.methods import all_methods
 from medactuary_resources import HELP
 
@@ -16,6 +17,12 @@ def reference() -> str:
     lines = ["# Reference", "", "Every table, column, option and example, by the name that the commands use."]
     for method in all_methods():
         lines += _section(method)
+    choices = ((item.key, item.label, " or ".join(item.choices), item.help) for item in SETTINGS)
+    lines += [
+        "",
+        "## Import choices (`--read`)",
+        *_grid(("Key", "In the import view", "Takes", "Meaning"), choices),
+    ]
     return "\n".join(lines) + "\n"
 
 
