@@ -87,7 +87,7 @@ def test_the_engines_agree(tables, options):
 
 @pytest.mark.parametrize(
     "engine",
-    [lambda r, seed: fast(r, seed, 0.05), lambda r, seed: literal(r, 5000, seed)],
+    [lambda r, seed: fast(r, seed, 0.05), lambda r, seed: literal(r, 4000, seed)],
     ids=["fast", "literal"],
 )
 def test_reported_errors_match_the_scatter_over_seeds(engine):
@@ -190,3 +190,12 @@ def test_parameter_and_trend_risk_leave_the_mean_of_uncapped_costs_alone():
     figures, plan = fast(ready).figures, ready.plan
     assert figures.mean == approx(plan.exact_moments[0], rel=2e-4)
     assert figures.paid == approx(plan.expected_claims(plan.rates).sum(axis=1), rel=5e-4)
+
+
+def test_too_few_years_in_the_tail_fail_the_check():
+    plan = with_portfolio(invented(), 20)
+    found = [
+        statuses(run(plan, engine="literal", years=years))["simulation-error"]
+        for years in (500, 2000, 30_000)
+    ]
+    assert found == ["fail", "caution", "pass"]

@@ -24,7 +24,8 @@ from medactuary.methods.solvency.experience import Experience
 from medactuary.methods.solvency.model import CostModel, CountModel
 from medactuary.methods.solvency.plan import Plan
 
-_WORK = 500_000
+# The simulation need only be precise beside the chance in one observed year.
+_WORK, _MOST_YEARS = 500_000, 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +83,7 @@ def observed_payments(experience: Experience, terms: Terms) -> Floats:
 def _backtest(plan: Plan, actual: Floats, rng: Generator, progress: Progress) -> Backtest:
     per_year = plan.expected_claims(plan.rates) / plan.cell_exposure
     expected = _with_total(np.array([plan.by_family(row) for row in per_year]))
-    states, years = States.of([plan.rates]), int(np.ceil(_WORK / plan.family_work.sum()))
+    states, years = States.of([plan.rates]), min(int(np.ceil(_WORK / plan.family_work.sum())), _MOST_YEARS)
 
     def simulate(job: tuple[tuple[int, int, int], Generator]) -> Floats:
         """Sums of products of 1, the expected claims, the claims' error and the amount paid."""

@@ -14,7 +14,7 @@ from medactuary.methods.solvency.costs import CostShape
 from medactuary.methods.solvency.options import SolvencyOptions
 
 # With more cells than this, exact moments are interpolated from as many mean costs.
-_MOMENT_GRID = 2048
+_MOMENT_GRID = 512
 
 
 @dataclass(frozen=True)

@@ -27,6 +27,7 @@ from medactuary.methods.solvency.uncertainty import ParameterRisk, mean_one
 _STEP = 0.15
 _PILOT_WORK = 500_000
 _SAMPLED_CELLS, _SAMPLED_ERRORS = 200, 200
+_WORDS = "Measuring the parameter risk"
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,8 +67,9 @@ def find_direction(plan: Plan, risk: ParameterRisk, rng: Generator, progress: Pr
     one, other = (risk.gradient(*half) for half in pilot.slopes)
     unit = (one + other) / max(float(np.linalg.norm(one + other)), 1e-300)
     along = [error[:, 0] for error in risk.errors(unit[None])]
+    progress(1.0, _WORDS)
     across = [np.maximum(whole - part**2, 0) for whole, part in zip(risk.variances, along, strict=True)]
-    progress(1.0, "Measuring the parameter risk")
+    progress(1.0, _WORDS)
 
     claims = plan.expected_claims(plan.rates)
     spread = claims / np.maximum(claims.sum(axis=1, keepdims=True), 1e-300)
@@ -81,6 +83,7 @@ def find_direction(plan: Plan, risk: ParameterRisk, rng: Generator, progress: Pr
     elasticities = np.clip(elasticities, 0, 5)
     weights = spread * pilot.retained[:, None] / mean
     scatter = missed + _second_order(risk, unit, weights, elasticities, across, rng)
+    progress(1.0, _WORDS)
     return Direction(
         frequency=along[0],
         cost=along[1],
@@ -117,7 +120,7 @@ def _pilot(plan: Plan, rng: Generator, progress: Progress) -> _Pilot:
     changes = np.zeros((2, 2, 2, *fitted.cost.shape))
     sums, products = np.zeros((len(rates), 2, plan.branches)), np.zeros((2, plan.branches))
     work = list(zip(batches, rng.spawn(len(batches)), strict=True))
-    found = in_batches(simulate, work, progress, "Measuring the parameter risk")
+    found = in_batches(simulate, work, progress, _WORDS)
     for (half, *_), (cells, by_cell, batch_sums, batch_products) in zip(batches, found, strict=True):
         changes[half][..., cells] += by_cell / years
         sums += batch_sums / (2 * years)
