@@ -93,7 +93,7 @@ def trial(name: str, seeds: int, years: int) -> None:
 
 if __name__ == "__main__":
     seeds, years = (
-        int(sys.argv[at]) if len(sys.argv) > at else usual for at, usual in ((1, 20), (2, 200_000))
+        int(sys.argv[at]) if len(sys.argv) > at else usual for at, usual in ((1, 20), (2, 100_000))
     )
     for plan in sys.argv[3:] or PLANS:
         trial(plan, seeds, years)
