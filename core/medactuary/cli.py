@@ -19,7 +19,7 @@ from medactuary.filing.json_output import report_json
 from medactuary.filing.loading import load_workspace, report_of, saved_filing, workspace_in
 from medactuary.filing.text_output import printable, report_text
 from medactuary.filing.workspace import Workspace
-from medactuary.importing.recipe import split_list
+from medactuary.importing import split_list
 from medactuary.methods import NAMES, method_named
 
 __all__ = ["main"]

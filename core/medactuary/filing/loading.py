@@ -29,10 +29,11 @@ from medactuary.importing import (
     SourceTable,
     check_source,
     import_table,
+    join_list,
     match_sheets,
     open_book,
+    split_list,
 )
-from medactuary.importing.recipe import join_list, split_list
 
 Source = pd.DataFrame | str | PathLike[str]
 Names = Mapping[str, str | Sequence[str]]

@@ -15,11 +15,47 @@ Cells = NDArray[Any]
 # Stands in for a formula whose value was never saved. Text, so that it survives a copy of the table.
 UNSAVED = "#UNSAVED!"
 # As English, German, French, Dutch, Spanish and Portuguese Excel write them into a text file.
-ERRORS = frozenset(
-    "#NULL! #DIV/0! #VALUE! #REF! #NAME? #NUM! #N/A #GETTING_DATA #SPILL! #CALC! #FIELD! #BLOCKED! #CONNECT! "
-    "#BUSY! #UNKNOWN! #ERROR! #WERT! #BEZUG! #NV #ZAHL! #VALEUR! #NOM? #NOMBRE! #WAARDE! #VERW! #N/B #NAAM? "
-    f"#DEEL/0! #¡VALOR! #¡REF! #¡DIV/0! #VALOR! #N/D {UNSAVED}".split()
+_SPELT = frozenset(
+    [
+        "#NULL!",
+        "#DIV/0!",
+        "#VALUE!",
+        "#REF!",
+        "#NAME?",
+        "#NUM!",
+        "#N/A",
+        "#GETTING_DATA",
+        "#SPILL!",
+        "#CALC!",
+        "#FIELD!",
+        "#BLOCKED!",
+        "#CONNECT!",
+        "#BUSY!",
+        "#UNKNOWN!",
+        "#ERROR!",
+        "#WERT!",
+        "#BEZUG!",
+        "#NV",
+        "#ZAHL!",
+        "#VALEUR!",
+        "#NOM?",
+        "#NOMBRE!",
+        "#WAARDE!",
+        "#VERW!",
+        "#N/B",
+        "#NAAM?",
+        "#DEEL/0!",
+        "#¡VALOR!",
+        "#¡REF!",
+        "#¡DIV/0!",
+        "#VALOR!",
+        "#N/D",
+    ]
 )
+# Follows the text of a workbook's error cell, to tell it from a label that only reads the same.
+ERROR_MARK = " (error)"
+FAILED_CELLS = frozenset({UNSAVED, *(error + ERROR_MARK for error in _SPELT)})
+ERRORS = _SPELT | FAILED_CELLS
 # Work on objects holds the interpreter's lock, so it is done in pieces that take a few milliseconds.
 PIECE = 16_384
 _INVISIBLE = {0: None, 0xFEFF: None, 0x200B: None, 0x200E: None, 0x200F: None, 0xA0: " ", 0x202F: " "}

@@ -71,7 +71,6 @@ def test_labels_that_may_be_damaged_are_pointed_out():
         == ["digits-lost"]
     )
     assert warnings(column(Kind.LABEL, ["0-4", "09-May", "15-19"])) == ["band-as-date"]
-    assert column(Kind.LABEL, ["A", "#N/A"]).problem.code == "excel-error"
 
 
 def test_names_go_before_synonyms_and_guesses_are_shown():

@@ -39,7 +39,7 @@ class Parsed:
 
 def parse(reader: Reader, use: Use, keep: Bools, rows: Ints) -> Parsed:
     """`keep` and `rows` both say which rows are in use."""
-    reader.refuse_errors(use.column, keep)
+    reader.refuse_errors(use.column, keep, labels=use.role.kind is Kind.LABEL)
     if not use.role.blank and (blank := keep & ~reader.strip(use.column).filled).any():
         text = f"The {use.role.name} in '{reader.header(use.column)}' is blank."
         raise reader.fault("blank-cell", text, "Fill it in, or leave the row out.", blank, use.column)

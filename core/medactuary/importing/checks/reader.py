@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from medactuary.analysis import Bools, InputError, InputTable, Kind, Level, Notice, Place, Progress, Role
-from medactuary.importing.cells import ERRORS, UNSAVED, pieces, texts_of
+from medactuary.importing.cells import ERROR_MARK, ERRORS, FAILED_CELLS, UNSAVED, pieces, texts_of
 from medactuary.importing.mapping import find_column
 from medactuary.importing.recipe import Recipe
 from medactuary.importing.source import SourceTable
@@ -138,19 +138,32 @@ class Reader:
             text += f" {more:,} more {'cell is' if more == 1 else 'cells are'} like it."
         return InputError(code, text, remedy, self.place(int(rows.argmax()), column))
 
-    def refuse_errors(self, column: int, rows: Bools) -> None:
+    def refuse_errors(self, column: int, rows: Bools, *, labels: bool = False) -> None:
+        """Among labels, text that only reads like an error is a label, with a warning."""
         strip = self.strip(column)
-        failed = np.zeros(len(strip.values) + 1, dtype=bool)
+        found: dict[int, str] = {}
         for piece in pieces(len(strip.values)):
             self.progress(0, "Checking")
-            failed[piece] = list(map(ERRORS.__contains__, texts_of(strip.values[piece].tolist())))
-        if not failed.any() or not (bad := failed[strip.codes] & rows).any():
+            texts = texts_of(strip.values[piece].tolist())
+            if not ERRORS.isdisjoint(texts):
+                found |= {code: text for code, text in enumerate(texts, piece.start) if text in ERRORS}
+        if not found:
             return
-        error = strip.text(int(bad.argmax()))
-        if error == UNSAVED:
-            text = f"'{self.header(column)}' holds a formula with no saved value."
-            raise self.fault(
-                "unsaved-formula", text, "Open the file in Excel, let it calculate, and save it.", bad, column
+        header = self.header(column)
+        failed = [code for code, text in found.items() if text in FAILED_CELLS or not labels]
+        if (bad := np.isin(strip.codes, failed) & rows).any():
+            error = strip.text(int(bad.argmax())).removesuffix(ERROR_MARK)
+            if error == UNSAVED:
+                remedy = "Open the file in Excel, let it calculate, and save it."
+                raise self.fault(
+                    "unsaved-formula", f"'{header}' holds a formula with no saved value.", remedy, bad, column
+                )
+            text = f"'{header}' holds the Excel error {error}."
+            raise self.fault("excel-error", text, "Correct the formula, or leave the row out.", bad, column)
+        if (alike := np.isin(strip.codes, list(found)) & rows).any():
+            row = int(alike.argmax())
+            text = (
+                f"'{header}' holds {strip.text(row)}, which is taken as a label. If it is what is left of a "
+                "failed formula, correct it."
             )
-        text = f"'{self.header(column)}' holds the Excel error {error}."
-        raise self.fault("excel-error", text, "Correct the formula, or leave the row out.", bad, column)
+            self.note("label-like-error", "warning", text, row, column)
