@@ -1,6 +1,5 @@
 """The PDF is read back by Poppler."""
 
-import os
 import shutil
 import subprocess
 from dataclasses import replace
@@ -14,6 +13,7 @@ from medactuary.filing.examples import examples_of, load_example
 from medactuary.methods import method_named
 from medactuary_desktop.jobs import JobRunner
 from medactuary_desktop.pdf import PdfExport, write_pdf
+from support import missing
 from support.charts import AWKWARD, CHARTS
 
 LABELS = [*AWKWARD[:3], "@x", "#N/A", "bell\x07", *(f"row {number}" for number in range(6, 250))]
@@ -59,8 +59,8 @@ def runner(qapp):
 
 
 def poppler(program, *words):
-    if not shutil.which(program) and not os.environ.get("CI"):
-        pytest.skip("Poppler is not installed")
+    if not shutil.which(program):
+        missing("Poppler")
     return subprocess.check_output([program, *words], encoding="utf-8")
 
 

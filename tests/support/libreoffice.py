@@ -7,7 +7,6 @@ import tempfile
 from functools import cache
 from pathlib import Path
 
-import pytest
 from python_calamine import CalamineWorkbook
 
 from medactuary.analysis import silent
@@ -16,6 +15,7 @@ from medactuary.filing.layout.sheet import SheetNames
 from medactuary.filing.layout.whole import Layout
 from medactuary.filing.layout.workings import working_sheets
 from medactuary.filing.xlsx.writing import write_workbook
+from support import missing
 
 _MAC = "/Applications/LibreOffice.app/Contents/MacOS/soffice"
 _WINDOWS = "C:/Program Files/LibreOffice/program/soffice.exe"
@@ -28,10 +28,10 @@ def _profile():
 
 
 def converted(paths, folder, to="xlsx"):
-    """The files as LibreOffice saves them in `folder`. Skips the test where it is not installed."""
+    """The files as LibreOffice saves them in `folder`."""
     program = next(filter(None, map(shutil.which, ("soffice", _MAC, _WINDOWS))), None)
     if program is None:
-        pytest.skip("LibreOffice is not installed")
+        missing("LibreOffice")
     profile = f"-env:UserInstallation={Path(_profile().name).as_uri()}"
     command = [program, profile, "--headless", "--convert-to", to, "--outdir", folder, *paths]
     subprocess.run(command, check=True, capture_output=True, timeout=170)

@@ -29,5 +29,5 @@ def test_the_text_stays_a_label_with_a_warning(tmp_path):
 
 def test_the_error_cell_stops_the_run_also_after_a_save(tmp_path):
     for workspace in loaded_and_reopened(tmp_path, "e"):
-        with pytest.raises(ValueError, match="A3: 'group' holds the Excel error #N/A. "):
+        with pytest.raises(ValueError, match=r"A3: 'group' holds the Excel error #N/A\. "):
             workspace.computed()

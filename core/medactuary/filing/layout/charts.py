@@ -97,7 +97,7 @@ def _heat_map(chart: Chart, layer: HeatMap, name: str) -> Sheet:
         sheet.add(Cell(label, LABEL), *(Cell(value, figure) for value in values))
     if len(finite):
         area = f"{address(top + 1, 1)}:{address(top + rows, columns)}"
-        sheet.colour_scales.append((area, _colour_scale(finite, layer.centre)))
+        sheet.colour_scales.append((area, _colour_scale(finite, layer.centre, layer.least_reach)))
     if layer.texts:
         sheet.add()
         sheet.add(*headers)
@@ -106,11 +106,11 @@ def _heat_map(chart: Chart, layer: HeatMap, name: str) -> Sheet:
     return sheet
 
 
-def _colour_scale(values: Floats, centre: float | None) -> Rule:
+def _colour_scale(values: Floats, centre: float | None, least_reach: float) -> Rule:
     if centre is None:
         stops, colours = [FormatObject("min"), FormatObject("max")], ["FFF7FBFF", "FF6BAED6"]
     else:
-        reach = float(np.abs(values - centre).max()) or 1.0
+        reach = max(float(np.abs(values - centre).max()), least_reach) or 1.0
         stops = [FormatObject("num", float(centre + side * reach)) for side in (-1, 0, 1)]
         colours = ["FF6BAED6", "FFFFFFFF", "FFF0955A"]
     return Rule("colorScale", colorScale=ColorScale(stops, [Color(colour) for colour in colours]))

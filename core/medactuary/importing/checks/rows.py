@@ -28,7 +28,7 @@ def select_rows(reader: Reader, left_out: dict[str, int]) -> Bools:
         # A row is not lost to an error in the very cell that decides about it.
         others = np.all([keep, *(other for other in passing if other is not passes)], axis=0)
         if rule.keep:
-            reader.refuse_errors(reader.find(rule.column), others, labels=True)
+            reader.refuse_errors(reader.find(rule.column), others)
     for passes in passing:
         leave_out("filtered", ~passes)
     if "filtered" in left_out:

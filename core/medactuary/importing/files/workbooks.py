@@ -11,7 +11,7 @@ import numpy as np
 from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from medactuary.analysis import Cancelled, InputError, Progress, portion
-from medactuary.importing.cells import ERROR_MARK, PIECE, UNSAVED, letters
+from medactuary.importing.cells import ERROR_MARK, FAILED_CELLS, PIECE, letters
 from medactuary.importing.files import limits
 from medactuary.importing.files.ods import OdsInspector
 from medactuary.importing.files.package import blocks, check_archive
@@ -131,6 +131,6 @@ def _remarked(strip: Strip, column: int, remarks: Remarks) -> Strip:
         for row, pattern in remarks.padded.get(column, {}).items()
         if row < len(strip) and (number := float(strip.numbers[row])) >= 0 and number.is_integer()
     }
-    for row, error in remarks.texts.get(column, {}).items():
-        texts[row] = error if error == UNSAVED else error + ERROR_MARK
+    for row, text in remarks.texts.get(column, {}).items():
+        texts[row] = text + ERROR_MARK if text + ERROR_MARK in FAILED_CELLS else text
     return strip.with_texts(texts) if texts else strip
