@@ -16,7 +16,7 @@ unzip -q "$root"/dist/medactuary-*-linux-*.zip -d "$place"
 (cd "$place/MedActuary" && sha256sum --check --quiet SHA256SUMS.txt)
 chmod -R a+rX,a-w "$place"
 cp "$root/packaging/trials/steps.sh" "$scratch"
-for tool in cat head sleep tail timeout xdotool xwd; do ln -s "$(command -v $tool)" "$scratch/tools"; done
+for tool in cat head sleep timeout xdotool xwd; do ln -s "$(command -v $tool)" "$scratch/tools"; done
 
 (cd "$scratch/work" && unshare --net xvfb-run --auto-servernum --server-args='-ac -screen 0 1366x768x24' bash -c '
     setpriv --reuid=nobody --regid=nogroup --clear-groups \

@@ -7,7 +7,15 @@ bundle=$1
 wine=${2:-}
 
 program() { timeout 300 $wine "$bundle/$1${wine:+.exe}" "${@:2}" </dev/null; }
-window() { timeout 120 xdotool search --sync --onlyvisible --name "$1" | tail -n 1; }
+window() { # xdotool fails when any window closes during its search, so it is asked again
+    for _ in {1..120}; do
+        xdotool search --onlyvisible --limit 1 --name "$1" 2>/dev/null && return
+        sleep 1
+    done
+    screenshot failure
+    echo "No window named $1 appeared." >&2
+    return 1
+}
 press() { xdotool windowfocus --sync "$1"; sleep 1; xdotool key "$2"; }
 screenshot() { xwd -root -silent -out "$1.xwd"; }
 
