@@ -18,7 +18,8 @@ from medactuary_desktop.pdf.pages import (
 )
 
 MOST_ROWS = 200
-_PAD = 5.0
+_SIZES = (10, 9, 8)  # pixels; a wide table is set smaller before it is split
+_PAD = 4.0
 _WRAPS_AT = 130.0  # a text column may be squeezed to this width
 _MOST_LINES = 40  # of one cell, so that a row fits a page
 _MOST_PARTS = 4  # of a wide table
@@ -38,12 +39,14 @@ class TableSetter:
     def __init__(self, pages: Pages) -> None:
         self._pages = pages
         self._title = Style(13, bold=True)
-        self._head = Style(10, bold=True)
-        self._body = Style(10)
+        self._head = self._body = Style(_SIZES[0])
         self._note = Style(10, MUTED)
 
     def set(self, table: Table) -> None:
-        parts = _parts(self._columns(table))
+        for size in _SIZES:
+            self._head, self._body = Style(size, bold=True), Style(size)
+            if len(parts := _parts(self._columns(table))) == 1:
+                break
         for number, part in enumerate(parts[:_MOST_PARTS]):
             self._pages.make_room(130)
             self._pages.y += 8
