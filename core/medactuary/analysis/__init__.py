@@ -1,5 +1,6 @@
 """The vocabulary that methods, importing, filing and the window share. Internal: see medactuary.__all__."""
 
+from medactuary.analysis.arithmetic import normal_quantile, places, ratio, thinned
 from medactuary.analysis.arrays import Bools, Floats, Ints
 from medactuary.analysis.charts import (
     GREY,
@@ -24,11 +25,14 @@ from medactuary.analysis.parallel import in_batches, thread_count
 from medactuary.analysis.progress import Cancelled, Progress, portion, silent
 from medactuary.analysis.report import Check, Column, Headline, Report, Status, Table
 from medactuary.analysis.roles import InputTable, Kind, Role
+from medactuary.analysis.wording import ALL, NO_WORKINGS, idle_options, show_money
 from medactuary.analysis.workings import MOST_WORKING_ROWS, Step, Working
 
 __all__ = [
+    "ALL",
     "GREY",
     "MOST_WORKING_ROWS",
+    "NO_WORKINGS",
     "Axis",
     "Band",
     "Bars",
@@ -69,14 +73,20 @@ __all__ = [
     "counted",
     "decimals_for",
     "filed_charts",
+    "idle_options",
     "in_batches",
     "joined",
     "listed",
+    "normal_quantile",
     "option",
+    "places",
     "portion",
+    "ratio",
     "seed_option",
     "show",
     "show_level",
+    "show_money",
     "silent",
+    "thinned",
     "thread_count",
 ]

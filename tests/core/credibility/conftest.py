@@ -1,5 +1,4 @@
 import json
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -7,8 +6,7 @@ import pytest
 
 import medactuary
 from medactuary_resources import EXAMPLES
-
-REFERENCE = Path(__file__).parents[2] / "reference"
+from support import REFERENCE
 
 
 @pytest.fixture(scope="session")
@@ -73,15 +71,3 @@ def portfolio():
         return pd.DataFrame({**keys, "exposure": exposure, "amount": exposure * rate * (1 + trend) ** period})
 
     return frame
-
-
-@pytest.fixture(scope="session")
-def notice():
-    """A report's one notice with this code; None if it has none."""
-
-    def find(report, code):
-        found = [notice for notice in report.notices if notice.code == code]
-        assert len(found) <= 1
-        return found[0] if found else None
-
-    return find

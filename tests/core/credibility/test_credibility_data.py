@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 from medactuary.analysis import InputError
 from medactuary.filing.loading import load_workspace
 from medactuary.methods.credibility import METHOD, experience
+from support.reports import notice
 
 MODELS = ("buhlmann-straub", "hierarchical", "trend", "limited-fluctuation")
 
@@ -20,7 +21,7 @@ def estimates(report):
     return report.table("estimates")["estimate"].to_numpy()
 
 
-def test_repeated_rows_are_completed_before_they_are_added(rated, textbook, notice):
+def test_repeated_rows_are_completed_before_they_are_added(rated, textbook):
     split = rows(
         textbook.drop(index=3),
         {"group": "A", "period": 4, "exposure": 1.5, "amount": 0.25, "completion": 0.25},
@@ -47,7 +48,7 @@ def test_exposure_and_cost_may_come_on_separate_rows(rated, textbook):
     assert_allclose(estimates(rated(stacked)), estimates(rated(textbook)))
 
 
-def test_a_cost_with_zero_exposure_is_left_out_and_reconciled(rated, textbook, notice):
+def test_a_cost_with_zero_exposure_is_left_out_and_reconciled(rated, textbook):
     report = rated(textbook.assign(amount=textbook["amount"].mask(textbook["exposure"] == 0, 7)))
     assert_allclose(estimates(report), estimates(rated(textbook)))
     assert report.table("preparation").loc[0, ["recorded", "left_out", "prepared"]].tolist() == [17, 7, 10]
@@ -73,7 +74,7 @@ def test_a_row_that_cannot_be_used_is_named(rated, textbook, change, code):
     assert frame.columns[caught.value.place.column] in change
 
 
-def test_doubtful_values_are_used_with_a_warning(rated, textbook, notice):
+def test_doubtful_values_are_used_with_a_warning(rated, textbook):
     report = rated(textbook.assign(completion=[1] * 7 + [1.25], amount=[-1, 2, 2, 3, 0, 0, 1, 2]))
     assert notice(report, "negative-cost").place.row == 0
     assert notice(report, "completion-above-one").place.row == 7
@@ -88,9 +89,7 @@ def test_doubtful_values_are_used_with_a_warning(rated, textbook, notice):
         ([1, 2, 4, 5], 1, "6"),
     ],
 )
-def test_a_given_trend_follows_the_calendar_across_gaps(
-    rated, textbook, notice, periods, per_year, rating_period
-):
+def test_a_given_trend_follows_the_calendar_across_gaps(rated, textbook, periods, per_year, rating_period):
     report = rated(textbook.assign(period=periods * 2), trending="given", trend_rate="10%")
     factors = 1.1 ** (np.array([5, 4, 2, 1]) / per_year)
     assert_allclose(report.table("periods")["trend_factor"], factors)
@@ -115,7 +114,7 @@ def test_a_shift_towards_costly_groups_is_not_taken_for_trend(rated):
     assert report.table("preparation")["trend_rate"][0] == pytest.approx(0, abs=1e-12)
 
 
-def test_a_trend_that_cannot_be_fitted_is_named(rated, textbook, notice):
+def test_a_trend_that_cannot_be_fitted_is_named(rated, textbook):
     frame = textbook.assign(amount=[0, 0, 0, 3, 0, 0, 0, 2])
     report = rated(frame, trending="fitted")
     assert notice(report, "trend-not-fitted").level == "warning"
@@ -124,7 +123,7 @@ def test_a_trend_that_cannot_be_fitted_is_named(rated, textbook, notice):
 
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("nothing", [0, np.nan])
-def test_a_new_group_gets_the_complement_and_disturbs_nobody(rated, portfolio, notice, model, nothing):
+def test_a_new_group_gets_the_complement_and_disturbs_nobody(rated, portfolio, model, nothing):
     frame = portfolio().assign(parent=lambda rows: rows["group"].str[-1].astype(int) % 3)
     new = {"group": "New", "parent": 2, "period": 2025, "exposure": nothing, "amount": nothing}
     report = rated(rows(frame, new), model=model)
@@ -137,7 +136,7 @@ def test_a_new_group_gets_the_complement_and_disturbs_nobody(rated, portfolio, n
 
 
 @pytest.mark.parametrize("model", MODELS)
-def test_bad_segments_are_named_and_leave_the_others_alone(rated, portfolio, notice, model):
+def test_bad_segments_are_named_and_leave_the_others_alone(rated, portfolio, model):
     good = portfolio().assign(parent=lambda rows: rows["group"].str[-1].astype(int) % 3)
     lone = good.query("group == 'G0'")
     parts = {
@@ -187,7 +186,7 @@ def test_limited_fluctuation_rates_one_period_of_one_group_against_the_manual(ra
 
 
 @pytest.mark.parametrize("estimator", ["unbiased", "iterative"])
-def test_a_negative_between_variance_gives_the_exposure_weighted_mean(rated, textbook, notice, estimator):
+def test_a_negative_between_variance_gives_the_exposure_weighted_mean(rated, textbook, estimator):
     report = rated(textbook.assign(amount=[3, 0, 4, 0, 0, 5, 0, 5]), estimator=estimator)
     assert report.table("estimates")["z"].tolist() == [0, 0]
     assert_allclose(estimates(report), 17 / 16)
@@ -195,7 +194,7 @@ def test_a_negative_between_variance_gives_the_exposure_weighted_mean(rated, tex
     assert "variance" in notice(report, "no-difference").text
 
 
-def test_the_manual_complement_uses_each_groups_latest_rate(rated, textbook, notice):
+def test_the_manual_complement_uses_each_groups_latest_rate(rated, textbook):
     frame = rows(
         textbook.assign(manual_rate=[9, 9, 9, 0.5, *[np.nan] * 4]),
         {"group": "A", "period": 4, "exposure": 0, "amount": 0, "manual_rate": 7},
@@ -208,7 +207,7 @@ def test_the_manual_complement_uses_each_groups_latest_rate(rated, textbook, not
     assert notice(report, "manual-rate-varies")
 
 
-def test_one_label_under_two_parents_is_two_groups(rated, panels, notice):
+def test_one_label_under_two_parents_is_two_groups(rated, panels):
     frame = panels["full"]
     shared = frame.assign(group=(frame["group"].str[1:].astype(int) - 1) % 5)
     unique, report = (
@@ -220,7 +219,7 @@ def test_one_label_under_two_parents_is_two_groups(rated, panels, notice):
 
 
 @pytest.mark.parametrize("parent", ["the same", "its own"])
-def test_a_level_that_tells_nothing_leaves_buhlmann_straub(rated, portfolio, notice, parent):
+def test_a_level_that_tells_nothing_leaves_buhlmann_straub(rated, portfolio, parent):
     frame = portfolio()
     report = rated(frame.assign(parent="P" if parent == "the same" else frame["group"]), model="hierarchical")
     columns = ["estimate", "std_error"]

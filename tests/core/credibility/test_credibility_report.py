@@ -12,10 +12,7 @@ from numpy.testing import assert_allclose
 
 from medactuary.analysis import InputError, Marker, Report
 from support.libreoffice import working_differences
-
-
-def statuses(report):
-    return {check.code: check.status for check in report.checks}
+from support.reports import notice, statuses
 
 
 def test_sound_data_pass_every_check(rated, portfolio):
@@ -24,7 +21,7 @@ def test_sound_data_pass_every_check(rated, portfolio):
     assert report.status == "pass"
 
 
-def test_trend_is_pointed_out_until_it_is_treated(rated, portfolio, notice):
+def test_trend_is_pointed_out_until_it_is_treated(rated, portfolio):
     frame = portfolio(groups=60, trend=0.08)
     untreated, wrong, right = (rated(frame, trending="given", trend_rate=rate) for rate in (0, 0.02, 0.08))
     assert "inflates the within variance" in notice(rated(frame), "untreated-trend").text
@@ -33,7 +30,7 @@ def test_trend_is_pointed_out_until_it_is_treated(rated, portfolio, notice):
     assert right.table("estimates")["z"].median() > untreated.table("estimates")["z"].median()
 
 
-def test_a_slipped_decimal_point_is_pointed_at(rated, portfolio, notice):
+def test_a_slipped_decimal_point_is_pointed_at(rated, portfolio):
     frame = portfolio()
     frame.loc[17, "amount"] *= 10
     for model in ("buhlmann-straub", "trend"):
@@ -80,7 +77,7 @@ def test_a_line_that_falls_below_zero_fails(rated, portfolio):
     )
 
 
-def test_an_option_with_no_effect_is_named(rated, textbook, notice):
+def test_an_option_with_no_effect_is_named(rated, textbook):
     assert "'trend_rate'" in notice(rated(textbook, trend_rate=0.05), "idle-options").text
 
 

@@ -40,14 +40,6 @@ def column(report, scheme, name="unit_cost", table="schemes", year=None):
     return rows.loc[chosen, name].to_numpy()
 
 
-def notices(report):
-    return {notice.code: notice for notice in report.notices}
-
-
-def statuses(report):
-    return {check.code: check.status for check in report.checks}
-
-
 def rates(counts, benefits):
     return benefits / np.where(counts > 0, counts, 1)
 

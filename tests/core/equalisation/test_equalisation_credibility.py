@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core.equalisation.markets import arrays, column, frame, notices, run, statuses
+from core.equalisation.markets import arrays, column, frame, run
 from medactuary import InputError
 from medactuary.analysis import silent
 from medactuary.methods.equalisation.credibility import Given, fit_credibility
 from medactuary.methods.equalisation.de_vylder import de_vylder
+from support.reports import notices, statuses
 
 
 def levels(seed, insurers, classes, rank):

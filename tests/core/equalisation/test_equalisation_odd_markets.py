@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core.equalisation.markets import arrays, column, frame, notices, run, statuses
+from core.equalisation.markets import arrays, column, frame, run
 from medactuary import InputError
 from medactuary.methods.equalisation import equalise
+from support.reports import notices, statuses
 
 
 def test_a_single_year_leaves_out_the_credibility_schemes_and_says_which_rates_are_true():

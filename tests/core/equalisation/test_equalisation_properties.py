@@ -18,10 +18,10 @@ from core.equalisation.markets import (
     paper_weights,
     rates,
     run,
-    statuses,
 )
 from medactuary.methods.equalisation.cents import in_cents
 from medactuary.methods.equalisation.declaration import SCHEMES
+from support.reports import statuses
 
 few = settings(max_examples=12)
 seeds = st.integers(0, 10_000)

@@ -3,7 +3,6 @@
 import json
 import os
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,6 +11,7 @@ import medactuary
 from medactuary.methods.premium.future import Future
 from medactuary.methods.premium.history import History
 from medactuary_resources import EXAMPLES
+from support import REFERENCE
 
 CLOSED_FORMS = "normal,semi-predictive"
 # The simulation studies are run this many times larger for the figures in the manual.
@@ -19,9 +19,7 @@ TRIALS = int(os.environ.get("MEDACTUARY_TRIALS", "1"))
 
 
 def reference(name):
-    return json.loads(
-        (Path(__file__).parents[2] / "reference" / "premium" / name).read_text(encoding="utf-8")
-    )
+    return json.loads((REFERENCE / "premium" / name).read_text(encoding="utf-8"))
 
 
 def brazil(plan):
@@ -42,16 +40,6 @@ def run(history, plan=None, **options):
 
 def premiums(report, column="premium"):
     return report.table("premiums").pivot(index="class", columns="approach", values=column)
-
-
-def notice(report, code):
-    (found,) = (item for item in report.notices if item.code == code)
-    return found
-
-
-def check(report, code):
-    (found,) = (item for item in report.checks if item.code == code)
-    return found
 
 
 def simulated(rng, periods, *, classes=6, insured=300, effect=0.0, drift=0.0, trend=0.0, dispersion=1):

@@ -6,7 +6,6 @@ import pytest
 
 from core.premium.plans import (
     TRIALS,
-    check,
     default_report,
     frame,
     premiums,
@@ -21,6 +20,7 @@ from medactuary.methods.premium.approaches import price
 from medactuary.methods.premium.backtest import Backtest, Record
 from medactuary.methods.premium.declaration import PremiumOptions
 from medactuary.methods.premium.population import known_population
+from support.reports import check
 
 
 def test_on_the_brazilian_plans_only_the_calibrated_band_holds():

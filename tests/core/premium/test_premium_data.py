@@ -4,20 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core.premium.plans import (
-    CLOSED_FORMS,
-    brazil,
-    check,
-    default_report,
-    frame,
-    notice,
-    premiums,
-    run,
-    small_plan,
-)
+from core.premium.plans import CLOSED_FORMS, brazil, default_report, frame, premiums, run, small_plan
 from medactuary.analysis import Cancelled, InputError
 from medactuary.filing.loading import load_workspace
 from medactuary.methods.premium import METHOD
+from support.reports import check, notice
 
 
 def two_services():

@@ -6,9 +6,10 @@ from dataclasses import asdict
 import numpy as np
 import pytest
 
-from core.premium.plans import check, notice, premiums, reference, run, small_plan
+from core.premium.plans import premiums, reference, run, small_plan
 from medactuary.methods.premium import population
 from medactuary.methods.premium.diagnostics import Diagnosis, diagnose, quantile_error
+from support.reports import check, notice
 
 CASES = reference("arviz.json")["cases"]
 

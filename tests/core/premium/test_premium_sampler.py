@@ -8,13 +8,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from core.premium.plans import TRIALS, brazil, check, default_report, reference
+from core.premium.plans import TRIALS, brazil, default_report, reference
 from medactuary.analysis import silent
 from medactuary.methods.premium.declaration import PremiumOptions
 from medactuary.methods.premium.diagnostics import diagnose
 from medactuary.methods.premium.growth import POWERS, GrowthPosterior, curve
 from medactuary.methods.premium.metropolis import sample
 from medactuary.methods.premium.pooling import PooledPosterior
+from support.reports import check
 
 CURVES = ["logistic", "gompertz", "modified-exponential"]
 

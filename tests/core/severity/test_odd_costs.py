@@ -9,10 +9,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from medactuary import InputError
-
-
-def notices(report):
-    return {notice.code: notice for notice in report.notices}
+from support.reports import notices
 
 
 def assert_sound(report):

@@ -1,12 +1,11 @@
 """The models that give each group one Z and one complement: Bühlmann-Straub and limited fluctuation."""
 
 from dataclasses import dataclass
-from statistics import NormalDist
 
 import numpy as np
 
-from medactuary.analysis import Floats
-from medactuary.methods.credibility.panel import Nesting, Panel, ratio
+from medactuary.analysis import Floats, normal_quantile, ratio
+from medactuary.methods.credibility.panel import Nesting, Panel
 from medactuary.methods.credibility.variances import Own, between_groups, credibility, own_experience
 
 
@@ -30,11 +29,6 @@ class Fit:
 class LimitedFit(Fit):
     # For each segment, the exposure that earns Z = 1.
     standard: Floats
-
-
-def normal_quantile(level: float) -> float:
-    """The multiple of a standard deviation that holds this probability, on both sides together."""
-    return NormalDist().inv_cdf((1 + level) / 2)
 
 
 def buhlmann_straub(

@@ -17,12 +17,14 @@ from medactuary.analysis import (
     Points,
     Progress,
     Spans,
+    places,
+    ratio,
     show_level,
+    thinned,
 )
 from medactuary.methods.credibility.blending import LimitedFit
 from medactuary.methods.credibility.grids import Grid
-from medactuary.methods.credibility.history import COST, group_histories, segment_history, thinned
-from medactuary.methods.credibility.panel import ratio
+from medactuary.methods.credibility.history import COST, group_histories, segment_history
 from medactuary.methods.credibility.study import Study
 from medactuary.methods.credibility.variances import credibility
 
@@ -62,7 +64,7 @@ def _own_label(study: Study) -> str:
 
 def _moves(study: Study, segment: int, groups: Ints, name: str, title: str, view: str) -> Chart:
     groups = groups[np.argsort(-study.fit.estimate[groups], kind="stable")]
-    x, labels = np.arange(len(groups), dtype=np.float64), study.names.of(groups)
+    x, labels = places(len(groups)), study.names.of(groups)
     own, estimate = study.rating.alone[groups], study.fit.estimate[groups]
     lower, upper = (bound[groups] for bound in study.interval)
     seen, known = ~np.isnan(own), ~np.isnan(lower)

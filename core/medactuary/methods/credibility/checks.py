@@ -5,10 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
-from medactuary.analysis import Bools, Check, Format, Ints, Notice, Status, counted, show, show_level
+from medactuary.analysis import Bools, Check, Format, Ints, Notice, Status, counted, ratio, show, show_level
 from medactuary.methods.credibility.diagnostics import UNCERTAIN, dominant_cells, drift_in, error_uncertainty
 from medactuary.methods.credibility.experience import cost_role
-from medactuary.methods.credibility.panel import ratio
 from medactuary.methods.credibility.study import Study, spanned
 
 Findings = Iterator[Check | Notice]

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from medactuary.analysis import Bools, Floats, Ints
+from medactuary.analysis import Bools, Floats, Ints, ratio
 from medactuary.methods.credibility.blending import Fit
 from medactuary.methods.credibility.hachemeister import TrendFit, own_lines
-from medactuary.methods.credibility.panel import Panel, ratio
+from medactuary.methods.credibility.panel import Panel
 from medactuary.methods.credibility.variances import Own, credibility
 
 # The `error_uncertainty` beyond which intervals cover noticeably less than they claim.

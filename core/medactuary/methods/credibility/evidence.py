@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from medactuary.analysis import Column, Floats, Format, Table, show_level
+from medactuary.analysis import Column, Floats, Format, Table, ratio, show_level
 from medactuary.methods.credibility.experience import numbered
-from medactuary.methods.credibility.panel import ratio
 from medactuary.methods.credibility.study import Study
 from medactuary.methods.credibility.tables import EXPOSURE, GROUPS, SEGMENT, Columns
 

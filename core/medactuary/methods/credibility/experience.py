@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from medactuary.analysis import (
+    ALL,
     Bools,
     CheckedTable,
     Floats,
-    Format,
     InputError,
     Ints,
     Notice,
@@ -19,9 +19,10 @@ from medactuary.analysis import (
     counted,
     joined,
     listed,
-    show,
+    ratio,
+    show_money,
 )
-from medactuary.methods.credibility.panel import Nesting, Panel, ratio
+from medactuary.methods.credibility.panel import Nesting, Panel
 
 # Beyond these, squares and products of the data would leave the range of floating-point numbers.
 _LARGEST = 1e18
@@ -203,7 +204,7 @@ def _groups(table: CheckedTable) -> tuple[Ints, tuple[Nesting, ...], Names]:
     if table.has("segment"):
         node, segments = table.codes("segment"), table.frame["segment"].cat.categories
     else:
-        node, segments = np.zeros(len(table), dtype=np.int64), pd.Index(["All"])
+        node, segments = np.zeros(len(table), dtype=np.int64), pd.Index([ALL])
     parents = table.several.get("parent", pd.DataFrame(index=table.frame.index))
     levels: list[Nesting] = []
     for column in (*(parents[name] for name in parents), table.frame["group"]):
@@ -254,7 +255,7 @@ def _notices(table: CheckedTable, repeated: Bools, cost: Floats, seen: Bools, am
         )
         notices.append(Notice("rows-added", "warning", text, table.first(repeated, "group")))
     if (rows := ~seen & (np.abs(table.numbers(role)) > 0)).any():
-        total = f", with {show(np.nansum(amount[rows]), Format.MONEY)} of cost" if role == "amount" else ""
+        total = f", with {show_money(np.nansum(amount[rows]))} of cost" if role == "amount" else ""
         text = (
             f"Left out {counted(int(rows.sum()), 'row')} with a cost but no exposure{total}: a period with "
             "no exposure is no observation."

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from medactuary.analysis import Bools, Floats
+from medactuary.analysis import Bools, Floats, ratio
 from medactuary.methods.credibility.blending import Fit
-from medactuary.methods.credibility.panel import Panel, beyond_rounding, ratio
+from medactuary.methods.credibility.panel import Panel, beyond_rounding
 from medactuary.methods.credibility.variances import Own, between_groups, own_experience
 
 # A group's level and slope are weighed separately up to this squared correlation of their errors.

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from medactuary.analysis import Floats
+from medactuary.analysis import Floats, ratio
 from medactuary.methods.credibility.blending import Fit
-from medactuary.methods.credibility.panel import Nesting, Panel, ratio
+from medactuary.methods.credibility.panel import Nesting, Panel
 from medactuary.methods.credibility.variances import between_variance, credibility, own_experience
 
 

@@ -18,9 +18,10 @@ from medactuary.analysis import (
     Line,
     Points,
     Spans,
+    ratio,
     show_level,
+    thinned,
 )
-from medactuary.methods.credibility.panel import ratio
 from medactuary.methods.credibility.study import Study
 
 COST = Axis("Cost per unit of exposure", Format.MONEY)
@@ -29,11 +30,6 @@ _MOST_LINES = 6
 _MOST_GROUPS = 60
 _MOST_PERIODS = 600
 _BAND_CELLS = 20_000
-
-
-def thinned(count: int, most: int) -> Ints:
-    """At most `most` of the positions below `count`, evenly spread, with both ends."""
-    return np.linspace(0, count - 1, min(count, most)).round().astype(np.int64)
 
 
 def segment_history(study: Study, segment: int, view: str) -> Chart:

@@ -4,11 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from medactuary.analysis import Floats, Progress, silent
-from medactuary.methods.credibility.blending import normal_quantile
+from medactuary.analysis import Floats, Progress, normal_quantile, ratio, silent
 from medactuary.methods.credibility.declaration import CredibilityOptions
 from medactuary.methods.credibility.hachemeister import TrendFit
-from medactuary.methods.credibility.panel import Nesting, Panel, ratio
+from medactuary.methods.credibility.panel import Nesting, Panel
 from medactuary.methods.credibility.rating import Rating, rate
 
 

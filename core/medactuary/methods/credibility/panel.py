@@ -4,18 +4,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from medactuary.analysis import Bools, Floats, Ints
+from medactuary.analysis import Bools, Floats, Ints, ratio
 
 # A spread below this share of the values themselves is rounding, not variation.
 _ROUNDING = 1e-12
-
-
-def ratio(above: ArrayLike, below: ArrayLike, otherwise: float = np.nan) -> Floats:
-    """A quotient, with `otherwise` where the divisor is zero."""
-    result = np.full(np.broadcast_shapes(np.shape(above), np.shape(below)), otherwise)
-    return np.divide(above, below, out=result, where=np.not_equal(below, 0))
 
 
 def beyond_rounding(squares: Floats, weight: Floats, mean: Floats) -> Floats:

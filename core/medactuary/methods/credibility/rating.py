@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from medactuary.analysis import Bools, Floats, Progress, silent
+from medactuary.analysis import Bools, Floats, Progress, ratio, silent
 from medactuary.methods.credibility.blending import Fit, buhlmann_straub, limited_fluctuation
 from medactuary.methods.credibility.declaration import CredibilityOptions
 from medactuary.methods.credibility.hachemeister import TrendFit, hachemeister
 from medactuary.methods.credibility.hierarchical import hierarchical
-from medactuary.methods.credibility.panel import Panel, ratio
+from medactuary.methods.credibility.panel import Panel
 from medactuary.methods.credibility.trending import fitted_growth, trended
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from medactuary.analysis import (
     MOST_WORKING_ROWS,
+    NO_WORKINGS,
     Check,
     CheckedTable,
     InputError,
@@ -28,12 +29,13 @@ from medactuary.methods.credibility.evidence import (
 )
 from medactuary.methods.credibility.experience import Experience, experience_of
 from medactuary.methods.credibility.grids import grid_tables
+from medactuary.methods.credibility.headlines import headlines_of
 from medactuary.methods.credibility.holdout import hold_out
+from medactuary.methods.credibility.notices import notices_of, too_short
 from medactuary.methods.credibility.rating import Rating, given_growth, rate
 from medactuary.methods.credibility.study import Study
 from medactuary.methods.credibility.tables import estimates_table, model_tables, parameters_table
 from medactuary.methods.credibility.trending import LARGEST_FACTOR
-from medactuary.methods.credibility.wording import headlines_of, notices_of, too_short
 from medactuary.methods.credibility.workings import workings_of
 
 
@@ -74,11 +76,7 @@ def run(
     if options.has_complement and max(len(panel.rate), panel.cells.size) <= MOST_WORKING_ROWS:
         workings = workings_of(study)
     elif options.has_complement:
-        text = (
-            f"Workings in live formulas are left out: beyond {MOST_WORKING_ROWS:,} rows they would stall "
-            "Excel."
-        )
-        notices.append(Notice("no-workings", "info", text))
+        notices.append(NO_WORKINGS)
     return Report(tuple(headlines_of(study)), tuple(checks), tuple(tables), charts, tuple(notices), workings)
 
 

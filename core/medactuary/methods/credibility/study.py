@@ -6,9 +6,19 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from medactuary.analysis import Bools, CheckedTable, Floats, Format, Ints, counted, listed, show
+from medactuary.analysis import (
+    Bools,
+    CheckedTable,
+    Floats,
+    Format,
+    Ints,
+    counted,
+    listed,
+    normal_quantile,
+    show,
+)
 from medactuary.methods.credibility import diagnostics
-from medactuary.methods.credibility.blending import Fit, normal_quantile
+from medactuary.methods.credibility.blending import Fit
 from medactuary.methods.credibility.declaration import CredibilityOptions
 from medactuary.methods.credibility.experience import Experience, Names
 from medactuary.methods.credibility.holdout import Holdout

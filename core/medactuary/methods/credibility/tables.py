@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from medactuary.analysis import Column, Floats, Format, Ints, Table, joined, show_level
+from medactuary.analysis import Column, Floats, Format, Ints, Table, joined, ratio, show_level
 from medactuary.methods.credibility.blending import LimitedFit, manual_variance
 from medactuary.methods.credibility.hachemeister import TrendFit
 from medactuary.methods.credibility.hierarchical import HierarchicalFit
-from medactuary.methods.credibility.panel import ratio
 from medactuary.methods.credibility.study import Study
 
 Columns = list[tuple[Column, Any]]

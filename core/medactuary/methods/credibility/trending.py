@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from medactuary.analysis import Floats, Progress, silent
-from medactuary.methods.credibility.panel import Panel, ratio
+from medactuary.analysis import Floats, Progress, ratio, silent
+from medactuary.methods.credibility.panel import Panel
 
 # No trend may change a cost by more than this factor between the first period and the rating period.
 LARGEST_FACTOR = 1e6

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from medactuary.analysis import Floats
-from medactuary.methods.credibility.panel import Nesting, Panel, beyond_rounding, ratio
+from medactuary.analysis import Floats, ratio
+from medactuary.methods.credibility.panel import Nesting, Panel, beyond_rounding
 
 _MOST_STEPS = 100
 _PRECISION = 1e-12

@@ -11,8 +11,8 @@ from functools import cached_property
 
 import numpy as np
 
-from medactuary.analysis import Bools, Floats, Ints
-from medactuary.methods.equalisation.market import Experience, ratio
+from medactuary.analysis import Bools, Floats, Ints, ratio
+from medactuary.methods.equalisation.market import Experience
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +76,7 @@ class Measure:
 
     def centred(self, values: Floats) -> Floats:
         """Values less the mean of their class: the measure is the same, and no digits cancel."""
-        return values - ratio((self.weights * values).sum(axis=0), self.weights.sum(axis=0))
+        return values - ratio((self.weights * values).sum(axis=0), self.weights.sum(axis=0), 0.0)
 
     def gaps(self, values: Floats) -> Floats:
         """Σ_j v_ij(x) · (values_i(x) − values_j(x))"""
@@ -100,7 +100,7 @@ class Measure:
 
 def by_membership(counts: Floats) -> Floats:
     """The sizes that give the weights of (5.3), n_i(x) · n_j(x) / n(x)."""
-    return ratio(counts, np.sqrt(counts.sum(axis=0)))
+    return ratio(counts, np.sqrt(counts.sum(axis=0)), 0.0)
 
 
 def least_arbitrage(year: Experience, measures: Sequence[Measure]) -> Allocation:
@@ -123,10 +123,10 @@ def _through_classes(size: Floats, pull: Floats) -> tuple[Floats, Ints]:
     """(4.13) as one equation per class in place of one per insurer, which weights with no factors allow."""
     mass = size * size.sum(axis=0)
     total = mass.sum(axis=1)
-    mix = ratio(mass, total[:, None])
+    mix = ratio(mass, total[:, None], 0.0)
     means, parts = _solve(mass.T @ mix, mix.T @ pull)
     own = np.where(total > 0, parts[mix.argmax(axis=1)], -1 - np.arange(len(size)))
-    return ratio(pull, total) + mix @ means, np.unique(own, return_inverse=True)[1]
+    return ratio(pull, total, 0.0) + mix @ means, np.unique(own, return_inverse=True)[1]
 
 
 def _solve(links: Floats, pull: Floats) -> tuple[Floats, Ints]:

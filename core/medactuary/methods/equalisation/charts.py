@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from medactuary.analysis import (
+    ALL,
     GREY,
     Axis,
     Bars,
@@ -18,12 +19,14 @@ from medactuary.analysis import (
     Marker,
     Points,
     Spans,
+    places,
+    ratio,
 )
 from medactuary.methods.equalisation.credibility import Credibility
 from medactuary.methods.equalisation.de_vylder import TOLERANCE
 from medactuary.methods.equalisation.declaration import SCHEMES
 from medactuary.methods.equalisation.equalise import Equalisation, Year
-from medactuary.methods.equalisation.market import Market, ratio
+from medactuary.methods.equalisation.market import Market
 from medactuary.methods.equalisation.schemes import components
 from medactuary.methods.equalisation.tables import residuals_by_scheme, true_rates
 
@@ -51,10 +54,6 @@ def charts(result: Equalisation) -> Iterator[Chart]:
         yield from _model(result.design.market, result.design.credibility)
 
 
-def _places(count: int) -> Floats:
-    return np.arange(count, dtype=float)
-
-
 def _extremes(values: Floats, most: int) -> Ints:
     """Positions in rising order of value; if there are too many, those at both ends."""
     order = np.argsort(values, kind="stable")
@@ -70,7 +69,7 @@ def _before_and_after(
 ) -> Chart:
     mean = Marker("Market average", average)
     if len(labels) <= _MOST_NAMED:
-        rows, at = _extremes(before, _MOST_NAMED), _places(len(labels))
+        rows, at = _extremes(before, _MOST_NAMED), places(len(labels))
         low, high = np.minimum(before, after)[rows], np.maximum(before, after)[rows]
         layers = (
             Spans("", at, low, high, GREY),
@@ -108,7 +107,7 @@ def _rating_classes(result: Equalisation) -> Iterator[Chart]:
 
 def _transfers(result: Equalisation, view: str, amounts: Floats) -> Chart:
     rows = _extremes(amounts, _MOST_NAMED)
-    at, shown = _places(len(rows)), amounts[rows]
+    at, shown = places(len(rows)), amounts[rows]
     layers = (Bars("Pays in", at, shown.clip(0), 1), Bars("Receives", at, shown.clip(None, 0), 0))
     cut = (
         f" The {len(rows) // 2} insurers at each end, of {len(amounts):,}."
@@ -133,7 +132,7 @@ def _split(result: Equalisation) -> Chart:
     title = f"Why each insurer's cost differs from the average{result.when}"
     note = "The market scheme on empirical rates removes the profile component and leaves the other."
     rows = _extremes(benefit + profile, _MOST_POINTS)
-    names, at = _picked(result.names, rows), _places(len(rows))
+    names, at = _picked(result.names, rows), places(len(rows))
     if len(rows) <= _MOST_NAMED:
         bars = (
             Bars("Benefit component", at, benefit[rows], 0),
@@ -153,10 +152,10 @@ def _arbitrage(result: Equalisation) -> Chart:
     if len(years) == 1:
         heights = np.nan_to_num(np.concatenate(list(residuals.values())))
         schemes = Axis("", labels=tuple(SCHEMES[name] for name in residuals))
-        bars = Bars("", _places(len(heights)), heights)
+        bars = Bars("", places(len(heights)), heights)
         return Chart("arbitrage", title, schemes, y, (bars,), note=note, horizontal=True)
     lines = tuple(
-        Line(SCHEMES[name], _places(len(years)), values, _COLOURS[name], dashed=name.startswith("pairwise"))
+        Line(SCHEMES[name], places(len(years)), values, _COLOURS[name], dashed=name.startswith("pairwise"))
         for name, values in residuals.items()
     )
     return Chart("arbitrage", title, Axis("Year", labels=years), y, lines, note=note)
@@ -166,7 +165,7 @@ def _classes(market: Market, year: Year) -> Chart:
     own = year.experience
     used = np.flatnonzero(own.exposure.any(axis=0))
     used = used[np.sort(_extremes(own.class_rates[used], _MOST_POINTS))]
-    at, counts = _places(len(used)), (own.exposure[:, used] > 0).sum(axis=0)
+    at, counts = places(len(used)), (own.exposure[:, used] > 0).sum(axis=0)
     ranked = np.sort(np.where(own.exposure > 0, own.rates, np.inf)[:, used], axis=0)
     low, high = (ranked[rank, np.arange(len(used))] for rank in (counts // 10, counts - 1 - counts // 10))
     layers: tuple[Layer, ...] = (
@@ -180,7 +179,7 @@ def _classes(market: Market, year: Year) -> Chart:
         Axis("", labels=_picked(market.classes, used)),
         Axis("Benefits per person-year", Format.MONEY),
         layers,
-        "" if year.label == "All" else year.label,
+        "" if year.label == ALL else year.label,
         "The more the classes differ, the more an insurer gains from a cheap mix of members.",
         horizontal=len(used) <= _MOST_NAMED,
     )
@@ -191,7 +190,7 @@ def _model(market: Market, model: Credibility) -> Iterator[Chart]:
     if len(market.years) > 1:
         index, title = np.where(model.inflation > 0, model.inflation, np.nan).T, "Inflation by class (T)"
         if len(index) <= 8:
-            at = _places(len(market.years))
+            at = places(len(market.years))
             lines = tuple(Line(label, at, index[x], x) for x, label in enumerate(market.classes))
             yield Chart("inflation", title, years, Axis("Index"), lines)
         else:
@@ -200,7 +199,7 @@ def _model(market: Market, model: Credibility) -> Iterator[Chart]:
     if len(deviations) > 1 and (model.iteration.rank if model.iteration else deviations.any()):
         correlation = HeatMap(
             "Correlation",
-            ratio(model.between, np.outer(deviations, deviations), np.nan),
+            ratio(model.between, np.outer(deviations, deviations)),
             Format.PERCENT,
             centre=0,
         )
@@ -209,6 +208,6 @@ def _model(market: Market, model: Credibility) -> Iterator[Chart]:
         yield Chart("lambda", title, classes, classes, (correlation,), note=note)
     if model.iteration:
         changes = model.iteration.changes.clip(1e-16)
-        path = (Line("", _places(len(changes)) + 1, changes), Marker("Tolerance", TOLERANCE))
+        path = (Line("", places(len(changes)) + 1, changes), Marker("Tolerance", TOLERANCE))
         axes = Axis("Iteration", Format.COUNT), Axis("Change in Λ", log=True)
         yield Chart("convergence", "De Vylder's iteration", *axes, path)

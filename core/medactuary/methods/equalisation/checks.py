@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from medactuary.analysis import Check, Format, Status, counted, listed, show
+from medactuary.analysis import Check, Format, Status, counted, listed, show, show_money
 from medactuary.methods.equalisation.cents import LARGEST_TO_THE_CENT
 from medactuary.methods.equalisation.equalise import Equalisation, Year
 from medactuary.methods.equalisation.statements import unexplained
@@ -98,7 +98,7 @@ def _sensible(result: Equalisation) -> Check:
     residuals = residuals_by_scheme(result, own_measure(result.scheme))
     left, before = residuals[result.scheme][at], residuals["none"][at]
     if left > before + 1e-6 * _gross_rate(result.settled):
-        figures = f"{show(left, Format.MONEY)} against {show(before, Format.MONEY)}"
+        figures = f"{show_money(left)} against {show_money(before)}"
         return Check("sensible", title, "caution", f"It leaves more arbitrage than none would: {figures}.")
     return Check("sensible", title, "pass", "No unit cost is negative, and arbitrage does not rise.")
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from medactuary.analysis import Bools, Floats, Progress, portion
+from medactuary.analysis import Bools, Floats, Progress, portion, ratio
 from medactuary.methods.equalisation.de_vylder import Iteration, blend, de_vylder
-from medactuary.methods.equalisation.market import Experience, ratio
+from medactuary.methods.equalisation.market import Experience
 
 # Insurers × classes², the size of the matrices Z_i together.
 MOST_MATRIX_CELLS = 10_000_000
@@ -46,16 +46,16 @@ class Credibility:
 
 def inflation_index(exposure: Floats, benefits: Floats) -> Floats:
     """T of (A.12), with 1 in the last year in which the class cost anything."""
-    rates = ratio(benefits.sum(axis=1), exposure.sum(axis=1)).clip(0)
+    rates = ratio(benefits.sum(axis=1), exposure.sum(axis=1), 0.0).clip(0)
     last = len(rates) - 1 - np.argmax(rates[::-1] > 0, axis=0)
-    return ratio(rates, rates[last, np.arange(rates.shape[1])])
+    return ratio(rates, rates[last, np.arange(rates.shape[1])], 0.0)
 
 
 def within_variance(exposure: Floats, levels: Floats, observed: Floats) -> Floats:
     """Φ of (A.13), averaged in each class over the insurers seen there in two years or more."""
     repeats = ((exposure > 0).sum(axis=0) - 1).clip(0)
     squares = (exposure * (levels - observed) ** 2).sum(axis=0)
-    return ratio(ratio(squares, repeats).sum(axis=0), (repeats > 0).sum(axis=0), np.nan)
+    return ratio(ratio(squares, repeats, 0.0).sum(axis=0), (repeats > 0).sum(axis=0))
 
 
 def fit_credibility(
@@ -64,17 +64,19 @@ def fit_credibility(
     """Fit the model to arrays by year, insurer and class; None if nothing tells chance from level."""
     inflation = inflation_index(exposure, benefits) if given.inflation is None else given.inflation
     exposure = exposure * (inflation > 0)[:, None, :]
-    levels = ratio(benefits, exposure * inflation[:, None, :])  # (A.9)
+    levels = ratio(benefits, exposure * inflation[:, None, :], 0.0)  # (A.9)
     pooled = exposure.sum(axis=0)
-    observed = ratio((exposure * levels).sum(axis=0), pooled)  # (A.8)
+    observed = ratio((exposure * levels).sum(axis=0), pooled, 0.0)  # (A.8)
     within = within_variance(exposure, levels, observed) if given.within is None else given.within
     if np.isnan(within).all():
         return None
 
-    mean = ratio((pooled * observed).sum(axis=0), pooled.sum(axis=0))
+    mean = ratio((pooled * observed).sum(axis=0), pooled.sum(axis=0), 0.0)
     centre = mean if given.collective is None else given.collective
     between = np.zeros((len(mean), len(mean))) if given.between is None else given.between.copy()
-    spread = ratio((pooled * (observed - centre) ** 2).sum(axis=0), pooled.sum(axis=0)) + between.diagonal()
+    spread = (
+        ratio((pooled * (observed - centre) ** 2).sum(axis=0), pooled.sum(axis=0), 0.0) + between.diagonal()
+    )
     modelled = ~np.isnan(within) & pooled.any(axis=0) & (spread > (1e-10 * mean) ** 2)
     collective, estimates, z = centre.copy(), observed.copy(), np.ones_like(observed)
     iteration = None
@@ -85,7 +87,7 @@ def fit_credibility(
         cells = np.ix_(insurers, modelled)
         scaled = (observed[cells] - centre[modelled]) / scale * (pooled[cells] > 0)
         noise = np.maximum(within[modelled] / scale**2, pooled[cells] * _LEAST_NOISE)
-        precision = ratio(pooled[cells], noise)
+        precision = ratio(pooled[cells], noise, 0.0)
         known = None if given.collective is None else np.zeros(len(scale))
         if given.between is None:
             iteration = de_vylder(scaled, precision, known, most, portion(progress, 0, 0.95))
@@ -106,4 +108,4 @@ def balanced(rates: Floats, year: Experience) -> Floats:
     The schemes use only differences between insurers within a class, which this leaves as they are.
     """
     shortfall = (year.benefits - year.exposure * rates).sum(axis=0)
-    return rates + ratio(shortfall, year.exposure.sum(axis=0))
+    return rates + ratio(shortfall, year.exposure.sum(axis=0), 0.0)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from medactuary.analysis import Column, Floats, Format, Ints, Table
+from medactuary.analysis import ALL, Column, Floats, Format, Ints, Table
 from medactuary.methods.equalisation.credibility import Credibility
 from medactuary.methods.equalisation.equalise import Equalisation
 from medactuary.methods.equalisation.market import Market
@@ -62,7 +62,7 @@ def _parameters(market: Market, model: Credibility) -> Table:
     def spread(parts: tuple[Ints | int, ...]) -> Ints:
         return np.concatenate([np.broadcast_to(part, size) for part, size in zip(parts, sizes, strict=True)])
 
-    dated = market.years != ("All",)
+    dated = market.years != (ALL,)
     return Table.of(
         "parameters",
         "Structural parameters",

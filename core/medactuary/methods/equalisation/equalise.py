@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from medactuary.analysis import Bools, Floats, Ints, Progress
+from medactuary.analysis import ALL, Bools, Floats, Ints, Progress
 from medactuary.methods.equalisation.arbitrage import Allocation, least_arbitrage
 from medactuary.methods.equalisation.cents import in_cents
 from medactuary.methods.equalisation.credibility import Credibility, balanced
@@ -84,7 +84,7 @@ class Equalisation:
     @property
     def when(self) -> str:
         """For the end of a title or a phrase."""
-        return "" if self.settled.label == "All" else f" in {self.settled.label}"
+        return "" if self.settled.label == ALL else f" in {self.settled.label}"
 
 
 def equalise(design: Design, year: int, progress: Progress) -> Year:

@@ -8,17 +8,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from medactuary.analysis import Bools, CheckedTable, Floats, InputError, Ints, counted, joined
+from medactuary.analysis import ALL, Bools, CheckedTable, Floats, InputError, Ints, counted, joined, ratio
 
 # Years × insurers × classes. Several arrays of this size are held at once.
 MOST_CELLS = 5_000_000
 _LARGEST_RATE = 1e15
-
-
-def ratio(top: Floats, bottom: Floats, otherwise: float = 0.0) -> Floats:
-    """A quotient, with `otherwise` where there is nothing to divide by."""
-    out = np.full(np.broadcast_shapes(np.shape(top), np.shape(bottom)), otherwise)
-    return np.divide(top, bottom, out=out, where=bottom != 0)
 
 
 def laid_out(values: Floats, at: tuple[Ints, ...], shape: tuple[int, ...]) -> Floats:
@@ -47,12 +41,12 @@ class Experience:
     @cached_property
     def rates(self) -> Floats:
         """D_i(x), with 0 where an insurer has nobody; no scheme gives such a cell any weight."""
-        return ratio(self.benefits, self.exposure)
+        return ratio(self.benefits, self.exposure, 0.0)
 
     @cached_property
     def class_rates(self) -> Floats:
         """D(x)"""
-        return ratio(self.benefits.sum(axis=0), self.exposure.sum(axis=0))
+        return ratio(self.benefits.sum(axis=0), self.exposure.sum(axis=0), 0.0)
 
     @property
     def unit_costs(self) -> Floats:
@@ -118,7 +112,7 @@ def read_market(table: CheckedTable) -> Market:
 
     def coded(role: str) -> tuple[tuple[str, ...], Ints]:
         if not table.has(role):
-            return ("All",), np.zeros(covered.sum(), dtype=np.int64)
+            return (ALL,), np.zeros(covered.sum(), dtype=np.int64)
         column = label_column(table, role)[covered].cat.remove_unused_categories()
         return tuple(column.cat.categories.tolist()), np.asarray(column.cat.codes, dtype=np.int64)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from medactuary.analysis import Bools, CheckedTable, Format, Inputs, Notice, Place, counted, listed, show
+from medactuary.analysis import ALL, Bools, CheckedTable, Format, Inputs, Notice, Place, counted, listed, show
 from medactuary.methods.equalisation.credibility import Credibility
 from medactuary.methods.equalisation.equalise import Equalisation
 from medactuary.methods.equalisation.market import Market, label_column
@@ -105,7 +105,7 @@ def _cuts(result: Equalisation) -> Iterator[Notice]:
     year, name = (result.settled, result.scheme) if result.outcome.parts else cut[-1]
     parts = year.outcomes[name].parts
     groups = "; ".join(listed(result.design.market.names(part), 3) for part in parts[:4])
-    when = "" if year.label == "All" else f" in {year.label}"
+    when = "" if year.label == ALL else f" in {year.label}"
     schemes = ", ".join(dict.fromkeys(name for _, name in cut))
     text = (
         f"The weights cut the market into {len(parts):,} unlinked parts under {name}{when}: "

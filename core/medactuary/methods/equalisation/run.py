@@ -6,22 +6,18 @@ import numpy as np
 
 from medactuary.analysis import (
     MOST_WORKING_ROWS,
-    Floats,
-    Format,
-    Headline,
+    NO_WORKINGS,
     InputError,
     Inputs,
     Notice,
     Place,
     Progress,
     Report,
-    counted,
     portion,
-    show,
 )
 from medactuary.methods.equalisation import tables
 from medactuary.methods.equalisation.charts import charts
-from medactuary.methods.equalisation.checks import checks, own_measure
+from medactuary.methods.equalisation.checks import checks
 from medactuary.methods.equalisation.credibility import (
     MOST_CLASSES,
     MOST_MATRIX_CELLS,
@@ -29,9 +25,10 @@ from medactuary.methods.equalisation.credibility import (
     fit_credibility,
 )
 from medactuary.methods.equalisation.credibility_tables import credibility_tables, rates_table
-from medactuary.methods.equalisation.declaration import SCHEMES, EqualisationOptions
+from medactuary.methods.equalisation.declaration import EqualisationOptions
 from medactuary.methods.equalisation.equalise import Design, Equalisation, equalise
 from medactuary.methods.equalisation.given import read_given
+from medactuary.methods.equalisation.headlines import headlines
 from medactuary.methods.equalisation.market import Market, read_market
 from medactuary.methods.equalisation.matching import chosen
 from medactuary.methods.equalisation.notices import notices
@@ -139,47 +136,13 @@ def _report(result: Equalisation, inputs: Inputs, progress: Progress) -> Report:
     told = [*_left_out(result, inputs), *notices(result, inputs)]
     fits = np.count_nonzero(result.settled.experience.exposure) <= MOST_WORKING_ROWS
     if not fits:
-        text = f"The workings are left out: they would have more than {MOST_WORKING_ROWS:,} rows."
-        told.append(Notice("no-workings", "info", text))
+        told.append(NO_WORKINGS)
     progress(0.8, step)
     return Report(
-        headlines=tuple(_headlines(result)),
+        headlines=tuple(headlines(result)),
         checks=tuple(checks(result)),
         tables=tuple(table for table in found if table is not None),
         charts=tuple(charts(result)),
         notices=tuple(told),
         workings=workings(result) if fits else (),
     )
-
-
-def _headlines(result: Equalisation) -> Iterator[Headline]:
-    own, outcome, scheme = result.settled.experience, result.outcome, SCHEMES[result.scheme]
-    moved = float(outcome.cents.clip(0).sum()) / 100
-    payers, receivers = int((outcome.cents > 0).sum()), int((outcome.cents < 0).sum())
-    share = f", {show(moved / own.paid.sum(), Format.PERCENT)} of all benefits" if own.paid.sum() > 0 else ""
-    flow = f"Paid by {counted(payers, 'insurer')} to {receivers:,}{share}" if moved else "Nobody pays"
-    yield Headline(f"Money moved{result.when}", moved, Format.MONEY, f"{flow}. Scheme: {scheme}.")
-
-    def spread(costs: Floats) -> str:
-        return f"{show(costs.min(), Format.MONEY)} to {show(costs.max(), Format.MONEY)}"
-
-    words = (
-        f"Insurers range from {spread(own.unit_costs)} before, and from {spread(outcome.unit_costs)} after."
-    )
-    yield Headline("Average cost per person-year", own.average, Format.MONEY, words)
-
-    measure = own_measure(result.scheme)
-    residuals = {name: one.residuals[measure] for name, one in result.settled.outcomes.items()}
-    if not np.isnan(residuals[result.scheme]):
-        basis = {
-            "pairwise": f"taking the {tables.true_rates(result)} rates as true",
-            "usage": "by cost per episode",
-            "mixed": "per person and per episode",
-            "partial": "between rating classes",
-        }[measure]
-        words = (
-            f"The typical mismatch of price and benefits, {basis}; it is "
-            f"{show(residuals['none'], Format.MONEY)} with no equalisation and "
-            f"{show(min(residuals.values()), Format.MONEY)} at best."
-        )
-        yield Headline("Arbitrage left", float(residuals[result.scheme]), Format.MONEY, words)

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from medactuary.analysis import Bools, Floats
+from medactuary.analysis import Bools, Floats, ratio
 from medactuary.methods.equalisation.arbitrage import Allocation
-from medactuary.methods.equalisation.market import Experience, ratio
+from medactuary.methods.equalisation.market import Experience
 
 
 def against_class(year: Experience, rates: Floats) -> Floats:
     """d_i(x) − d(x), with the class average of (3.2)."""
-    return rates - ratio((year.exposure * rates).sum(axis=0), year.exposure.sum(axis=0))
+    return rates - ratio((year.exposure * rates).sum(axis=0), year.exposure.sum(axis=0), 0.0)
 
 
 def market_scheme(year: Experience, rates: Floats, weights: Floats) -> Allocation:
@@ -19,10 +19,10 @@ def market_scheme(year: Experience, rates: Floats, weights: Floats) -> Allocatio
     """
     total = weights.sum(axis=1)
     weighted = total > 0
-    levels = year.average + ratio((weights * against_class(year, rates)).sum(axis=1), total)  # (3.10)
+    levels = year.average + ratio((weights * against_class(year, rates)).sum(axis=1), total, 0.0)  # (3.10)
     levels = np.where(weighted, levels, year.unit_costs)
     if weighted.any():
-        share = ratio(year.members, total)
+        share = ratio(year.members, total, 0.0)
         levels -= share * (year.members @ (levels - year.unit_costs)) / (year.members @ share)  # (3.12)
     parts = np.unique(np.where(weighted, 0, 1 + np.arange(len(total))), return_inverse=True)[1]
     return Allocation(levels, parts)
@@ -31,7 +31,7 @@ def market_scheme(year: Experience, rates: Floats, weights: Floats) -> Allocatio
 def market_residual(year: Experience, rates: Floats, weights: Floats, unit_costs: Floats) -> float:
     """The root of (3.6) per unit of weight; NaN if nothing has weight."""
     errors = unit_costs[:, None] - year.average - against_class(year, rates)
-    return float(np.sqrt(ratio((weights * errors**2).sum(), weights.sum(), np.nan)))
+    return float(np.sqrt(ratio((weights * errors**2).sum(), weights.sum())))
 
 
 def pooled_scheme(year: Experience, pooled: Bools) -> Allocation:

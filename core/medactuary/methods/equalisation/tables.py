@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
-from medactuary.analysis import CheckedTable, Column, Floats, Format, Ints, Table
+from medactuary.analysis import ALL, CheckedTable, Column, Floats, Format, Ints, Table, ratio
 from medactuary.methods.equalisation.declaration import SCHEMES
 from medactuary.methods.equalisation.equalise import Equalisation, Year
-from medactuary.methods.equalisation.market import label_column, ratio
+from medactuary.methods.equalisation.market import label_column
 from medactuary.methods.equalisation.schemes import components
 
 YEAR = Column("year", "Year", Format.TEXT)
@@ -51,7 +51,7 @@ def settlement_table(result: Equalisation) -> Table:
             (Column("cost", "Cost after", Format.CENTS), own.paid + outcome.cents / 100),
             (_BEFORE, own.unit_costs),
             (_AFTER, outcome.unit_costs),
-            (Column("change", "Change", Format.PERCENT), ratio(outcome.transfers, np.abs(own.paid), np.nan)),
+            (Column("change", "Change", Format.PERCENT), ratio(outcome.transfers, np.abs(own.paid))),
         ],
         note=f"Scheme: {SCHEMES[result.scheme]}. A positive transfer is paid in, a negative one received.",
     )
@@ -190,7 +190,7 @@ def unequalised_table(source: CheckedTable) -> Table | None:
     if not rows.any():
         return None
     keys = [
-        (column, label_column(source, column.name)[rows] if source.has(column.name) else "All")
+        (column, label_column(source, column.name)[rows] if source.has(column.name) else ALL)
         for column in (YEAR, INSURER, CLASS)
     ]
     return Table.of(

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from medactuary.analysis import Bools, CheckedTable, Floats, InputError, Ints, Place
+from medactuary.analysis import Bools, CheckedTable, Floats, InputError, Ints, Place, ratio
 from medactuary.methods.equalisation.arbitrage import Factors, Measure, by_membership
-from medactuary.methods.equalisation.market import Market, ratio
+from medactuary.methods.equalisation.market import Market
 from medactuary.methods.equalisation.matching import BLANK, UNUSED, matched
 
 # Weights by pair need a matrix with a row and a column for each insurer.
@@ -56,7 +56,7 @@ class Weighting:
             return Measure(by_membership(exposure), rates, factors)
         whole = np.zeros((len(self.closed), exposure.shape[1]))
         np.add.at(whole, insurers, exposure)
-        return Measure(ratio(exposure, whole[insurers]), rates, factors)
+        return Measure(ratio(exposure, whole[insurers], 0.0), rates, factors)
 
     def usage_measure(self, insurers: Ints, counts: Floats, rates: Floats) -> Measure:
         """A measure with the weights of (5.3) on these counts, but none between closed funds."""

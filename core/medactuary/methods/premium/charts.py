@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from medactuary.analysis import (
+    ALL,
     GREY,
     Axis,
     Band,
     Bars,
     Chart,
-    Floats,
     Format,
     Layer,
     Line,
@@ -18,11 +18,12 @@ from medactuary.analysis import (
     Points,
     Spans,
     Timeline,
-    show,
+    places,
+    ratio,
     show_level,
+    show_money,
 )
 from medactuary.methods.premium.declaration import APPROACHES
-from medactuary.methods.premium.history import ALL
 from medactuary.methods.premium.monitor import QUANTITIES
 from medactuary.methods.premium.pricing import Pricing
 
@@ -45,10 +46,6 @@ def charts(pricing: Pricing, timeline: Timeline) -> tuple[Chart, ...]:
     )
 
 
-def _places(count: int) -> Floats:
-    return np.arange(count, dtype=np.float64)
-
-
 def _rows(pricing: Pricing) -> list[tuple[int, str]]:
     """The plan first, then the classes."""
     return [(-1, "Whole plan"), *enumerate(pricing.classes[:-1])][:_MOST_VIEWS]
@@ -69,7 +66,7 @@ def _predictive(pricing: Pricing) -> Iterator[Chart]:
             layers += [
                 Band("", x, np.zeros_like(x), density, colour),
                 Line(APPROACHES[name], x, density, colour),
-                Marker(f"{APPROACHES[name]} premium {show(premium, Format.MONEY)}", premium, "x", colour),
+                Marker(f"{APPROACHES[name]} premium {show_money(premium)}", premium, "x", colour),
             ]
         note = f"Each premium leaves a chance of {show_level(1 - pricing.options.level)} to its right."
         yield Chart(
@@ -81,7 +78,7 @@ def _premiums(pricing: Pricing) -> Chart:
     classes = pricing.classes
     layer = Bars if len(classes) <= _MOST_BARS else Points
     layers = tuple(
-        layer(APPROACHES[name], _places(len(classes)), quote.premium, _COLOURS[name])
+        layer(APPROACHES[name], places(len(classes)), quote.premium, _COLOURS[name])
         for name, quote in pricing.prices.quotes.items()
     )
     y = Axis("Premium per insured per period", Format.MONEY)
@@ -90,7 +87,7 @@ def _premiums(pricing: Pricing) -> Chart:
 
 def _backtest(pricing: Pricing) -> Iterator[Chart]:
     tested = pricing.backtest
-    x, band = _places(len(tested.periods)), f"{show_level(2 * pricing.options.level - 1)} band"
+    x, band = places(len(tested.periods)), f"{show_level(2 * pricing.options.level - 1)} band"
     for name, record in reversed(list(tested.records.items())):
         inside, colour = record.inside, _COLOURS[name]
         layers = (
@@ -144,14 +141,14 @@ def _by_class(pricing: Pricing, quantity: str, y: Axis) -> Iterator[Chart]:
         (history.claims, history.exposure) if quantity == "frequency" else (history.amount, history.claims)
     )
     top, bottom = top.sum(axis=2), bottom.sum(axis=2)
-    observed = np.divide(top, bottom, out=np.full_like(top, np.nan), where=bottom > 0)
+    observed = ratio(top, bottom)
     for service, label in enumerate(history.services[:_MOST_VIEWS]):
         watched = [
             item for item in pricing.monitor.watched if (item.quantity, item.service) == (quantity, label)
         ]
         if not watched:
             continue
-        x, own = _places(len(watched)), observed[service, [place[item.group] for item in watched]]
+        x, own = places(len(watched)), observed[service, [place[item.group] for item in watched]]
         mean, lower, upper = np.transpose([(item.mean, item.lower, item.upper) for item in watched])
         band = f"{show_level(2 * pricing.options.level - 1)} band"
         layers = (
@@ -171,7 +168,7 @@ def _traces(pricing: Pricing) -> Iterator[Chart]:
     costs = [item for item in worst[1:] if item.quantity == "cost"]
     others = [item for item in worst[1:] if item.quantity != "cost"]
     for item in [*worst[:1], *costs, *others][:20]:
-        x = _places(item.trace.shape[1]) * item.trace_step + 1
+        x = places(item.trace.shape[1]) * item.trace_step + 1
         layers = tuple(Line(f"Chain {chain + 1}", x, trace, chain) for chain, trace in enumerate(item.trace))
         note = "Converged chains overlap and do not wander. The least well sampled quantity comes first."
         y = Axis(QUANTITIES[item.quantity])

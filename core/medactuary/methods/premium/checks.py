@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import chdtrc
 
-from medactuary.analysis import Check, Format, Status, counted, show, show_level
+from medactuary.analysis import Check, Format, Status, counted, ratio, show, show_level
 from medactuary.methods.premium.backtest import LEAST_TESTS
 from medactuary.methods.premium.diagnostics import LEAST_EFFECTIVE, RHAT_LIMIT
 from medactuary.methods.premium.history import History
@@ -29,9 +29,7 @@ def checks(pricing: Pricing, suspects: list[Suspect]) -> tuple[Check, ...]:
 def pearson_dispersion(history: History) -> tuple[float, int]:
     """Pearson's statistic for the claim counts over its degrees of freedom, and those degrees."""
     claims, exposure = history.claims, history.exposure
-    expected = (
-        exposure * claims.sum(axis=2, keepdims=True) / np.maximum(exposure.sum(axis=2, keepdims=True), 1e-300)
-    )
+    expected = exposure * ratio(claims.sum(axis=2, keepdims=True), exposure.sum(axis=2, keepdims=True), 0.0)
     used = expected > 0
     degrees = int(used.sum() - used.any(axis=2).sum())
     return float(((claims[used] - expected[used]) ** 2 / expected[used]).sum()) / max(degrees, 1), degrees
@@ -110,7 +108,7 @@ def _convergence(pricing: Pricing) -> Check:
 def _simulation_error(pricing: Pricing) -> Check:
     options, quotes = pricing.options, pricing.prices.quotes
     relative = np.max(
-        [error / np.maximum(quotes[name].premium + error, 1e-300) for name, error in pricing.errors.items()],
+        [ratio(error, quotes[name].premium + error, 0.0) for name, error in pricing.errors.items()],
         axis=0,
     )
     text = (

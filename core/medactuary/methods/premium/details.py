@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from medactuary.analysis import Column, Format, Table
-from medactuary.methods.premium.history import ALL
+from medactuary.analysis import ALL, Column, Format, Table
 from medactuary.methods.premium.population import Fan
 from medactuary.methods.premium.pricing import Pricing
 from medactuary.methods.premium.tables import APPROACH, CLASS, PERIOD, SERVICE, band_titles

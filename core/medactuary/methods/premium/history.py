@@ -4,9 +4,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from medactuary.analysis import Bools, CheckedTable, Floats, InputError, Ints, Notice, Place, counted, listed
+from medactuary.analysis import (
+    ALL,
+    Bools,
+    CheckedTable,
+    Floats,
+    InputError,
+    Ints,
+    Notice,
+    Place,
+    counted,
+    listed,
+)
 
-ALL = "All"
 _MOST_CLASSES = 500
 _MOST_PAIRS = 2000
 _MOST_PERIODS = 1200

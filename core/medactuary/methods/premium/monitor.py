@@ -4,9 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from medactuary.analysis import Floats
+from medactuary.analysis import ALL, Floats
 from medactuary.methods.premium.diagnostics import Diagnosis, diagnose
-from medactuary.methods.premium.history import ALL
 
 _TRACE_POINTS = 250
 QUANTITIES = {

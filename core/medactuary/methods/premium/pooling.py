@@ -11,9 +11,9 @@ from typing import Self
 import numpy as np
 from scipy.special import gammaln
 
-from medactuary.analysis import Floats, Progress, portion
+from medactuary.analysis import ALL, Floats, Progress, portion
 from medactuary.methods.premium.declaration import PremiumOptions
-from medactuary.methods.premium.history import ALL, History
+from medactuary.methods.premium.history import History
 from medactuary.methods.premium.metropolis import sample
 from medactuary.methods.premium.monitor import Monitor
 from medactuary.methods.premium.priors import ClaimPriors, Gamma, Totals, usual_size

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from medactuary.analysis import Floats, Ints, Progress, portion
+from medactuary.analysis import Floats, Ints, Progress, portion, thinned
 from medactuary.methods.premium.declaration import PremiumOptions
 from medactuary.methods.premium.future import Future
 from medactuary.methods.premium.growth import POWERS, GrowthPosterior, curve, curve_time, has_curve
@@ -47,7 +47,7 @@ def forecast_population(
 ) -> tuple[Population, Fan]:
     """Equation 3, with the uncertainty of the curve and the noise about it."""
     priced, count, horizon = future.priced, options.chains * options.draws, len(future.steps)
-    past = np.unique(np.linspace(0, len(history.steps) - 1, _FAN_PAST).round().astype(np.int64))
+    past = thinned(len(history.steps), _FAN_PAST)
     steps = np.concatenate([history.steps[past], future.steps])
     exposure, expected = np.zeros((len(priced), count)), np.empty((len(priced), horizon))
     fan = np.empty((len(FAN), len(priced) + 1, len(steps)))

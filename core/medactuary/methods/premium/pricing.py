@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from medactuary.analysis import Floats, InputError, Place, Progress, portion
+from medactuary.analysis import ALL, Floats, InputError, Place, Progress, portion
 from medactuary.methods.premium.approaches import Prices, price
 from medactuary.methods.premium.backtest import Backtest, backtest
 from medactuary.methods.premium.declaration import PremiumOptions
 from medactuary.methods.premium.diagnostics import quantile_error
 from medactuary.methods.premium.future import Future
-from medactuary.methods.premium.history import ALL, History
+from medactuary.methods.premium.history import History
 from medactuary.methods.premium.monitor import Monitor
 from medactuary.methods.premium.population import Fan, forecast_population, known_population
 

@@ -8,12 +8,13 @@ from medactuary.methods.premium.checks import checks
 from medactuary.methods.premium.declaration import APPROACHES, PremiumOptions
 from medactuary.methods.premium.details import detail_tables
 from medactuary.methods.premium.future import as_planned, held_at_last
+from medactuary.methods.premium.headlines import headlines
 from medactuary.methods.premium.history import read_history
+from medactuary.methods.premium.notices import notices, suspect_notices
 from medactuary.methods.premium.pricing import work_out
 from medactuary.methods.premium.priors import can_be_priced
 from medactuary.methods.premium.suspects import find_suspects
 from medactuary.methods.premium.tables import main_tables, suspect_tables
-from medactuary.methods.premium.wording import headlines, notices, suspect_notices
 from medactuary.methods.premium.workings import workings
 
 

@@ -4,15 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from medactuary.analysis import CheckedTable, Column, Floats, Format, Table, show_level
+from medactuary.analysis import CheckedTable, Column, Floats, Format, Table, ratio, show_level
 from medactuary.methods.premium.calibrated import CalibratedResult
 from medactuary.methods.premium.declaration import APPROACHES
 from medactuary.methods.premium.diagnostics import quantile_error
 from medactuary.methods.premium.full import FullResult
 from medactuary.methods.premium.history import History
+from medactuary.methods.premium.notices import place_of
 from medactuary.methods.premium.pricing import Pricing
 from medactuary.methods.premium.suspects import KINDS, Suspect
-from medactuary.methods.premium.wording import place_of
 
 CLASS = Column("class", "Class", Format.TEXT)
 SERVICE = Column("service", "Service", Format.TEXT)
@@ -160,7 +160,7 @@ def _services(pricing: Pricing) -> Table:
         (Column("claims", "Past claims", Format.COUNT), history.claims.sum(axis=(1, 2))),
         (Column("amount", "Past amount", Format.MONEY), amount.sum(axis=1)),
         (Column("mean", "Expected cost", Format.MONEY), cost),
-        (Column("share", "Share", Format.PERCENT), cost / max(cost.sum(), 1e-300)),
+        (Column("share", "Share", Format.PERCENT), ratio(cost, cost.sum(), 0.0)),
     ]
     note = (
         "Per insured per period, as in the normal approach. To price one service alone, filter the history."
@@ -175,7 +175,7 @@ def _classes(pricing: Pricing) -> Table:
     exposure, claims, amount = (
         x.sum(axis=2)[pairs] for x in (history.exposure, history.claims, history.amount)
     )
-    size = np.divide(amount, claims, out=np.full_like(amount, np.nan), where=claims > 0)
+    size = ratio(amount, claims)
     columns: list[tuple[Column, Any]] = [
         (SERVICE, [history.services[place] for place in pairs[0]]),
         (CLASS, [history.classes[place] for place in pairs[1]]),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from medactuary.analysis import MOST_WORKING_ROWS, Format, Notice, Step, Working
+from medactuary.analysis import MOST_WORKING_ROWS, NO_WORKINGS, Format, Notice, Step, Working
 from medactuary.methods.premium.pricing import Pricing
 from medactuary.methods.premium.priors import usual_size
 
@@ -15,8 +15,7 @@ def workings(pricing: Pricing) -> tuple[tuple[Working, ...], list[Notice]]:
     group = future.priced[row]
     pair, period = np.nonzero(history.exposure[service, group] > 0)
     if len(pair) > MOST_WORKING_ROWS:
-        text = f"The workings are left out: formulas over more than {MOST_WORKING_ROWS:,} rows are too slow."
-        return (), [Notice("no-workings", "info", text)]
+        return (), [NO_WORKINGS]
     cell = service[pair], group[pair], period
     services, classes = np.array(history.services, dtype=object), np.array(history.classes, dtype=object)
 

@@ -9,9 +9,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri
 
-from medactuary.analysis import Floats, Progress, silent
+from medactuary.analysis import Floats, Progress, normal_quantile, silent
 from medactuary.methods.severity.intervals import SIDES, Limits, Moments
 
 # Draws handled at a time, which keeps them in the processor's cache.
@@ -90,7 +89,7 @@ def bootstrap_limits(kind: str, mean: Floats, resampled: Resampled, level: float
     shifts, pivots = _outer_quantiles(resampled.shifts, level), _outer_quantiles(resampled.pivots, level)
     pivots = np.where(np.abs(pivots) > math.sqrt(_UNBOUNDED), np.copysign(np.inf, pivots), pivots)
     return {
-        f"{kind}-normal": mean - bias + SIDES * ndtri((1 + level) / 2) * error,
+        f"{kind}-normal": mean - bias + SIDES * normal_quantile(level) * error,
         f"{kind}-studentized": mean - pivots[::-1] * np.maximum(error, np.finfo(float).tiny),
         f"{kind}-basic": mean - shifts[::-1],
         f"{kind}-percentile": mean + shifts,

@@ -18,6 +18,7 @@ from medactuary.analysis import (
     Marker,
     Points,
     Spans,
+    places,
     show,
     show_level,
 )
@@ -42,7 +43,7 @@ def largest(assessments: Sequence[Assessment]) -> list[Assessment]:
 
 def averages_chart(drawn: Sequence[Assessment], groups: int, level: float) -> Chart:
     """The paper's Figure 4."""
-    x = np.arange(len(drawn), dtype=float)
+    x = places(len(drawn))
     layers, cut = _ranges("Recommended interval", x, [one.answer for one in drawn], 0)
     means = Points("Recorded mean", x, np.array([one.group.costs.mean() for one in drawn]), GREY, hollow=True)
     some = (
@@ -63,7 +64,7 @@ def averages_chart(drawn: Sequence[Assessment], groups: int, level: float) -> Ch
 
 def intervals_chart(one: Assessment, level: float) -> Chart:
     names = list(one.intervals)
-    x, chosen = np.arange(len(names), dtype=float), np.array(names) == one.recommended
+    x, chosen = places(len(names)), np.array(names) == one.recommended
     others = [interval for name, interval in one.intervals.items() if name != one.recommended]
     rest, cut = _ranges(
         "Ignores capping" if one.group.capped_count else "Other intervals", x[~chosen], others, GREY

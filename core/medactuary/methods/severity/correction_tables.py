@@ -21,9 +21,8 @@ _CORRECTED = (
 
 
 def _mean_and_error(costs: Floats) -> tuple[float, float]:
-    return costs.mean() if len(costs) else np.nan, costs.std(ddof=1) / np.sqrt(len(costs)) if len(
-        costs
-    ) > 1 else np.nan
+    mean = costs.mean() if len(costs) else np.nan
+    return mean, costs.std(ddof=1) / np.sqrt(len(costs)) if len(costs) > 1 else np.nan
 
 
 def correction_table(assessments: Sequence[Assessment], fit: str, *, limits_known: bool) -> Table:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from medactuary.analysis import (
+    ALL,
     Bools,
     CheckedTable,
     Floats,
@@ -62,7 +63,7 @@ def read_groups(
 ) -> tuple[tuple[Group, ...], tuple[Notice, ...]]:
     costs = table.numbers("cost")
     used, zero, negative = costs > NOISE, np.abs(costs) <= NOISE, costs < -NOISE
-    labels = table.labels("group") if table.has("group") else ("All",)
+    labels = table.labels("group") if table.has("group") else (ALL,)
     codes = table.codes("group") if table.has("group") else np.zeros(len(table), dtype=np.int64)
     limits = table.numbers("limit") if table.has("limit") else np.full(len(table), np.inf)
     limits = np.where(np.isnan(limits), np.inf, limits)

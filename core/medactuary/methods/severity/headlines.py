@@ -4,14 +4,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from medactuary.analysis import Format, Headline, counted, show, show_level
+from medactuary.analysis import Format, Headline, counted, show, show_level, show_money
 from medactuary.methods.severity.assessment import FEW_COSTS, Assessment
 from medactuary.methods.severity.declaration import SeverityOptions
 from medactuary.methods.severity.empirical import limited_means
 from medactuary.methods.severity.intervals import PROFILE, TITLES
 from medactuary.methods.severity.pricing import Ladder
 from medactuary.methods.severity.tail import price
-from medactuary.methods.severity.wording import money, reason, rival_clause
+from medactuary.methods.severity.wording import reason, rival_clause
 
 
 def headlines(
@@ -25,7 +25,9 @@ def headlines(
         (one,) = fitted
         modelled = one.recommended in ("land", "cox")
         opening = (
-            f"The lognormal's mean; the recorded one is {money(one.group.costs.mean())}. " if modelled else ""
+            f"The lognormal's mean; the recorded one is {show_money(one.group.costs.mean())}. "
+            if modelled
+            else ""
         )
         yield _average("Lognormal's mean" if capped else "Average cost", one, options.level, opening)
     elif not capped:
@@ -43,7 +45,7 @@ def _overall(assessments: Sequence[Assessment]) -> Headline:
         return Headline("Average cost", float(costs.mean()), Format.MONEY, reason(assessments[0]))
     sentence = (
         f"The mean of {counted(len(costs), 'cost')} in {counted(len(assessments), 'group')}, with a standard "
-        f"error of {money(costs.std(ddof=1) / len(costs) ** 0.5)}."
+        f"error of {show_money(costs.std(ddof=1) / len(costs) ** 0.5)}."
     )
     return Headline("Average cost", float(costs.mean()), Format.MONEY, sentence)
 
@@ -61,9 +63,9 @@ def _extremes(fitted: Sequence[Assessment], level: float) -> Iterator[Headline]:
 
 def _average(label: str, one: Assessment, level: float, opening: str = "") -> Headline:
     answer = one.answer
-    span = f"{money(answer.lower)} to {money(answer.upper)}"
+    span = f"{show_money(answer.lower)} to {show_money(answer.upper)}"
     if not np.isfinite(answer.upper):
-        span = f"{money(answer.lower)} upwards, since so few costs set no upper limit"
+        span = f"{show_money(answer.lower)} upwards, since so few costs set no upper limit"
     name = TITLES[one.recommended or ""].removesuffix(" (exact)")
     sentence = (
         f"{opening}{show_level(level)} interval {span} ({name if name in ('Cox', 'Land') else name.lower()})"
@@ -89,9 +91,11 @@ def _corrected(assessments: Sequence[Assessment], fit: str) -> Headline:
         one.corrections[fit].mean if fit in one.corrections else one.group.costs.mean() for one in assessments
     ]
     mean = float(np.average(means, weights=sizes))
-    sentence = f"The recorded {money(recorded)} plus {show(mean / recorded - 1, Format.PERCENT)} for {count}"
+    sentence = (
+        f"The recorded {show_money(recorded)} plus {show(mean / recorded - 1, Format.PERCENT)} for {count}"
+    )
     if len(assessments) == 1:
-        sentence += f", with a standard error of {money(capped[0].corrections[fit].mean_error)}"
+        sentence += f", with a standard error of {show_money(capped[0].corrections[fit].mean_error)}"
     if left:
         sentence += f", with {left:,} of them left as recorded for want of a fit"
     if any(one.verdict == "rejected" for one in capped):
@@ -104,7 +108,9 @@ def _factor(one: Assessment, ladder: Ladder, options: SeverityOptions) -> Iterat
     if pair[0] == pair[1]:
         return
     factor = float(price(one.corrections[options.fit].fit, pair, 0).factor[1])
-    sentence = f"What a limit of {money(pair[1])} costs for each 1 under a limit of {money(pair[0])}"
+    sentence = (
+        f"What a limit of {show_money(pair[1])} costs for each 1 under a limit of {show_money(pair[0])}"
+    )
     if one.verdict == "rejected":
         seen = limited_means(one.group.costs, one.group.capped, pair)
         observed = f"; the costs alone give {show(seen[1] / seen[0])}" if np.isfinite(seen).all() else ""

@@ -3,9 +3,9 @@
 from dataclasses import astuple, dataclass
 
 import numpy as np
-from scipy.special import chdtri, ndtr, ndtri, stdtrit
+from scipy.special import chdtri, ndtr, stdtrit
 
-from medactuary.analysis import Floats
+from medactuary.analysis import Floats, normal_quantile
 from medactuary.methods.severity.land import land_offsets
 
 PROFILE = "profile-likelihood"
@@ -75,7 +75,7 @@ def cox_error(size: Floats | float, log_sd: Floats) -> Floats:
 def closed_form(moments: Moments, level: float, *, interpolate: bool = False) -> Limits:
     """With `interpolate`, samples are all of one size and Land's limits are solved at a few spreads only."""
     n, log_mean, log_sd = moments.size, moments.log_mean, moments.log_sd
-    z, t = SIDES * ndtri((1 + level) / 2), SIDES * stdtrit(n - 1, (1 + level) / 2)
+    z, t = SIDES * normal_quantile(level), SIDES * stdtrit(n - 1, (1 + level) / 2)
     centre = log_mean + log_sd**2 / 2
     land = _land_between_knots(n[0], log_sd, level) if interpolate else land_offsets(n, log_sd, level)
     return {
@@ -102,6 +102,6 @@ def cox_misses(size: int, sigma: float, level: float) -> tuple[float, float]:
     grid = np.linspace(-6, 6, 121)
     weights = np.exp(-(grid**2) / 2)
     log_sd = sigma * np.sqrt(chdtri(size - 1, ndtr(grid)) / (size - 1))
-    shortfall, half = (sigma**2 - log_sd**2) / 2, ndtri((1 + level) / 2) * cox_error(size, log_sd)
+    shortfall, half = (sigma**2 - log_sd**2) / 2, normal_quantile(level) * cox_error(size, log_sd)
     below, above = np.average(ndtr((-SIDES * shortfall - half) * np.sqrt(size) / sigma), 1, weights)
     return float(below), float(above)

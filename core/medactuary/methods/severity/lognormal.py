@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
-from scipy.special import erfcx, log_ndtr, ndtri
+from scipy.special import erfcx, log_ndtr
 
-from medactuary.analysis import Bools, Floats, Ints
+from medactuary.analysis import Bools, Floats, Ints, normal_quantile
 from medactuary.methods.severity.intervals import unlog
 
 # At σ = 10 the mean is 10²¹ medians. No cost is like that, and the moments soon overflow.
@@ -162,7 +162,7 @@ def profile_limits(fit: Lognormal, logs: Floats, capped: Bools, level: float) ->
         beyond = (weights * log_ndtr((mu - caps) / sigma)).sum()
         return count * (log_sigma + (variance + (centre - mu) ** 2) / (2 * sigma**2)) - beyond
 
-    z = ndtri((1 + level) / 2)
+    z = normal_quantile(level)
     start, estimate = math.log(fit.sigma), fit.sigma**2 / 2
     ceiling = misfit(start, estimate) + z**2 / 2
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy.special import ndtr
 
-from medactuary.analysis import CheckedTable, Floats, Notice, Place, counted, show_level
+from medactuary.analysis import CheckedTable, Floats, Notice, Place, counted, show_level, show_money
 from medactuary.methods.severity.assessment import (
     MOST_BOOTSTRAPPED_COSTS,
     MOST_BOOTSTRAPPED_GROUPS,
@@ -15,7 +15,7 @@ from medactuary.methods.severity.assessment import (
 )
 from medactuary.methods.severity.bootstrap import enough_resamples
 from medactuary.methods.severity.declaration import SeverityOptions
-from medactuary.methods.severity.wording import money, names, obstacle, rival_clause
+from medactuary.methods.severity.wording import names, obstacle, rival_clause
 
 # Under a lognormal, about one cost is expected below the smallest seen; five or more has a chance under 1%.
 _MISSING_BELOW = 5
@@ -67,10 +67,11 @@ def _cut_off(table: CheckedTable, fitted: Sequence[Assessment]) -> Iterator[Noti
         whose = f"The costs in {names(cut)}"
     if cut:
         first = min(cut, key=lambda one: one.group.costs[0])
+        edge = show_money(float(f"{first.group.costs[0]:.2g}"))
         yield Notice(
             "cut-off-below",
             "warning",
-            f"{whose} look cut off from below, near {money(float(f'{first.group.costs[0]:.2g}'))}, as in a "
+            f"{whose} look cut off from below, near {edge}, as in a "
             "file of large claims or one with a threshold. If so, the averages describe only costs above "
             "it, and the lognormal's intervals and corrections do not hold. Use every cost if you can.",
             _place(table, first, 0),
@@ -111,8 +112,8 @@ def _rejected(fitted: Sequence[Assessment]) -> Iterator[Notice]:
             "warning",
             f"The lognormal is rejected for {names(plain)}, so the recommended interval assumes no shape. "
             f"Do not use Cox's or Land's there: for {names([worst])} Cox's centres on "
-            f"{money(worst.intervals['cox'].estimate)}, against a recorded mean of "
-            f"{money(worst.answer.estimate)}.",
+            f"{show_money(worst.intervals['cox'].estimate)}, against a recorded mean of "
+            f"{show_money(worst.answer.estimate)}.",
         )
     if capped := [one for one in rejected if one.group.capped_count]:
         worst = max(capped, key=lambda one: len(one.group))
@@ -121,7 +122,7 @@ def _rejected(fitted: Sequence[Assessment]) -> Iterator[Notice]:
             "correction-not-lognormal",
             "warning",
             f"The lognormal is rejected for {names(capped)}, yet the interval and the correction rest on "
-            f"it. Its mean{where} is {money(worst.answer.estimate)}.{rival_clause(worst)}",
+            f"it. Its mean{where} is {show_money(worst.answer.estimate)}.{rival_clause(worst)}",
         )
 
 

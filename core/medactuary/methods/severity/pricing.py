@@ -5,7 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from medactuary.analysis import Axis, Band, Chart, Column, Floats, Format, Line, Points, Progress, Table, show
+from medactuary.analysis import (
+    Axis,
+    Band,
+    Chart,
+    Column,
+    Floats,
+    Format,
+    Line,
+    Points,
+    Progress,
+    Table,
+    show_money,
+)
 from medactuary.methods.severity.assessment import Assessment
 from medactuary.methods.severity.costs import Group
 from medactuary.methods.severity.declaration import SeverityOptions
@@ -72,7 +84,7 @@ def limits_table(assessments: Sequence[Assessment], ladder: Ladder, fit: str, pr
         Column("extrapolated", "Beyond the data", Format.FLAG, "No recorded cost is as large as this limit."),
     )
     note = (
-        f"Factors are relative to a limit of {show(ladder.limits[ladder.base], Format.MONEY)}; a blank "
+        f"Factors are relative to a limit of {show_money(ladder.limits[ladder.base])}; a blank "
         "limit is no limit. The observed columns use no model. Where they differ much from the lognormal's "
         "within the data, prefer them."
     )

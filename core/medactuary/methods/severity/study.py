@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from medactuary.analysis import (
+    ALL,
     Axis,
     Bars,
     Chart,
@@ -20,6 +21,7 @@ from medactuary.analysis import (
     Report,
     Table,
     counted,
+    places,
     portion,
     show,
     show_level,
@@ -48,7 +50,7 @@ class Cell:
 
     size: int
     sigma: float
-    group: str = "All"
+    group: str = ALL
 
     def __str__(self) -> str:
         return f"n = {self.size:,}, σ = {self.sigma:.3g}"
@@ -182,7 +184,7 @@ def _full_table(records: Records, options: SeverityOptions) -> Table:
 def coverage_chart(
     name: str, title: str, record: dict[str, Coverage], level: float, view: str, note: str
 ) -> Chart:
-    bars = Bars("", np.arange(len(record), dtype=float), np.array([found.held for found in record.values()]))
+    bars = Bars("", places(len(record)), np.array([found.held for found in record.values()]))
     return Chart(
         name,
         title,

@@ -4,17 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from medactuary.analysis import Format, listed, show
+from medactuary.analysis import listed, show_money
 from medactuary.methods.severity.assessment import FEW_COSTS, ROBUST, Assessment, Fitting
 from medactuary.methods.severity.costs import Group
 from medactuary.methods.severity.intervals import PROFILE
 from medactuary.methods.severity.lognormal import LARGEST_SIGMA, SMALLEST_SIGMA
 
 FAMILIES = {"lognormal": "lognormal", "gamma": "gamma", "weibull": "Weibull"}
-
-
-def money(amount: float) -> str:
-    return show(amount, Format.MONEY)
 
 
 def names(assessments: Sequence[Assessment]) -> str:
@@ -92,5 +88,7 @@ def rival_clause(one: Assessment) -> str:
     """What the average would be under a distribution that fits better, if one does."""
     best = one.fitting.best_rival if one.fitting and one.fitting.aic_gap > 0 else None
     return (
-        f" A {FAMILIES[best.name]} fits better, and puts the average at {money(best.mean)}." if best else ""
+        f" A {FAMILIES[best.name]} fits better, and puts the average at {show_money(best.mean)}."
+        if best
+        else ""
     )

@@ -1,61 +1,22 @@
-"""The headlines, and the notices that say what was done and what could not be."""
+"""The notices that say what was done and what could not be."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from medactuary.analysis import Format, Headline, Notice, Place, counted, listed, show, show_level
+from medactuary.analysis import (
+    Format,
+    Notice,
+    Place,
+    idle_options,
+    show_level,
+)
 from medactuary.methods.credibility.blending import LimitedFit
-from medactuary.methods.credibility.checks import compared
 from medactuary.methods.credibility.declaration import CredibilityOptions
 from medactuary.methods.credibility.hachemeister import TrendFit
 from medactuary.methods.credibility.hierarchical import HierarchicalFit
 from medactuary.methods.credibility.study import Study, spanned
 from medactuary.methods.credibility.tables import complement_name, level_variances
-
-
-def headlines_of(study: Study) -> Iterator[Headline]:
-    fit, rated = study.fit, study.rating.rated
-    segment = study.costliest(1, rated)[0]
-    lead = "Per unit of exposure"
-    if study.options.projects:
-        lead += f"{',' if study.options.periods_ahead % 1 else ' in'} {study.rating_period}"
-    else:
-        lead += ", at the cost levels of the past"
-    if rated.sum() > 1:
-        lead += f", in the costliest of {rated.sum():,} segments"
-    groups = study.groups.members(segment)
-    low, high = (
-        f"{show(fit.estimate[group], Format.MONEY)} ({study.names.group(group)})"
-        for group in groups[[fit.estimate[groups].argmin(), fit.estimate[groups].argmax()]]
-    )
-    label, value = "Collective cost", fit.collective[segment]
-    if len(groups) == 1:
-        label, value = "Credible cost", fit.estimate[groups[0]]
-        own, manual = (show(part[groups[0]], Format.MONEY) for part in (study.observed, fit.complement))
-        sentence = f"{lead}; it blends the group's own {own} with the manual's {manual}."
-    elif np.ptp(fit.estimate[groups]) > 0:
-        sentence = f"{lead}; credible costs run from {low} to {high}."
-    else:
-        sentence = f"{lead}; every credible cost is {show(fit.estimate[groups[0]], Format.MONEY)}."
-    if study.table.has("segment"):
-        label += f", {study.names.segments[segment]}"
-    yield Headline(label, float(value), Format.MONEY, sentence)
-
-    z = fit.z[(fit.own.exposure > 0) & ~np.isnan(fit.z)]
-    sentence = (
-        f"The weight of a typical group's own experience (all groups: {spanned(z, Format.PERCENT)}); the "
-        "rest goes to the "
-        f"{complement_name(study) if z.any() or study.options.uses_manual else 'collective'}."
-    )
-    yield Headline("Median credibility", float(np.median(z)), Format.PERCENT, sentence)
-
-    if study.holdout.groups.any() and np.isfinite(relative := study.holdout.against("own")):
-        sentence = (
-            f"Predicting the last period, credibility's error is {compared(relative)} that of own "
-            f"experience and {compared(study.holdout.against('collective'))} that of the collective."
-        )
-        yield Headline("Hold-out error against own experience", relative, Format.PERCENT, sentence)
 
 
 def notices_of(study: Study) -> list[Notice]:
@@ -208,17 +169,7 @@ def _departures(study: Study) -> Iterator[Notice]:
 
 def _unused(study: Study) -> Iterator[Notice]:
     options = study.options
-    idle = [
-        name
-        for name, option in options.declared().items()
-        if option.applies and not option.applies(options) and getattr(options, name) != option.default
-    ]
-    if idle:
-        text = (
-            f"With the other choices as they are, {counted(len(idle), 'option')} had no effect: "
-            f"{listed(idle, 9)}."
-        )
-        yield Notice("idle-options", "info", text)
+    yield from idle_options(options)
     if study.table.has("parent") and options.model != "hierarchical":
         yield Notice(
             "idle-parents",
