@@ -289,3 +289,51 @@ def test_progress_runs_forwards_and_can_cancel():
 
     with pytest.raises(Cancelled):
         workspace.computed(cancel)
+
+
+@pytest.mark.parametrize("periods", [[1], [5], [8], [4, 6]])
+def test_a_rare_service_is_spread_over_the_periods_in_which_it_had_no_row(periods):
+    visits = small_plan().assign(service="visits")
+    rare = visits[visits["class"] == "c1"].assign(service="transplant", claims=0, amount=0.0)
+    rare.loc[rare.period.isin(periods), ["claims", "amount"]] = 1, 50_000
+    written_out, left_out = (
+        premiums(run(pd.concat([visits, rows]), approaches=CLOSED_FORMS))
+        for rows in (rare, rare[rare.claims > 0])
+    )
+    pd.testing.assert_frame_equal(left_out, written_out)
+
+
+def test_a_rare_service_with_rows_of_no_claims_begins_at_its_first_row():
+    visits = small_plan().assign(service="visits")
+    rare = visits.query("`class` == 'c1' and period > 6").assign(
+        service="new", claims=[0, 1], amount=[0, 900]
+    )
+    classes = run(pd.concat([visits, rare]), approaches="normal").table("classes")
+    assert classes.query("service == 'new'").exposure.tolist() == [rare.insured.sum()]
+
+
+def test_people_counted_in_millions_are_warned_that_the_prior_counts():
+    plan = small_plan()
+    in_millions = plan.assign(insured=plan.insured / 1e6)
+    assert notice(run(in_millions, approaches=CLOSED_FORMS), "heavy-prior").level == "warning"
+    assert not notice(run(in_millions, approaches="normal"), "heavy-prior")
+    assert not notice(run(plan, approaches=CLOSED_FORMS), "heavy-prior")
+
+
+def test_amounts_in_millions_keep_their_digits_in_the_headline():
+    plan = small_plan()
+    report = run(plan.assign(amount=plan.amount / 1e6), approaches="normal")
+    said = float(report.headlines[0].sentence.removesuffix(".").split()[-1])
+    assert said == pytest.approx(premiums(report, "mean").loc["All", "normal"], rel=0.05)
+
+
+def test_options_that_had_no_effect_are_named():
+    assert (
+        "'growth'" in notice(run(small_plan(), approaches="normal", growth="gompertz"), "idle-options").text
+    )
+    assert notice(run(small_plan(), membership([9, 10, 11]), growth="gompertz"), "idle-growth")
+
+
+def test_a_band_of_no_width_does_not_pass_the_backtest():
+    found = check(run(small_plan(16), approaches="normal", level=0.5, backtest_most=36), "backtest")
+    assert found.status == "caution" and "no band to test" in found.text

@@ -78,7 +78,9 @@ def backtest(
     """The number insured in the periods forecast is taken as known."""
     count, ahead = len(history.periods), options.backtest_horizon
     first = options.backtest_after or min(max(count // 2, 2), 6)
-    origins = range(first, count - ahead + 1)[::-1][: options.backtest_most][::-1]
+    # A band of no width promises nothing, so every approach would pass.
+    most = options.backtest_most if options.level > 0.5 else 0
+    origins = range(first, count - ahead + 1)[::-1][:most][::-1]
     # Enough draws for 100 beyond the premium, within bounds that keep the run quick.
     light = replace(options, chains=4, draws=int(np.clip(25 / (1 - options.level), 1000, 5000)))
     generators = rng.spawn(count)

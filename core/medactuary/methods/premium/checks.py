@@ -42,6 +42,8 @@ def backtest_sentence(pricing: Pricing) -> str:
         reason = (
             "the history is too short" if pricing.options.backtest_most else "the backtest is switched off"
         )
+        if pricing.options.level == 0.5:
+            reason = "at a level of 50% there is no band to test"
         return f"No past period was tested: {reason}."
     held = ", ".join(f"{record.held} ({name})" for name, record in reversed(list(tested.records.items())))
     facts = f"Of {counted(count, 'past forecast')}, the {band} band held in {held}"

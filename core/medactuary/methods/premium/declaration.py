@@ -90,7 +90,7 @@ def _stands_alone(options: "PremiumOptions") -> bool:
 
 
 def _uses_frequency_prior(options: "PremiumOptions") -> bool:
-    return "semi-predictive" in options.approaches or _stands_alone(options)
+    return options.uses_frequency_prior
 
 
 @dataclass(frozen=True)
@@ -294,6 +294,10 @@ class PremiumOptions(Options):
     @property
     def pools(self) -> bool:
         return self.simulates and self.prior == "hierarchical"
+
+    @property
+    def uses_frequency_prior(self) -> bool:
+        return "semi-predictive" in self.approaches or _stands_alone(self)
 
 
 METHOD = Method(

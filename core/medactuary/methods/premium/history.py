@@ -15,6 +15,7 @@ from medactuary.analysis import (
     Place,
     counted,
     listed,
+    ratio,
 )
 
 _MOST_CLASSES = 500
@@ -22,6 +23,8 @@ _MOST_PAIRS = 2000
 _MOST_PERIODS = 1200
 _LONGEST_SPAN = 10_000
 _MOST_CELLS = 1_000_000
+# A service's silence that is likelier than this is put down to chance.
+_BY_CHANCE = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +91,7 @@ def read_history(table: CheckedTable, leave_out: tuple[str, ...]) -> tuple[Histo
         tuple(label for label, keep in zip(periods, used, strict=True) if keep),
         table.timelines["period"].steps[used],
         insured[:, used],
-        np.where(_in_force(rows >= 0), insured, 0.0)[..., used],
+        np.where(_in_force(rows >= 0, insured, claims), insured, 0.0)[..., used],
         claims[..., used],
         amount[..., used],
         rows[..., used],
@@ -100,12 +103,25 @@ def read_history(table: CheckedTable, leave_out: tuple[str, ...]) -> tuple[Histo
     return history, notices + _empty_periods(table, used, leave_out) + _missing_rows(table, history)
 
 
-def _in_force(present: Bools) -> Bools:
-    """A service runs from its first period to its last, in the classes that have any row for it."""
-    in_period = np.logical_or.reduce(present, axis=1, keepdims=True)
-    begun = np.logical_or.accumulate(in_period, axis=2)
-    not_ended = np.logical_or.accumulate(in_period[..., ::-1], axis=2)[..., ::-1]
-    return begun & not_ended & present.any(axis=2, keepdims=True)
+def _in_force(present: Bools, insured: Floats, claims: Floats) -> Bools:
+    """A service runs from its first period to its last, in the classes that have any row for it.
+
+    Most files have no row where there was no claim. So a rare service runs on through the periods before
+    and after, if chance explains why its claims missed them; else one claim would be priced as one a period.
+    """
+    in_period, in_class = (np.logical_or.reduce(present, axis=axis, keepdims=True) for axis in (1, 2))
+    early = np.cumsum(in_period, axis=2) == 0
+    late = np.cumsum(in_period[..., ::-1], axis=2)[..., ::-1] == 0
+    exposure = (insured * in_class).sum(axis=1, keepdims=True)
+    running = ~early & ~late
+    within = (exposure * running).sum(axis=2, keepdims=True)
+    others = np.maximum(claims.sum(axis=(1, 2), keepdims=True) - 1, 0)
+    lists_zeros = (present & (claims == 0)).any(axis=(1, 2), keepdims=True)
+    for silence in (early, late):
+        # Given the claim at the far end, the chance that all the others miss the silent periods.
+        chance = ratio(within, within + (exposure * silence).sum(axis=2, keepdims=True), 0.0) ** others
+        running |= silence & (chance > _BY_CHANCE) & ~lists_zeros
+    return running & in_class
 
 
 def _refuse_too_large(table: CheckedTable, services: int, classes: int, periods: int) -> None:
@@ -175,7 +191,8 @@ def _missing_rows(table: CheckedTable, history: History) -> list[Notice]:
         (
             "service-not-in-force",
             ~present & (history.insured > 0) & (history.exposure == 0),
-            "A service is priced on the periods from its first row to its last, in classes that have it.",
+            "A service is priced on the periods from its first row to its last, in classes that have it. "
+            "If it was covered then, add rows with 0 claims.",
         ),
     ):
         if missing.any():

@@ -5,18 +5,23 @@ import numpy as np
 from medactuary.analysis import (
     Check,
     CheckedTable,
+    Format,
     Level,
     Notice,
     Place,
     counted,
+    idle_options,
     listed,
+    show,
 )
+from medactuary.methods.premium.declaration import PremiumOptions
 from medactuary.methods.premium.growth import LEAST_PERIODS
 from medactuary.methods.premium.history import History
 from medactuary.methods.premium.pricing import Pricing
 from medactuary.methods.premium.suspects import KINDS, Suspect
 
 _SPELT_OUT = 3
+_SLIGHT_PRIOR = 0.005
 
 
 def notices(pricing: Pricing, checks: tuple[Check, ...]) -> list[Notice]:
@@ -38,6 +43,8 @@ def notices(pricing: Pricing, checks: tuple[Check, ...]) -> list[Notice]:
         advice = "" if options.pools else " The hierarchical prior lets such a class borrow from the rest."
         found.append(Notice("no-claims", "warning", text + advice, Place(option="prior")))
 
+    found += _heavy_prior(pricing)
+
     short = future.priced[(history.insured[future.priced] > 0).sum(axis=1) < LEAST_PERIODS]
     if pricing.fan and options.growth != "constant" and len(short):
         text = (
@@ -50,7 +57,26 @@ def notices(pricing: Pricing, checks: tuple[Check, ...]) -> list[Notice]:
             "The draws of every class and parameter would be too large a table, so only the plan's are given."
         )
         found.append(Notice("draws-of-plan-only", "info", text, Place(option="export_draws")))
-    return found
+    if options.simulates and not pricing.fan and options.growth != PremiumOptions.growth:
+        text = "The growth curve had no effect: the membership plan takes its place."
+        found.append(Notice("idle-growth", "info", text, Place(option="growth")))
+    return found + idle_options(options)
+
+
+def _heavy_prior(pricing: Pricing) -> list[Notice]:
+    """The default prior is slight beside people counted one by one, but not beside people in millions."""
+    options, exposure = pricing.options, pricing.history.insured.sum()
+    if not options.uses_frequency_prior or options.prior_exposure != PremiumOptions.prior_exposure:
+        return []
+    weight = options.prior_exposure / (options.prior_exposure + exposure / len(pricing.history.classes))
+    if weight < _SLIGHT_PRIOR:
+        return []
+    text = (
+        f"The number insured is so small that the prior exposure takes {show(weight, Format.PERCENT)} of the "
+        "weight in a class of average size, which moves the premiums that use it. If the number insured is "
+        "in thousands or millions, give it in people."
+    )
+    return [Notice("heavy-prior", "warning", text, Place(option="prior_exposure"))]
 
 
 def place_of(suspect: Suspect, history: History, table: CheckedTable) -> Place:
