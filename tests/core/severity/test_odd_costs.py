@@ -135,3 +135,12 @@ def test_any_small_file_gets_a_sound_report(analyse, rows, fit, level):
     assert_sound(report)
     correction = report.table("correction").dropna(subset="mean_corrected")
     assert (correction.mean_corrected >= correction.mean_recorded * (1 - 1e-12)).all()
+
+
+def test_costs_in_millions_keep_their_digits_in_sentences(analyse):
+    text = notices(analyse([0, 0.001, 0.002, 0.006]))["zero-costs"].text
+    assert "is 0.003000" in text and "the 0.002250" in text
+
+
+def test_options_that_had_no_effect_are_named(analyse):
+    assert "'study_size'" in notices(analyse([1, 2, 6], study_size=30))["idle-options"].text

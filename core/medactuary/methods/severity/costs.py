@@ -18,6 +18,7 @@ from medactuary.analysis import (
     counted,
     listed,
     show,
+    show_money,
 )
 
 MOST_GROUPS = 10_000
@@ -126,6 +127,11 @@ def _refuse_unusable(table: CheckedTable, used: Bools, negative: Bools, limits: 
         )
 
 
+def _to_the_cent(amount: float) -> str:
+    """Or finer, where the costs are in thousands or millions."""
+    return show(amount, Format.CENTS) if abs(amount) >= 1 else show_money(amount)
+
+
 def _left_out(table: CheckedTable, used: Bools, zero: Bools, negative: Bools) -> Iterator[Notice]:
     costs = table.numbers("cost")
     mean, count = costs[used].mean(), int(used.sum())
@@ -134,9 +140,9 @@ def _left_out(table: CheckedTable, used: Bools, zero: Bools, negative: Bools) ->
             "zero-costs",
             "warning" if zeros > 0.01 * count else "info",
             f"{counted(zeros, 'zero cost')} left out, since a lognormal cost is never zero. Every average is "
-            f"therefore per cost above zero: the recorded mean is {show(mean, Format.CENTS)}, which is "
+            f"therefore per cost above zero: the recorded mean is {_to_the_cent(mean)}, which is "
             f"{show(zeros / count, Format.PERCENT)} more than the "
-            f"{show(mean * count / (count + zeros), Format.CENTS)} it would be with zeros counted.",
+            f"{_to_the_cent(mean * count / (count + zeros))} it would be with zeros counted.",
             table.first(zero, "cost"),
         )
     if negative.any():
@@ -144,7 +150,7 @@ def _left_out(table: CheckedTable, used: Bools, zero: Bools, negative: Bools) ->
             "negative-costs",
             "warning",
             f"{counted(int(negative.sum()), 'negative cost')} left out, "
-            f"{show(costs[negative].sum(), Format.CENTS)} in all. If they are reversals, the costs that they "
+            f"{_to_the_cent(costs[negative].sum())} in all. If they are reversals, the costs that they "
             "reverse are still counted.",
             table.first(negative, "cost"),
         )

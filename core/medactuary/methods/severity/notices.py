@@ -6,7 +6,16 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy.special import ndtr
 
-from medactuary.analysis import CheckedTable, Floats, Notice, Place, counted, show_level, show_money
+from medactuary.analysis import (
+    CheckedTable,
+    Floats,
+    Notice,
+    Place,
+    counted,
+    idle_options,
+    show_level,
+    show_money,
+)
 from medactuary.methods.severity.assessment import (
     MOST_BOOTSTRAPPED_COSTS,
     MOST_BOOTSTRAPPED_GROUPS,
@@ -31,6 +40,7 @@ def notices(
     yield from _rejected(fitted)
     yield from _capping(table, assessments, options.fit)
     yield from _bootstrap(fitted, options)
+    yield from idle_options(options)
 
 
 def _place(table: CheckedTable, one: Assessment, position: int) -> Place:
