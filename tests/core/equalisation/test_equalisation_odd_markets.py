@@ -201,3 +201,14 @@ def test_any_ragged_market_gets_finite_figures_that_balance(seed):
     assert np.isfinite(report.table("arbitrage")["residual"]).all()
     assert all(np.isfinite(headline.value) for headline in report.headlines)
     assert "fail" not in statuses(report).values()
+
+
+@pytest.mark.parametrize("unit", [1e3, 1e6, 1e9])
+def test_benefits_in_large_units_are_warned_that_cents_are_coarse(unit):
+    exposure, benefits = arrays(1)
+    assert "coarse-rounding" not in notices(run(frame(exposure, benefits)))
+    assert notices(run(frame(exposure, benefits / unit / 10)))["coarse-rounding"].level == "warning"
+
+
+def test_statements_that_add_up_by_construction_are_not_counted_as_a_check():
+    assert "statements" not in statuses(run(frame(*arrays(1)), {"scheme": "full"}))

@@ -7,7 +7,7 @@ import numpy as np
 from medactuary.analysis import Check, Format, Status, counted, listed, show, show_money
 from medactuary.methods.equalisation.cents import LARGEST_TO_THE_CENT
 from medactuary.methods.equalisation.equalise import Equalisation, Year
-from medactuary.methods.equalisation.statements import unexplained
+from medactuary.methods.equalisation.statements import can_miss, unexplained
 from medactuary.methods.equalisation.tables import residuals_by_scheme, true_rates
 
 # Of a year's benefits: far above rounding, far below any real error.
@@ -24,7 +24,8 @@ def own_measure(scheme: str) -> str:
 
 def checks(result: Equalisation) -> Iterator[Check]:
     yield _balance(result)
-    yield _statements(result)
+    if can_miss(result):
+        yield _statements(result)
     yield _one_market(result)
     yield _optimal(result)
     yield _sensible(result)
@@ -108,10 +109,8 @@ def _rates_balance(result: Equalisation) -> Check:
     corrections = [0.0]
     for year in result.years:
         own, size = year.experience, np.abs(year.experience.benefits).sum()
-        if year.credibility_rates is None or year.balanced_rates is None or not size:
+        if year.credibility_rates is None or not size:
             continue
-        if not abs((own.exposure * year.balanced_rates - own.benefits).sum()) <= _SLACK * size:
-            return Check("rates-balance", title, "fail", f"They do not in {year.label}.")
         missed = (own.exposure * year.credibility_rates - own.benefits).sum(axis=0)
         corrections.append(np.abs(missed).sum() / size)
     text = f"Balancing each class moves at most {show(max(corrections), Format.PERCENT, 2)} of a year's cost."

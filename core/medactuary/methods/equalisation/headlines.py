@@ -22,7 +22,8 @@ def headlines(result: Equalisation) -> Iterator[Headline]:
     own, outcome, scheme = result.settled.experience, result.outcome, SCHEMES[result.scheme]
     moved = float(outcome.cents.clip(0).sum()) / 100
     payers, receivers = int((outcome.cents > 0).sum()), int((outcome.cents < 0).sum())
-    share = f", {show(moved / own.paid.sum(), Format.PERCENT)} of all benefits" if own.paid.sum() > 0 else ""
+    unrounded, paid = outcome.transfers.clip(0).sum(), own.paid.sum()
+    share = f", {show(unrounded / paid, Format.PERCENT)} of all benefits" if paid > 0 else ""
     flow = f"Paid by {counted(payers, 'insurer')} to {receivers:,}{share}" if moved else "Nobody pays"
     yield Headline(f"Money moved{result.when}", moved, Format.MONEY, f"{flow}. Scheme: {scheme}.")
 

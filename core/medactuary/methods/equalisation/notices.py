@@ -4,7 +4,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from medactuary.analysis import ALL, Bools, CheckedTable, Format, Inputs, Notice, Place, counted, listed, show
+from medactuary.analysis import (
+    ALL,
+    Bools,
+    CheckedTable,
+    Format,
+    Inputs,
+    Notice,
+    Place,
+    counted,
+    listed,
+    show,
+    show_money,
+)
 from medactuary.methods.equalisation.credibility import Credibility
 from medactuary.methods.equalisation.equalise import Equalisation
 from medactuary.methods.equalisation.market import Market, label_column
@@ -17,6 +29,7 @@ def notices(result: Equalisation, inputs: Inputs) -> Iterator[Notice]:
     yield from _rows(inputs["market"])
     yield from _membership(design.market)
     yield from _cuts(result)
+    yield from _coarse_cents(result)
     if design.credibility:
         yield from _credibility(design.market, design.credibility)
     else:
@@ -35,6 +48,20 @@ def notices(result: Equalisation, inputs: Inputs) -> Iterator[Notice]:
     elif design.weighting.closed.any() and not _by_pair(result.scheme):
         text = f"Closed funds change the schemes that compare pairs of insurers, but not {result.scheme}."
         yield Notice("closed-funds-unused", "warning", text, Place(option="closed_funds"))
+
+
+def _coarse_cents(result: Equalisation) -> Iterator[Notice]:
+    """With benefits in millions, a cent is ten thousand."""
+    own, outcome = result.settled.experience, result.outcome
+    lost, moved = np.abs(outcome.cents / 100 - outcome.transfers).max(), outcome.transfers.clip(0).sum()
+    in_large_units = abs(own.average) < 1 or lost > 1e-3 * moved
+    if in_large_units and lost > 1e-9 * np.abs(own.benefits).sum():
+        text = (
+            f"Transfers are rounded to 0.01, which changes one by {show_money(lost)} where "
+            f"{show_money(moved)} moves in all. If the benefits are in thousands or millions, give them in "
+            "whole units of money."
+        )
+        yield Notice("coarse-rounding", "warning", text)
 
 
 def _by_pair(scheme: str) -> bool:

@@ -66,6 +66,12 @@ def _lines(result: Equalisation) -> list[_Line]:
     return lines
 
 
+def can_miss(result: Equalisation) -> bool:
+    """Whether the lines are worked out apart from the transfer. Elsewhere the last is what remains of it."""
+    by_membership = result.scheme == "market-empirical" and result.design.weighting.against_market.empty
+    return by_membership or result.scheme == "pooled-classes"
+
+
 def unexplained(result: Equalisation) -> float:
     """The most by which any insurer's lines miss its transfer before they are rounded."""
     explained = np.sum([line.amount for line in _lines(result)], axis=0)
