@@ -70,8 +70,9 @@ def set_up(extra: str, wheels: Path | None) -> None:
     print(f"Setting up {ENVIRONMENT}. The first time takes a minute or two.", flush=True)
     if not (PYTHON.exists() and succeeds(*PIP, "--version")):
         create_environment()
-    source = ("--no-index", "--find-links", wheels) if wheels else ()
-    install = (*PIP, "install", "--quiet", "--constraint", CONSTRAINTS, *source)
+    install: list[str | Path] = [*PIP, "install", "--quiet", "--constraint", CONSTRAINTS]
+    if wheels:
+        install += ["--no-index", "--find-links", wheels]
     project = f".[{extra}]" if extra else "."
     if run(*install, *BUILD_TOOLS) or run(
         *install, "--no-build-isolation", "--editable", project, folder=ROOT
