@@ -45,7 +45,9 @@ def decimals_for(values: ArrayLike, format: Format) -> int:
         nearly_whole = np.any((sizes >= 0.999) & (sizes < 1))  # 99.96% must not read as 100.0%
         return 1 if magnitude >= -1 and not nearly_whole else min(max(-magnitude - 1, 2), 4)
     if format is Format.MONEY:
-        return 0 if magnitude >= 3 else 2 if magnitude >= 0 else 4
+        # Amounts stated in millions can all be tiny; one tiny amount among others is only rounding.
+        tiny = min(max(2 - math.floor(math.log10(sizes.max())), 4), 10)
+        return 0 if magnitude >= 3 else 2 if magnitude >= 0 else tiny
     return 0 if np.all(sizes == np.round(sizes)) else min(max(3 - magnitude, 0), 6)
 
 

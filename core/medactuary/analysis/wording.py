@@ -16,8 +16,7 @@ NO_WORKINGS = Notice(
 
 
 def show_money(amount: float) -> str:
-    """An amount for a sentence. One that is small, being in millions, keeps its digits."""
-    return show(amount, Format.NUMBER if abs(amount) < 0.01 else Format.MONEY)
+    return show(amount, Format.MONEY)
 
 
 def idle_options(options: Options) -> list[Notice]:

@@ -13,6 +13,7 @@ from medactuary.analysis import Cancelled, Check, Format, Notice, Report, in_bat
     ("value", "format", "text"),
     [
         (1234567.891, Format.MONEY, "1,234,568"),
+        (0.00003733, Format.MONEY, "0.0000373"),
         (8.034, Format.MONEY, "8.03"),
         (-0.001, Format.CENTS, "0.00"),
         (0.77034, Format.NUMBER, "0.7703"),

@@ -30,9 +30,7 @@ def workings(fitted: Sequence[Assessment], options: SeverityOptions) -> Report:
         f"The workings do not {' or '.join(missing)}: spreadsheet formulas cannot cope with more than "
         f"{MOST_WORKING_ROWS:,} rows, or with a cap over {_FARTHEST_Z} σ above μ."
     )
-    return Report(
-        workings=tuple(sheets), notices=(Notice("workings-left-out", "info", text),) if missing else ()
-    )
+    return Report(workings=tuple(sheets), notices=(Notice("no-workings", "info", text),) if missing else ())
 
 
 def _numbered(groups: Sequence[Assessment]) -> tuple[Step, Step]:
