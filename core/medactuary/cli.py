@@ -11,7 +11,7 @@ from pathlib import Path
 from time import monotonic
 
 from medactuary import __version__
-from medactuary.analysis import InputError, Notice, Place, Progress, Report, portion, silent
+from medactuary.analysis import InputError, Notice, Place, Progress, Report, listed, portion, silent
 from medactuary.filing.contents import Filing
 from medactuary.filing.description import description_text
 from medactuary.filing.examples import example_named, load_example
@@ -19,7 +19,7 @@ from medactuary.filing.json_output import report_json
 from medactuary.filing.loading import load_workspace, report_of, saved_filing, workspace_in
 from medactuary.filing.text_output import printable, report_text
 from medactuary.filing.workspace import Workspace
-from medactuary.importing import split_list
+from medactuary.importing import join_list, split_list
 from medactuary.methods import NAMES, method_named
 
 __all__ = ["main"]
@@ -75,7 +75,7 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument(
         "--example", nargs="?", const="", metavar="NAME", help="start from an example instead of FILE"
     )
-    pairs(run, "--input", "TABLE=FILE[#SHEET]", "a further table")
+    pairs(run, "--input", "TABLE=FILE[#SHEET]", "a further table; nothing after = leaves the table out")
     pairs(run, "--map", "ROLE=COLUMN[,COLUMN]", "the column of a role; nothing after = leaves the role out")
     pairs(run, "--filter", "COLUMN=VALUE", "keep these rows only; repeat it to keep several values")
     pairs(run, "--read", "KEY=VALUE", "an import choice, such as range=B4:F or decimal=comma")
@@ -88,7 +88,7 @@ def _parser() -> argparse.ArgumentParser:
 
     verify = command("verify", _verify, "Recompute a saved workbook and name what differs.")
     verify.add_argument("filing", type=Path, metavar="FILING.xlsx")
-    pairs(verify, "--input", "TABLE=FILE", "a member-level table that the workbook leaves out")
+    pairs(verify, "--input", "TABLE=FILE[#SHEET]", "a member-level table that the workbook leaves out")
 
     compare = command("compare", _compare, "Show what changed between two saved workbooks.")
     compare.add_argument("before", type=Path, metavar="BEFORE.xlsx")
@@ -124,22 +124,27 @@ def _run(given: argparse.Namespace, progress: Progress) -> tuple[str, int]:
     if given.out:
         _check_workbook_name(given.out)
     start = None if given.example is None else load_example(method, example_named(method, given.example))
-    sources = dict(given.input)
+    sources = _once("--input", given.input)
     if filing := saved_filing(given.file, portion(progress, 0, 0.1)):
         start = workspace_in(filing, method)
     elif given.file:
-        sources = {method.tables[0].name: given.file} | sources
+        sources = _once("--input", [(method.tables[0].name, given.file), *given.input])
     filters: dict[str, list[str]] = {}
     for column, value in given.filter:
-        filters.setdefault(column, []).append(value)
+        spelling = next((known for known in filters if known.casefold() == column.casefold()), column)
+        filters.setdefault(spelling, []).append(value)
+    read: dict[str, str] = {}
+    for key, text in given.read:
+        adds = key in read and ("keep." in key or "drop." in key)
+        read[key] = join_list((*split_list(read[key]), *split_list(text))) if adds else text
     computed = 0.8 if given.out else 1.0
     workspace = load_workspace(
         method,
         sources,
         start=start,
-        mapping={role: split_list(columns) for role, columns in given.map},
+        mapping={role: split_list(columns) for role, columns in _once("--map", given.map).items()},
         filters=filters,
-        read=dict(given.read),
+        read=read,
         options=dict(given.set),
         progress=portion(progress, 0.1, 0.2),
     ).computed(portion(progress, 0.2, computed))
@@ -150,19 +155,44 @@ def _run(given: argparse.Namespace, progress: Progress) -> tuple[str, int]:
     return _shown(given, method.name, replace(report, notices=notices + report.notices)), 0
 
 
+def _once(flag: str, pairs: Sequence[tuple[str, str]]) -> dict[str, str]:
+    """Whoever names two files or columns expects both to count, and the last would win in silence."""
+    found: dict[str, str] = {}
+    for key, value in pairs:
+        if found.setdefault(key, value) != value:
+            remedy = "Give one" + (
+                ", or list several columns with commas." if flag == "--map" else " file for it."
+            )
+            raise InputError("given-twice", f"{key} is given twice: '{found[key]}' and '{value}'.", remedy)
+    return found
+
+
 def _save(
     given: argparse.Namespace, workspace: Workspace, opened: Filing | None, progress: Progress
 ) -> tuple[Notice, ...]:
     """The cover and the other methods of the workbook that was read, or else of OUT, are kept."""
+    from medactuary.filing.reading.losses import without_edits
     from medactuary.filing.saving import save_filing
 
-    filing = opened or (None if given.replace else saved_filing(given.out)) or Filing(())
+    there = None if opened or given.replace else saved_filing(given.out)
+    filing = opened or there or Filing(())
+    notices: tuple[Notice, ...] = ()
+    for old in (item for item in there.workspaces if item.method is workspace.method) if there else ():
+        # The run did not start from this work, so edits that were made to it in Excel are not taken over.
+        filing = replace(filing, seen=without_edits(filing.seen, old.method.name))
+        if old.fingerprints != workspace.fingerprints:
+            files = listed(dict.fromkeys(table.record.file for table in old.imports.values()))
+            text = f"Its earlier {old.method.name} work, on other data ({files}), was replaced."
+            notices += (Notice("work-replaced", "info", text, Place(given.out.name)),)
     held = {item.method.name: item for item in (*filing.workspaces, workspace)}
     filing = replace(filing, workspaces=tuple(held[name] for name in NAMES if name in held), notices=())
     member_rows = not given.no_member_rows
-    return save_filing(
-        filing, given.out, member_rows=member_rows, replace=given.replace, progress=progress
-    ).notices
+    return (
+        notices
+        + save_filing(
+            filing, given.out, member_rows=member_rows, replace=given.replace, progress=progress
+        ).notices
+    )
 
 
 def _verify(given: argparse.Namespace, progress: Progress) -> tuple[str, int]:
@@ -187,7 +217,7 @@ def _template(given: argparse.Namespace, progress: Progress) -> tuple[str, int]:
     from medactuary.filing.template import write_template
 
     _check_workbook_name(given.out)
-    if given.out.exists() and not given.replace:
+    if os.path.lexists(given.out) and not given.replace:
         remedy = "Choose another name, or add --replace."
         raise InputError("would-overwrite", "This file exists.", remedy, Place(given.out.name))
     write_template(method_named(given.method), given.out)

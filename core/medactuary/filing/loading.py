@@ -1,9 +1,7 @@
 """From files and choices, as the command line and the Python API state them, to a workspace."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from os import PathLike, fspath
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -21,21 +19,19 @@ from medactuary.analysis import (
     silent,
 )
 from medactuary.filing.contents import Filing
+from medactuary.filing.sources import Found, Source, file_and_sheet, find_tables
 from medactuary.filing.workspace import Workspace
 from medactuary.importing import (
-    Book,
     ImportedTable,
     Recipe,
     SourceTable,
     check_source,
+    find_column,
     import_table,
     join_list,
-    match_sheets,
-    open_book,
     split_list,
 )
 
-Source = pd.DataFrame | str | PathLike[str]
 Names = Mapping[str, str | Sequence[str]]
 
 # Where a table lies in its file. Without a table's name, these are about the first table.
@@ -56,7 +52,8 @@ def load_workspace(
     """Read tables into `start`, or into the saved workbook given as the first table, or into a new workspace.
 
     A key of `mapping`, `filters` or `read` applies to every table that it fits, or with `TABLE:` in front to
-    that table alone. A table that replaces another is read with the other's choices.
+    that table alone. A table that replaces another is read with the other's choices. A source of ''
+    leaves its table out.
     """
     method.options().updated(options or {})  # a slip here should not wait for a long read
     sources = {method.table(name).name: source for name, source in sources.items()}
@@ -65,40 +62,41 @@ def load_workspace(
         start = workspace_in(filing, method)
         del sources[first]
     workspace = start or Workspace.empty(method)
-    found = _opened(method, sources, portion(progress, 0.3 if start else 0, 0.4))
+    for name, source in sources.items():
+        if isinstance(source, str) and not source:
+            workspace = workspace.without_table(name)
+        elif filing := saved_filing(source, portion(progress, 0, 0)):
+            workspace = workspace.with_table(filed_table(filing, method, name))
+            sources[name] = ""
+    recipes = {name: table.recipe for name, table in workspace.imports.items()}
+    asked = _choices(method, list(method.tables), mapping or {}, {}, read or {})
+    wanted = {name: recipes.get(name, Recipe()).updated(settings) for name, settings in asked.items()}
+    found = find_tables(method, sources, wanted, portion(progress, 0.3 if start else 0, 0.4))
     specs = [spec for spec in method.tables if spec.name in found or spec.name in workspace.tables]
     choices = _choices(method, specs, mapping or {}, filters or {}, read or {})
-
-    recipes = {name: table.recipe for name, table in workspace.imports.items()}
     tables = {}
     for number, spec in enumerate(specs):
         share = portion(progress, 0.4 + 0.6 * number / len(specs), 0.4 + 0.6 * (number + 1) / len(specs))
         recipe = recipes.setdefault(spec.name, Recipe())
         if spec.name in found or choices[spec.name]:
-            place = found[spec.name] if spec.name in found else workspace.tables[spec.name].source
+            place = found[spec.name] if spec.name in found else Found(workspace.tables[spec.name].source)
             tables[spec.name] = _imported(spec, place, recipe, choices[spec.name], share)
         else:
             tables[spec.name] = workspace.tables[spec.name]
     credit = "" if set(found) >= set(workspace.imports) else workspace.credit
     for name in tables:
-        workspace = workspace.with_table(_fitted(name, tables, choices, recipes[name], progress))
+        table = _fitted(name, tables, choices, recipes[name], progress)
+        if name in found:
+            table = _explained(table, found[name], tuple(_lost_filters(workspace, name)))
+        workspace = workspace.with_table(table)
     return replace(workspace, options=workspace.options.updated(options or {}), credit=credit)
-
-
-def _file_and_sheet(source: str | PathLike[str]) -> tuple[Path, str]:
-    """`FILE#SHEET`, where either may hold a # of its own."""
-    text = fspath(source)
-    for cut in (len(text), *(at for at, letter in enumerate(text) if letter == "#")):
-        if Path(text[:cut]).is_file():
-            return Path(text[:cut]), text[cut + 1 :]
-    return Path(text), ""
 
 
 def saved_filing(source: Source | None, progress: Progress = silent) -> Filing | None:
     """The saved workbook that a source names, if it is one. With `#SHEET` it is read as plain data."""
     if source is None or isinstance(source, pd.DataFrame):
         return None
-    path, sheet = _file_and_sheet(source)
+    path, sheet = file_and_sheet(source)
     if sheet or path.suffix.lower() in (".csv", ".txt"):
         return None
     from medactuary.filing.opening import is_filing, open_filing
@@ -115,30 +113,37 @@ def workspace_in(filing: Filing, method: Method) -> Workspace:
     return workspaces[method.name]
 
 
-def _opened(
-    method: Method, sources: Mapping[str, Source], progress: Progress
-) -> dict[str, tuple[Book, str] | SourceTable]:
-    """Each table's book and sheet. The first table's workbook may hold the others too."""
-    books: dict[Path, Book] = {}
-    found: dict[str, tuple[Book, str] | SourceTable] = {}
-    for number, (name, source) in enumerate(sources.items()):
-        if isinstance(source, pd.DataFrame):
-            found[name] = SourceTable.from_frame(source, name)
-            continue
-        path, sheet = _file_and_sheet(source)
-        if path not in books:
-            books[path] = open_book(
-                path, progress=portion(progress, number / len(sources), (number + 1) / len(sources))
-            )
-        found[name] = books[path], sheet
-    lead = found.get(method.tables[0].name)
-    if isinstance(lead, tuple) and len(lead[0].sheets) > 1 and len(found) < len(method.tables):
-        book = lead[0]
-        taken = {place[1] for place in found.values() if isinstance(place, tuple) and place[0] is book}
-        for name, sheet in match_sheets(book, method.tables).items():
-            if sheet not in taken and (name not in found or (found[name] is lead and not lead[1])):
-                found[name] = book, sheet
-    return found
+def filed_table(filing: Filing, method: Method, name: str) -> ImportedTable:
+    """Several sheets of a saved workbook may have a table's columns, so none is guessed."""
+    tables = workspace_in(filing, method).tables
+    if name not in tables:
+        place = Place(filing.path.name if filing.path else "")
+        raise InputError(
+            "not-in-workbook", f"This workbook does not hold '{name}'.", "Give the file that does.", place
+        )
+    return tables[name]
+
+
+def _lost_filters(workspace: Workspace, name: str) -> Iterator[Notice]:
+    for notice in workspace.withheld[name].notices if name in workspace.withheld else ():
+        if notice.code == "filter-withheld":
+            text = f"{notice.text} It does not apply to these rows unless it is given again."
+            yield Notice("filter-not-applied", "warning", text, Place(table=name))
+
+
+def _explained(table: ImportedTable, found: Found, notices: tuple[Notice, ...]) -> ImportedTable:
+    """A sheet that nobody asked for is never taken in silence, nor is it left to block the run."""
+    problem, name = table.problem, table.spec.name
+    if found.unasked:
+        way_out = f"--input {name}=FILE#SHEET names another"
+        way_out += "." if table.spec.required else f", and --input {name}= leaves the table out."
+        text = f"This sheet was taken for the {name} table. {way_out}"
+        notices += (
+            Notice("sheet-taken", "info", text, Place(table.source.file, table.source.sheet, table=name)),
+        )
+        if problem:
+            problem = InputError(problem.code, problem.text, f"{problem.remedy} {text}", problem.place)
+    return replace(table, problem=problem, notices=(*notices, *table.notices))
 
 
 def _choices(
@@ -160,7 +165,7 @@ def _choices(
                 raise InputError(
                     "missing-table", f"The table {table} was not given.", f"Add --input {table}=FILE."
                 )
-        elif not kind and key.replace("-", "_") in _LAYOUT:
+        elif not kind and key.lower().replace("-", "_") in _LAYOUT:
             targets = specs[:1]
         key = kind + key
         if key.startswith("map."):
@@ -177,17 +182,16 @@ def _choices(
 
 
 def _imported(
-    spec: InputTable,
-    place: tuple[Book, str] | SourceTable,
-    recipe: Recipe,
-    choices: Mapping[str, str],
-    progress: Progress,
+    spec: InputTable, found: Found, recipe: Recipe, choices: Mapping[str, str], progress: Progress
 ) -> ImportedTable:
-    if isinstance(place, SourceTable):
-        return check_source(place, spec, recipe.updated(choices), progress=progress)
-    book, sheet = place
-    sheet = sheet or (recipe.sheet if recipe.sheet in book.sheets else "")
-    return import_table(book, spec, replace(recipe, sheet=sheet).updated(choices), progress=progress)
+    if not isinstance(found.data, SourceTable):
+        recipe = replace(recipe, sheet=found.sheet).updated(choices)
+        return import_table(found.data, spec, recipe, progress=progress)
+    if layout := [key for key in choices if key.lower().replace("-", "_") in _LAYOUT]:
+        text = f"The {spec.name} table is already cut out of its file, so {listed(layout)} cannot apply."
+        remedy = f"Give the file again, with --input {spec.name}=FILE."
+        raise InputError("bad-setting", text, remedy, Place(found.data.file))
+    return check_source(found.data, spec, recipe.updated(choices), progress=progress)
 
 
 def _fitted(
@@ -233,8 +237,12 @@ def _has_columns(table: ImportedTable, key: str, text: str) -> bool:
         if kind in ("map", "labels", "fill_down")
         else []
     )
-    headers = {header.strip().casefold() for header in table.source.headers}
-    return all(column.strip().casefold() in headers for column in columns)
+    try:
+        for column in columns:
+            find_column(table.source.headers, column.strip(), Place())
+    except InputError:
+        return False
+    return True
 
 
 def report_of(workspace: Workspace) -> Report:

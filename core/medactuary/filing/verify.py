@@ -23,11 +23,11 @@ from medactuary.analysis import (
 )
 from medactuary.filing.audit import rows_table, text_columns
 from medactuary.filing.layout.records import RECORD_SHEET, Record
-from medactuary.filing.opening import open_filing
+from medactuary.filing.loading import filed_table, saved_filing
 from medactuary.filing.pairing import spelt
 from medactuary.filing.reading.inputs import Reopened, reopened
 from medactuary.filing.reading.results import result_changes, stored_result
-from medactuary.filing.reading.saved import Change, SavedBook, is_filing
+from medactuary.filing.reading.saved import Change, SavedBook
 from medactuary.filing.recomputed import (
     STANDARD_ERRORS,
     TOLERANCE,
@@ -35,6 +35,7 @@ from medactuary.filing.recomputed import (
     Difference,
     Recomputation,
 )
+from medactuary.filing.sources import file_and_sheet
 from medactuary.filing.workspace import Result, Withheld, Workspace, environment
 from medactuary.importing import ImportedTable, check_source, import_table, open_book
 from medactuary.methods import method_named
@@ -200,6 +201,7 @@ class _Review:
                     if abs(now.totals.get(role, 0) - total) > TOLERANCE * abs(total)
                 ]
                 remark += f" The totals of {listed(totals)} differ." if totals else ""
+                remark += "".join(f" {n['text']}" for n in item["notices"] if n["code"] == "filter-withheld")
                 sheet = sheets[0] if sheets else ""
                 yield Difference(
                     "input",
@@ -279,11 +281,13 @@ class _Review:
             why = "Other versions or another machine" if others else "This machine evidently"
             text = (
                 f"{why} made other random draws. Simulated figures may differ by up to {STANDARD_ERRORS} "
-                f"standard errors of the difference, as {again.within_error:,} do."
+                "standard errors of the difference."
             )
+            if again.within_error:
+                text += f" That covers {counted(again.within_error, 'figure')}."
             if again.unjudged:
                 text += (
-                    f" {again.unjudged:,} that have no stated error differ, and are checked only for edits."
+                    f" For {counted(again.unjudged, 'figure')} with no stated error, only edits were checked."
                 )
             self.checks.append(Check("simulation", f"{method.title}: simulated figures", "caution", text))
 
@@ -325,19 +329,12 @@ def _edits(changes: list[Change], expected: Mapping[tuple[str, str], Difference]
 
 
 def _supplied(
-    path: Path, method: Method, spec: InputTable, filed: Withheld, progress: Progress
+    source: Path, method: Method, spec: InputTable, filed: Withheld, progress: Progress
 ) -> ImportedTable:
     """The table from its original file, from a copy in another form, or from a filing that has the rows."""
-    if is_filing(path):
-        for workspace in open_filing(path, progress=progress).workspaces:
-            if workspace.method is method and spec.name in workspace.tables:
-                return workspace.tables[spec.name]
-        raise InputError(
-            "not-in-workbook",
-            f"This workbook does not hold '{spec.name}'.",
-            "Give the file that does.",
-            Place(path.name),
-        )
+    if filing := saved_filing(source, progress):
+        return filed_table(filing, method, spec.name)
+    path, sheet = file_and_sheet(source)
     book = open_book(path, progress=portion(progress, 0, 0.3))
     original = filed.record.sheet in book.sheets if filed.record.sheet else len(book.sheets) == 1
     recipe = (
@@ -345,6 +342,7 @@ def _supplied(
         if original
         else filed.recipe.for_values()
     )
+    recipe = replace(recipe, sheet=sheet or recipe.sheet)
     table = import_table(book, spec, recipe, progress=portion(progress, 0.3, 1))
     unmapped = {role.name: () for role in spec.roles if role.name not in filed.recipe.mapping}
     if any(table.recipe.mapping.get(name) for name in unmapped):  # guessed now, but not used then

@@ -6,6 +6,7 @@ from medactuary.importing.checks.checking import check_source
 from medactuary.importing.fingerprint import fifteen_digits
 from medactuary.importing.grid import Area, Grid
 from medactuary.importing.imported import ImportedTable, ImportRecord
+from medactuary.importing.mapping import find_column
 from medactuary.importing.recipe import (
     MOST_HEADER_ROWS,
     SEPARATORS,
@@ -16,7 +17,7 @@ from medactuary.importing.recipe import (
     join_list,
     split_list,
 )
-from medactuary.importing.sheets import match_sheets
+from medactuary.importing.sheets import match_sheets, sheet_called
 from medactuary.importing.source import Origin, SourceTable
 from medactuary.importing.tables import choose_sheet, import_table
 
@@ -40,6 +41,7 @@ __all__ = [
     "check_source",
     "choose_sheet",
     "fifteen_digits",
+    "find_column",
     "import_table",
     "join_list",
     "letters",
@@ -47,6 +49,7 @@ __all__ = [
     "objects",
     "open_book",
     "pieces",
+    "sheet_called",
     "split_list",
     "text_of",
 ]

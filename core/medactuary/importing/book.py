@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from threading import Lock
+from typing import BinaryIO
 
 import numpy as np
 
@@ -80,18 +81,34 @@ def book_from_text(text: str, name: str) -> Book:
 def _read(path: Path, progress: Progress) -> bytes:
     progress(0.0, "Opening")
     try:
-        if not path.is_file():
+        if path.is_fifo():  # its size is not known beforehand
+            with path.open("rb") as pipe:
+                content = b"".join(_pieces(pipe, progress))
+        elif path.is_file():
+            _check_size(path.stat().st_size)
+            content = path.read_bytes()
+        else:
             what = "This is a folder, not a file." if path.is_dir() else "The file does not exist."
             raise InputError("no-file", what, "Check its name and folder.")
-        if path.stat().st_size > limits.MOST_BYTES:
-            raise limits.too_large(f"The file is larger than {limits.MOST_BYTES // 1024**3} GB.")
-        content = path.read_bytes()
     except OSError as error:
         remedy = "Close it in other programs, or work on a copy."
         raise InputError("unreadable", f"The file cannot be read: {error.strerror}.", remedy) from error
     if not content:
         raise InputError("empty", "The file is empty.", "Choose another file.")
     return content
+
+
+def _pieces(pipe: BinaryIO, progress: Progress) -> Iterator[bytes]:
+    size = 0
+    while piece := pipe.read(1 << 20):
+        progress(0.0, "Opening")
+        _check_size(size := size + len(piece))
+        yield piece
+
+
+def _check_size(size: int) -> None:
+    if size > limits.MOST_BYTES:
+        raise limits.too_large(f"The file is larger than {limits.MOST_BYTES // 1024**3} GB.")
 
 
 @contextmanager

@@ -55,7 +55,9 @@ def map_roles(
             found = tuple(dict.fromkeys(headers[find_column(headers, header, place)] for header in wanted))
             if len(found) > 1 and not roles[name].many:
                 text = f"The role {name} takes one column, not {listed(found)}."
-                raise InputError("several-columns", text, "Choose one of them.", place)
+                whole = " and ".join(found)
+                remedy = f"Choose the column '{whole}'." if whole in headers else "Choose one of them."
+                raise InputError("several-columns", text, remedy, place)
             mapped.headers[name] = found
         except InputError as problem:
             mapped.problem = mapped.problem or problem

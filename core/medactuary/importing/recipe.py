@@ -179,8 +179,9 @@ def split_list(text: str) -> tuple[str, ...]:
     return tuple(part.strip() for row in rows for part in row)
 
 
-def how_to_set(key: str, *values: str) -> str:
+def how_to_set(key: str, *values: str, table: str = "") -> str:
     """Names a setting for a remedy, in words that serve the window and the command line alike."""
     label = _BY_KEY[key if key in _BY_KEY else f"{key.partition('.')[0]}.COLUMN"].label
+    key = f"{table}:{key}" if table else key
     ways = " or ".join(f'"{key}={value}"' if " " in key + value else f"{key}={value}" for value in values)
     return f"'{label}' in the import view (--read {ways})"

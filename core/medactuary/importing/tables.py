@@ -22,6 +22,7 @@ from medactuary.importing.sheets import (
     sheet_called,
 )
 from medactuary.importing.source import SourceTable
+from medactuary.importing.split_periods import with_whole_period
 
 
 def import_table(
@@ -29,6 +30,7 @@ def import_table(
 ) -> ImportedTable:
     """A fault in the mapping or the cells becomes `.problem`. Raises only if no table can be cut out."""
     source = _source(book, spec, recipe, portion(progress, 0, 0.8))
+    source = with_whole_period(source, spec, portion(progress, 0.8, 0.8))
     return replace(check_source(source, spec, recipe, progress=portion(progress, 0.8, 1)), book=book)
 
 
@@ -125,7 +127,7 @@ def _noting_others(
         return source
     text = (
         f"Only this sheet is read, though such columns are also in {listed(alike)}. "
-        f"To read another, set {how_to_set('sheet', alike[0])}."
+        f"To read another, set {how_to_set('sheet', alike[0], table=spec.name)}."
     )
     notice = Notice("other-sheets", "warning", text, Place(source.file, source.sheet, table=spec.name))
     return replace(source, notices=(*source.notices, notice))

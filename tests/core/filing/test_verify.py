@@ -124,7 +124,7 @@ def test_other_draws_pass_within_their_error_and_it_says_so(path, other_draws):
     report = verify_filing(path)
     assert (report.status, len(report.table("differences"))) == ("caution", 0)
     (check,) = (check for check in report.checks if check.code == "simulation")
-    assert "5 standard errors of the difference, as 6 do. 5 that have no stated error" in check.text
+    assert "5 standard errors of the difference. That covers 6 figures. For 5 figures with no" in check.text
 
 
 def test_with_other_draws_an_edit_or_a_larger_gap_is_still_caught(path, filing, other_draws, tmp_path):

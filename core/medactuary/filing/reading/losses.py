@@ -31,8 +31,15 @@ def users_work(saved: SavedBook, methods: Collection[str]) -> dict[str, str]:
             )
         for sheet in saved.sheets_of(record.method, "input"):
             if saved.has(sheet) and (changes := saved.changes(sheet)):
-                work[f"input {saved.content_digest(sheet)}"] = f"the edit in {changes[0]}"
+                work[f"input {record.method} {saved.content_digest(sheet)}"] = f"the edit in {changes[0]}"
     return work
+
+
+def without_edits(marks: frozenset[str], method: str) -> frozenset[str]:
+    """Less those of the edits that were made to one method's data and settings."""
+    return frozenset(
+        mark for mark in marks if not mark.startswith((f"setting {method} ", f"input {method} "))
+    )
 
 
 def workspace_mark(method: str) -> str:

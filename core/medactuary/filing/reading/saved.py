@@ -1,6 +1,7 @@
 """A saved workbook as it is now: its records, its cells, and where they differ from what was written."""
 
 import hashlib
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -29,6 +30,8 @@ from medactuary.filing.layout.sheet import stored
 from medactuary.filing.xlsx.package import DAMAGE, Package, parts_crc
 from medactuary.importing import Cells, address, letters, objects, open_book, text_of
 from medactuary.importing.cells import as_objects
+
+_FORMULA_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)([0-9]+)"[^>]*>\s*<(?:\w+:)?f[ />]')
 
 
 @dataclass(frozen=True)
@@ -64,14 +67,16 @@ class Entry:
 
 def is_filing(path: Path) -> bool:
     """Whether MedActuary saved this workbook; only its list of sheets is read."""
-    with suppress(OSError, ValueError, *DAMAGE), ZipFile(path) as archive:
-        return RECORD_SHEET in Package(archive).sheets
+    with suppress(OSError, ValueError, *DAMAGE):
+        if path.is_file():  # opening a pipe would use it up
+            with ZipFile(path) as archive:
+                return RECORD_SHEET in Package(archive).sheets
     return False
 
 
 class SavedBook:
     def __init__(self, path: Path, progress: Progress) -> None:
-        self.file = path.name
+        self.file, self._path = path.name, path
         self._book = open_book(path, progress=portion(progress, 0, 0.05))
         if not is_filing(path):
             remedy = "Open it as data instead, or choose a workbook that MedActuary saved."
@@ -82,7 +87,7 @@ class SavedBook:
             self.about = self.find("workbook")[0]
             self.sheets = {item["name"]: item for item in self.records if item.kind == "sheet"}
             crc = parts_crc(archive, Package(archive).sheets[RECORD_SHEET].part)
-            # No other program has saved it since. Only a save relies on this, to skip reading the sheets.
+            # No other program has saved it since. The check of the cells never relies on this.
             self.untouched = any(item["crc"] == crc for item in self.find("parts"))
             self._sizes = {
                 name: len(item["seal"]["rows"]) * len(item["seal"]["columns"]) + 400
@@ -160,6 +165,8 @@ class SavedBook:
         if sheet not in self._changes:
             gone = [Change(sheet, "", "The sheet was deleted or renamed.")]
             self._changes[sheet] = list(self._find_changes(sheet)) if self.has(sheet) else gone
+            if self.sheets[sheet]["kind"] == "working" and not self.untouched:
+                self._changes[sheet] += self._lost_formulas(sheet)
         return self._changes[sheet]
 
     def _find_changes(self, sheet: str) -> Iterator[Change]:
@@ -178,6 +185,29 @@ class SavedBook:
                 yield Change(
                     sheet, area, "Added.", int(rows[0]), at, now=self.cell(sheet, rows[0], at), beside=True
                 )
+
+    def _lost_formulas(self, sheet: str) -> list[Change]:
+        """A figure typed over a formula would pass for its result. Moved rows are reported already."""
+        if any(item.row is None and not item.under for item in self._changes[sheet]):
+            return []
+        live: set[tuple[bytes, bytes]] = set()
+        with ZipFile(self._path) as archive:
+            package, tail = Package(archive), b""
+            for chunk in package.chunks(package.sheets[sheet].part):
+                self.progress(0, f"Checking '{sheet}'")
+                live.update(_FORMULA_CELL.findall(tail + chunk))
+                tail = chunk[-200:]
+        changes = []
+        for start, end, at in self.sheets[sheet]["unsealed"]:
+            self.progress(0, f"Checking '{sheet}'")
+            column = letters(at).encode()
+            if rows := [row for row in range(start, end) if (column, b"%d" % (row + 1)) not in live]:
+                more = f", here and in {counted(len(rows) - 1, 'cell')} below" if rows[1:] else ""
+                now = self.cell(sheet, rows[0], at)
+                changes.append(
+                    Change(sheet, address(rows[0], at), f"The formula is gone{more}.", rows[0], at, now=now)
+                )
+        return changes
 
     @cached_property
     def _headers(self) -> dict[str, list[str]]:

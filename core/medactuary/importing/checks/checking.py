@@ -20,6 +20,7 @@ from medactuary.importing.imported import ImportedTable, ImportRecord
 from medactuary.importing.mapping import map_roles
 from medactuary.importing.recipe import Recipe
 from medactuary.importing.source import SourceTable
+from medactuary.importing.split_periods import half_used
 
 
 def check_source(
@@ -36,7 +37,7 @@ def check_source(
     record = ImportRecord(
         source.file, ", ".join(source.sheets) or source.sheet, len(source), left_out=left_out
     )
-    notices = (*source.notices, *mapped.notices)
+    notices = (*source.notices, *mapped.notices, *half_used(spec, source.headers, mapped.headers, whole))
     recipe = replace(recipe, mapping=mapped.headers)
     table = ImportedTable(
         spec, source, recipe, frozenset(mapped.guessed), None, mapped.problem, notices, record
