@@ -139,7 +139,7 @@ def test_any_small_file_gets_a_sound_report(analyse, rows, fit, level):
 
 def test_costs_in_millions_keep_their_digits_in_sentences(analyse):
     text = notices(analyse([0, 0.001, 0.002, 0.006]))["zero-costs"].text
-    assert "is 0.003000" in text and "the 0.002250" in text
+    assert "is 0.00300," in text and "the 0.00225 " in text
 
 
 def test_options_that_had_no_effect_are_named(analyse):
