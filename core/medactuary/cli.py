@@ -12,6 +12,7 @@ from time import monotonic
 
 from medactuary import __version__
 from medactuary.analysis import InputError, Notice, Place, Progress, Report, listed, portion, silent
+from medactuary.filing.atomic import check_workbook_name
 from medactuary.filing.contents import Filing
 from medactuary.filing.description import description_text
 from medactuary.filing.examples import example_named, load_example
@@ -122,7 +123,7 @@ def _run(given: argparse.Namespace, progress: Progress) -> tuple[str, int]:
             "no-file", "One source of data is needed.", "Give a FILE or --example, but not both."
         )
     if given.out:
-        _check_workbook_name(given.out)
+        check_workbook_name(given.out)
     start = None if given.example is None else load_example(method, example_named(method, given.example))
     sources = _once("--input", given.input)
     if filing := saved_filing(given.file, portion(progress, 0, 0.1)):
@@ -216,7 +217,7 @@ def _compare(given: argparse.Namespace, progress: Progress) -> tuple[str, int]:
 def _template(given: argparse.Namespace, progress: Progress) -> tuple[str, int]:
     from medactuary.filing.template import write_template
 
-    _check_workbook_name(given.out)
+    check_workbook_name(given.out)
     if os.path.lexists(given.out) and not given.replace:
         remedy = "Choose another name, or add --replace."
         raise InputError("would-overwrite", "This file exists.", remedy, Place(given.out.name))
@@ -235,13 +236,6 @@ def _self_test(given: argparse.Namespace, progress: Progress) -> tuple[str, int]
     if given.out:
         write_record(report, given.out)
     return record_text(report).rstrip(), int(report.status == "fail")
-
-
-def _check_workbook_name(path: Path) -> None:
-    if path.suffix.lower() != ".xlsx":
-        raise InputError(
-            "not-xlsx", "Workbooks are saved as .xlsx.", "End the name with .xlsx.", Place(path.name)
-        )
 
 
 def _shown(given: argparse.Namespace, name: str, report: Report, most_rows: int = 20) -> str:

@@ -38,6 +38,13 @@ def atomic_write(path: Path) -> Iterator[Path]:
             temporary.unlink()
 
 
+def check_workbook_name(path: Path) -> None:
+    if path.suffix.lower() != ".xlsx":
+        raise InputError(
+            "not-xlsx", "Workbooks are saved as .xlsx.", "End the name with .xlsx.", Place(path.name)
+        )
+
+
 def _check_free(target: Path) -> None:
     """Fail before the work. Off Windows a rename would also go straight over a read-only or open file."""
     if target.is_dir():

@@ -11,30 +11,18 @@ from medactuary.analysis import Floats, Format, Kind, Notice, Report, Working
 from medactuary.filing.layout.columns import numbers_in
 from medactuary.filing.layout.workings import REFERENCE
 from medactuary.filing.workspace import Withheld, Workspace
-from medactuary.importing import ImportedTable, text_of
+from medactuary.importing import Cells, ImportedTable, text_of
+from medactuary.importing.cells import name_key
 
 WITHHELD = "[withheld]"
 # A column with more labels than this, or with a label for every other row, tells people apart.
 _FEW_LABELS = 60
 _EXTREMES = 5
 _SMALL = 100
-_MONTHS = tuple(
-    f"{month} "
-    for month in [
-        "january",
-        "february",
-        "march",
-        "april",
-        "may",
-        "june",
-        "july",
-        "august",
-        "september",
-        "october",
-        "november",
-        "december",
-    ]
-)
+_MONTH = re.compile(r"(?:(?:jan|febr)uary|march|april|may|june|july|august|(?:septem|octo|novem|decem)ber) $")
+# These notices quote a title or a note of the file, which is free text and may name anybody.
+_QUOTING = ("rows-above", "notes-below", "second-table", "sections")
+_FREE_TEXT = re.compile(r"'.*'(?=[.,]| label)")
 _QUOTED = r"(?<!\w)'(?P<quoted>.+?)'(?!\w)"
 _WORD = r"(?P<word>(?<![\w.,/-])-?\w(?:[\w.,/-]*\w)?)(?P<then>%|\s[a-z]+)?"
 _FIGURE = re.compile(r"-?\d[\d,]*(?:\.(\d+))?")
@@ -66,6 +54,7 @@ class _Screen:
     def __init__(self, workspace: Workspace, tables: Iterable[ImportedTable]) -> None:
         self._ids: set[str] = set()
         self._id_columns: set[str] = set()
+        self._tables: set[str] = set()
         self._counted = {"row", "cell", "column", "more", "of", "in", "time", "people", "person"}
         amounts: list[Floats] = []
         extremes: list[Floats] = []
@@ -76,11 +65,14 @@ class _Screen:
                 for header in table.recipe.mapping.get(role.name, ())
             }
             self._counted |= {name.removesuffix("s") for name in (table.spec.name, *table.recipe.mapping)}
+            self._tables.add(table.spec.name)
             source = table.typed()
-            for header, cells in zip(source.headers, source.columns, strict=True):
+            for header, cells, read in zip(source.headers, source.columns, table.source.columns, strict=True):
                 role, distinct = roles.get(header), pd.unique(cells)
                 if role and role.kind in (Kind.NUMBER, Kind.EITHER):
-                    sizes = np.unique(np.abs(numbers_in(distinct)))
+                    # A column that a filter reads is typed as text.
+                    more = _figures(table, header, read) if cells.dtype == object else ()
+                    sizes = np.unique(np.abs(np.append(numbers_in(distinct), more)))
                     amounts.append(sizes := sizes[sizes > 1])
                     extremes.append(sizes[-_EXTREMES:] if len(sizes) > len(cells) / 20 else sizes[:0])
                 if len(distinct) > min(_FEW_LABELS, len(cells) / 2) and not (
@@ -97,6 +89,8 @@ class _Screen:
 
     def withheld(self, table: ImportedTable) -> Withheld:
         """A filter that picks people is left out too, so verify needs the rows as they were used."""
+        numbers = (role.name for role in table.spec.roles if role.kind is Kind.NUMBER)
+        measures = {name_key(header) for role in numbers for header in table.recipe.mapping.get(role, ())}
         naming = {
             rule: Notice(
                 "filter-withheld",
@@ -105,6 +99,10 @@ class _Screen:
             )
             for rule in table.recipe.filters
             if rule.column.casefold() in map(str.casefold, self._id_columns)
+            or (
+                name_key(rule.column) in measures
+                and any(_among(value, self._amounts) for value in rule.values)
+            )
         }
         recipe = replace(
             table.recipe, filters=tuple(rule for rule in table.recipe.filters if rule not in naming)
@@ -133,10 +131,13 @@ class _Screen:
     def notices(self, notices: Sequence[Notice]) -> tuple[Notice, ...]:
         """Unless a notice is about a cell, a small figure is taken for a count or a date."""
         large = self._amounts[self._amounts >= _SMALL]
-        return tuple(
-            replace(item, text=self.text(item.text, self._amounts if item.place.cell else large))
-            for item in notices
-        )
+
+        def screened(notice: Notice) -> str:
+            quoting = notice.code in _QUOTING and notice.place.table in self._tables
+            text = _FREE_TEXT.sub(WITHHELD, notice.text) if quoting else notice.text
+            return self.text(text, self._amounts if notice.place.cell else large)
+
+        return tuple(replace(item, text=screened(item)) for item in notices)
 
     def text(self, text: str, amounts: Floats) -> str:
         """A figure goes if it could be one of these amounts, unless it is a share, a count or a year."""
@@ -150,7 +151,7 @@ class _Screen:
                 before = found.string[: found.start()].lower()
                 count = "." not in word and then.strip().removesuffix("s") in self._counted
                 named = word in self._ids and (len(word) > 4 or before.endswith(self._nouns))
-                plain = count or then == "%" or before.endswith(_MONTHS)
+                plain = count or then == "%" or _MONTH.search(before)
                 hidden = not plain and (named or _among(word, amounts))
             else:
                 hidden = word in self._ids and not word.isalpha()
@@ -162,6 +163,14 @@ class _Screen:
     def _nouns(self) -> tuple[str, ...]:
         """After one of these even a short number is an id: 'member 7'."""
         return tuple(f"{noun} " for noun in self._counted - {"row", "cell", "column", "more", "of", "in"})
+
+
+def _figures(table: ImportedTable, header: str, read: Cells) -> Floats:
+    """The numbers of a column, as the file has them and as they were parsed."""
+    frame = table.checked.frame if table.checked else pd.DataFrame()
+    roles = (role for role, headers in table.recipe.mapping.items() if header in headers and role in frame)
+    parsed = (frame[role].to_numpy() for role in roles if frame[role].dtype.kind == "f")
+    return np.concatenate([numbers_in(pd.unique(read)), *parsed])
 
 
 def _among(text: str, amounts: Floats) -> bool:

@@ -7,7 +7,7 @@ from pathlib import Path
 from zipfile import ZipFile
 
 from medactuary.analysis import InputError, Notice, Place, Progress, listed, portion, silent
-from medactuary.filing.atomic import atomic_write
+from medactuary.filing.atomic import atomic_write, check_workbook_name
 from medactuary.filing.cells import MOST_CHARACTERS
 from medactuary.filing.contents import Filing
 from medactuary.filing.layout.records import RECORD_SHEET
@@ -34,13 +34,7 @@ def save_filing(
 
     Unless `replace`, raises the InputError `would-overwrite` if something of the user's would be lost.
     """
-    if path.suffix.lower() != ".xlsx":
-        raise InputError(
-            "not-xlsx",
-            "A filing is saved as an Excel workbook.",
-            "Give a name that ends in .xlsx.",
-            Place(path.name),
-        )
+    check_workbook_name(path)
     workspaces = [item if member_rows else without_members(item) for item in filing.workspaces]
     # The old files close before the new one takes its place, as Windows requires.
     with atomic_write(path) as temporary, ExitStack() as files:

@@ -64,18 +64,10 @@ def half_used(
         return
     year, part, whole = pair
     for role in (role.name for role in spec.roles if role.kind is Kind.PERIOD):
-        remedy = f"To keep them apart, choose the column '{whole}' (--map \"{role}={whole}\")."
-        if mapping.get(role) == (year,):
-            yield Notice(
-                "period-in-two-columns",
-                "info",
-                f"Each '{year}' is one period, whatever the '{part}'. {remedy}",
-                place,
-            )
-        elif mapping.get(role) == (part,):
-            yield Notice(
-                "period-in-two-columns",
-                "warning",
-                f"Each '{part}' is one period, whatever the '{year}'. {remedy}",
-                place,
-            )
+        for used, other in ((year, part), (part, year)):
+            if mapping.get(role) == (used,):
+                text = (
+                    f"Each '{used}' is one period, whatever the '{other}'. "
+                    f"To keep them apart, choose the column '{whole}' (--map \"{role}={whole}\")."
+                )
+                yield Notice("period-in-two-columns", "info" if used == year else "warning", text, place)

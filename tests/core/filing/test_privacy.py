@@ -57,6 +57,19 @@ def test_nothing_is_left_of_the_workbook_that_it_replaces(path, tmp_path):
     )
 
 
+def test_neither_a_filter_on_an_amount_nor_a_note_in_the_file_gives_a_member_away(tmp_path):
+    claims, source = toy.claims(), tmp_path / "claims.csv"
+    source.write_text(
+        f"Claims of Jones' firm, by Doe\n\n{claims.to_csv(index=False)}\nNote: one is Smith's\n"
+    )
+    cost = str(claims["cost"][3])
+    workspace = load_workspace(toy.METHOD, {"claims": source}, read={"drop.cost": cost}).computed()
+    path = save_filing(Filing((workspace,)), tmp_path / "a.xlsx", member_rows=False).path
+    assert workspace.tables["claims"].record.rows_used == 39
+    assert leaks(path) == []
+    assert [name for name in ("Jones", "Doe", "Smith") if name in toy.unpacked(path)] == []
+
+
 def test_neither_a_filter_nor_a_problem_names_a_member(tmp_path):
     filtered = toy.filing(read={"claims:drop.member": "M-7003", "claims:keep.plan": "A,B"})
     path = save_filing(filtered, tmp_path / "a.xlsx", member_rows=False).path
