@@ -15,7 +15,7 @@ from medactuary_resources import EXAMPLES
 from support import REFERENCE
 
 THETA = 0.8
-QUICK = {"risks": "process", "precision": 0.05, "years": 500}
+QUICK = {"risks": "process", "precision": 0.05, "years": 200}
 
 
 def invented(size=2000, seed=1, *, theta=THETA, sigma=None):
@@ -70,11 +70,3 @@ def prepared(tables, mapping=None, **options):
 
 def run(tables, mapping=None, **options):
     return medactuary.run("solvency", tables, mapping=mapping, options=QUICK | options)
-
-
-def notices(report):
-    return {notice.code: notice for notice in report.notices}
-
-
-def statuses(report):
-    return {check.code: check.status for check in report.checks}

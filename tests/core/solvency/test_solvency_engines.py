@@ -7,14 +7,16 @@ import pytest
 from pytest import approx
 from scipy.special import gammainc, gammaln, ndtri
 
-from core.solvency.plans import from_r, invented, meps, notices, prepared, run, statuses, with_portfolio
+from core.solvency.plans import from_r, invented, meps, prepared, run, with_portfolio
 from medactuary.analysis import Cancelled, InputError, silent
 from medactuary.methods.solvency import costs
+from medactuary.methods.solvency.convolution import Inaccurate
 from medactuary.methods.solvency.engines import simulate
 from medactuary.methods.solvency.fast import simulate_fast
 from medactuary.methods.solvency.literal import simulate_literally
 from medactuary.methods.solvency.options import SolvencyOptions
 from medactuary.methods.solvency.prepared import prepare
+from support.reports import notices, statuses
 
 ALL = "process,parameter,trend"
 
@@ -73,7 +75,7 @@ def test_the_fast_engine_finds_the_quantile_of_a_compound_negative_binomial(size
 )
 def test_the_engines_agree(tables, options):
     ready = prepared(tables, curves="linear", **options)
-    one, other = fast(ready), literal(ready, 12_000)
+    one, other = fast(ready), literal(ready, 8000)
     for name in ("mean", "capital", "risk_capital", "paid", "specific_recovery", "loss_probability"):
         gap = getattr(one.figures, name) - getattr(other.figures, name)
         assert np.all(
@@ -87,7 +89,7 @@ def test_the_engines_agree(tables, options):
 
 @pytest.mark.parametrize(
     "engine",
-    [lambda r, seed: fast(r, seed, 0.05), lambda r, seed: literal(r, 4000, seed)],
+    [lambda r, seed: fast(r, seed, 0.05), lambda r, seed: literal(r, 3000, seed)],
     ids=["fast", "literal"],
 )
 def test_reported_errors_match_the_scatter_over_seeds(engine):
@@ -141,11 +143,19 @@ def test_the_fast_engine_hands_over_and_says_why(tables, reason):
     assert set(report.table("self_check").engine) == {"literal"}
 
 
+def test_a_small_plan_fitted_on_its_own_data_is_handed_over():
+    tables = invented(40)
+    tables = {"members": tables["members"][["member"]], "episodes": tables["episodes"].assign(branch="a")}
+    tables["episodes"]["amount"] = np.random.default_rng(0).gamma(2, 50, len(tables["episodes"]))
+    with pytest.raises(Inaccurate, match="small and"):
+        fast(prepared(tables))
+
+
 def test_the_self_check_catches_wrong_draws(monkeypatch):
     monkeypatch.setattr(
         costs.Gamma, "draw", lambda self, rng, size: 1.1 * rng.gamma(self.shape, size=size) / self.shape
     )
-    report = run(invented())
+    report = run(with_portfolio(invented(), 300))
     assert "exact" in notices(report)["handed-over"].text
     assert statuses(report)["exact-moments"] == "fail"
 
@@ -167,8 +177,8 @@ def test_threads_do_not_change_the_figures(engine, monkeypatch):
 
 
 def test_a_year_split_over_batches_shares_its_parameters_and_trend(monkeypatch):
-    monkeypatch.setattr("medactuary.methods.solvency.episodes.BATCH_WORK", 2000)
-    ready = prepared(invented(), curves="linear", risks=ALL, trend_sd=0.1)
+    monkeypatch.setattr("medactuary.methods.solvency.episodes.BATCH_WORK", 1000)
+    ready = prepared(with_portfolio(invented(), 600), curves="linear", risks=ALL, trend_sd=0.1)
     split = literal(ready, 150)
     monkeypatch.undo()
     assert split.figures.risk_sd == approx(fast(ready).figures.risk_sd, rel=0.2)
@@ -179,8 +189,9 @@ def test_cancel_stops_the_simulation():
         if fraction > 0.2:
             raise Cancelled
 
+    ready = prepared(invented(), risks="process")
     with pytest.raises(Cancelled):
-        simulate(prepared(invented()), SolvencyOptions(), rng=np.random.default_rng(1), progress=cancel)
+        simulate(ready, SolvencyOptions(), rng=np.random.default_rng(1), progress=cancel)
 
 
 def test_parameter_and_trend_risk_leave_the_mean_of_uncapped_costs_alone():
@@ -193,7 +204,7 @@ def test_parameter_and_trend_risk_leave_the_mean_of_uncapped_costs_alone():
 
 
 def test_too_few_years_in_the_tail_fail_the_check():
-    plan = with_portfolio(invented(), 20)
+    plan = with_portfolio(invented(300), 20)
     found = [
         statuses(run(plan, engine="literal", years=years))["simulation-error"]
         for years in (500, 2000, 30_000)

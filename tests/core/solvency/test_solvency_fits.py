@@ -7,12 +7,13 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from core.solvency.plans import THETA, from_r, invented, meps, notices, prepared, statuses
+from core.solvency.plans import THETA, from_r, invented, meps, prepared
 from medactuary.analysis import Report, silent
 from medactuary.methods.solvency import newton
 from medactuary.methods.solvency.fit_report import fit_report
 from medactuary.methods.solvency.options import SolvencyOptions
 from medactuary.methods.solvency.prepared import prepare
+from support.reports import notices, statuses
 
 
 def report_of(ready):
@@ -139,6 +140,38 @@ def test_a_thin_branch_keeps_its_level_and_borrows_its_spread(severity_model):
     cells = ready.experience.members.cells.of_member[[1, 2, 3]]
     assert np.mean(rare.amount / ready.plan.rates.cost[-1, cells]) == approx(1)
     assert ready.costs.fits[-1].dispersion == np.median([fit.dispersion for fit in ready.costs.fits[:-1]])
+
+
+def test_many_thin_branches_still_fit_the_covariates_together():
+    tables = invented()
+    tables["episodes"] = tables["episodes"].query("branch == 'a'").assign(branch="a")
+    whole = prepared(tables, curves="linear")
+    tables["episodes"]["branch"] = np.random.default_rng(0).permutation(len(tables["episodes"])) % 70
+    split = prepared(tables, curves="linear")
+    assert split.counts.thin.all()
+    assert split.plan.rates.frequency.sum(axis=0) == approx(whole.plan.rates.frequency[0])
+    assert split.costs.fits[0].coefficients[1] == approx(whole.costs.fits[0].coefficients[1], rel=0.15)
+
+
+def test_too_few_episodes_for_covariates_is_not_called_collinearity():
+    found = notices(report_of(prepared(invented(20))))
+    assert "frequency or cost" in found["covariates-unused"].text
+    assert "collinear" not in found
+
+
+def test_thin_branches_alone_share_an_unbiased_spread():
+    amount = np.random.default_rng(0).lognormal(0, 1, 15)
+    episodes = pd.DataFrame({"member": np.arange(15), "branch": np.arange(15) // 3, "amount": amount})
+    ready = prepared({"members": episodes[["member"]], "episodes": episodes}, severity_model="lognormal")
+    logs = np.log(amount / episodes.groupby("branch").amount.transform("mean"))
+    assert ready.costs.fits[0].dispersion == approx(np.sum((logs - logs.mean()) ** 2) / (15 - 5))
+
+
+@pytest.mark.parametrize("count_model", ["three-part", "per-branch"])
+def test_the_variances_of_the_rates_are_those_of_their_errors(count_model):
+    risk = prepared(invented(), count_model=count_model).risks.parameter
+    for variance, errors in zip(risk.variances(silent), risk.errors(np.eye(risk.size)), strict=True):
+        assert variance == approx(np.sum(errors**2, axis=1))
 
 
 def test_a_fit_that_stops_short_fails_its_check(monkeypatch):

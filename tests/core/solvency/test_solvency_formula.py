@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from core.solvency.plans import invented, notices, statuses
+from core.solvency.plans import invented
 from medactuary.analysis import InputError
 from medactuary.filing.loading import load_workspace
 from medactuary.methods.solvency import METHOD
@@ -14,6 +14,7 @@ from medactuary.methods.solvency.options import SolvencyOptions
 from medactuary.methods.solvency.rules import RULE_SETS
 from medactuary.methods.solvency.standard_formula import specific_sigma
 from support.libreoffice import working_differences
+from support.reports import notices, statuses
 
 RULES = RULE_SETS["eu-2019"]
 LOSSES = [80.0, 84, 78, 86, 82, 90]

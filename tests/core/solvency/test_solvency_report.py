@@ -5,8 +5,9 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from core.solvency.plans import invented, notices, prepared, run, statuses, with_portfolio
+from core.solvency.plans import invented, prepared, run, with_portfolio
 from medactuary.analysis import InputError
+from support.reports import notices, statuses
 
 
 @pytest.fixture(scope="module")
@@ -108,7 +109,6 @@ def test_blank_options_are_explained_and_a_branch_may_be_called_all():
             {"risks": "process,parameter"},
         ),
         (invented(15), {"severity_model": "empirical", "risks": "process,parameter,trend"}),
-        (changed("benefits", family_cap=0), {"own_funds": 5, "contribution": 0}),
         (with_portfolio(invented(), 1), {"aggregate_retention": 0}),
         (changed("episodes", member=3), {}),
         (with_portfolio(invented(), 50), {"specific_retention": 0, "risks": "process,parameter"}),
@@ -118,7 +118,6 @@ def test_blank_options_are_explained_and_a_branch_may_be_called_all():
         "one tariff",
         "a branch with no amounts",
         "fifteen members",
-        "caps of 0",
         "all reinsured",
         "one claimant",
         "nothing kept",
@@ -133,6 +132,33 @@ def test_odd_plans_get_figures(tables, options):
     assert not any(
         "nan" in item.text.split() or "nan%" in item.text for item in (*report.checks, *report.notices)
     )
+
+
+@pytest.mark.parametrize(
+    "terms", [{"coinsurance": 1}, {"episode_cap": 0}, {"family_cap": 0}, {"deductible": 1e6}], ids=str
+)
+def test_a_plan_that_pays_nothing_needs_no_capital(terms):
+    report = run(changed("benefits", **terms), risks="parameter", own_funds=5, contribution=2)
+    assert "nothing-paid" in notices(report)
+    assert "fail" not in statuses(report).values()
+    assert list(report.table("capital").capital) == [0, 0, 0]
+    assert list(report.table("capital").shortfall) == [-400, -400, -400]
+
+
+def test_a_year_that_is_fixed_by_stop_loss_has_no_capital_at_all():
+    report = run(invented(), aggregate_retention=1000.1)
+    assert list(report.table("capital").capital) == [0, 0, 0]
+    assert "aggregate stop-loss" in notices(report)["below-standard-formula"].text
+
+
+def test_a_var_below_the_mean_and_an_option_with_no_effect_are_pointed_out():
+    found = notices(run(with_portfolio(invented(), 100), level=0.5, trend_sd=0.1))
+    assert "negative-capital" in found
+    assert "trend_sd" in found["idle-options"].text
+
+
+def test_a_tariff_equal_to_the_deductible_does_not_fail_the_model():
+    assert statuses(run(changed("episodes", amount=50.0)))["model-check"] == "pass"
 
 
 def test_zero_amounts_and_unknown_members_are_left_out_by_name():
@@ -193,7 +219,6 @@ def test_the_order_of_rows_does_not_matter():
         (changed("members", exposure=0), {}, "no-exposure"),
         (changed("portfolio", age="old"), {}, "covariate-kind"),
         ({**invented(), "portfolio": pd.DataFrame({"member": [1, 2], "age": 40})}, {}, "missing-covariate"),
-        (changed("benefits", coinsurance=1), {}, "nothing-paid"),
         (invented(), {"risks": ""}, "no-risks"),
         (invented(), {"categorical": "region"}, "unknown-covariate"),
     ],

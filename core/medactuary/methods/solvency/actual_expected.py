@@ -6,7 +6,20 @@ from itertools import islice
 
 import numpy as np
 
-from medactuary.analysis import Axis, Chart, Column, Floats, Format, Ints, Line, Points, Report, Table
+from medactuary.analysis import (
+    ALL,
+    Axis,
+    Chart,
+    Column,
+    Floats,
+    Format,
+    Ints,
+    Line,
+    Points,
+    Report,
+    Table,
+    ratio,
+)
 from medactuary.methods.solvency.covariates import Curve
 from medactuary.methods.solvency.experience import Experience
 from medactuary.methods.solvency.plan import Rates
@@ -33,7 +46,7 @@ def actual_expected_report(experience: Experience, rates: Rates) -> Report:
     banded = [
         _banded(experience, sums, covariate.name, isinstance(covariate, Curve), *covariate.bands(values))
         for covariate, values in zip(experience.covariates, members.values, strict=True)
-    ] or [_banded(experience, sums, "All", False, np.zeros(len(members.exposure), dtype=np.int64), ("All",))]
+    ] or [_banded(experience, sums, ALL, False, np.zeros(len(members.exposure), dtype=np.int64), (ALL,))]
     by_size = np.argsort(-np.bincount(experience.branch), kind="stable").tolist()
     charts = [
         chart
@@ -65,12 +78,8 @@ def _banded(
     by_band = np.concatenate([by_band, by_band.sum(axis=1, keepdims=True)], axis=1)
     exposure = np.asarray(np.bincount(band, members.exposure, len(labels)), dtype=float)
     episodes = by_band[:2]
-    share, cost = _over(episodes, episodes[:, -1:]), _over(by_band[3:], by_band[2])
+    share, cost = ratio(episodes, episodes[:, -1:]), ratio(by_band[3:], by_band[2])
     return _Banded(name, labels, ordered, exposure, episodes, share, cost)
-
-
-def _over(top: Floats, bottom: Floats) -> Floats:
-    return np.divide(top, bottom, out=np.full(top.shape, np.nan), where=bottom > 0)
 
 
 def _table(banded: list[_Banded], branches: tuple[str, ...]) -> Table:
@@ -105,7 +114,7 @@ def _charts(banded: list[_Banded], branches: tuple[str, ...], kind: str, order: 
     for branch in order:
         for each in banded:
             values = getattr(each, kind)[:, branch]
-            actual, expected = _over(values, each.exposure) if kind == "episodes" else values
+            actual, expected = ratio(values, each.exposure) if kind == "episodes" else values
             x = np.arange(len(each.labels), dtype=float)
             model = (
                 Line("Expected", x, expected, 1) if each.ordered else Points("Expected", x, expected, 1, True)

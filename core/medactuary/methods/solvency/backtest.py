@@ -26,6 +26,7 @@ from medactuary.methods.solvency.plan import Plan
 
 # The simulation need only be precise beside the chance in one observed year.
 _WORK, _MOST_YEARS = 500_000, 30
+_WORDS = "Checking the model"
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +83,7 @@ def observed_payments(experience: Experience, terms: Terms) -> Floats:
 
 def _backtest(plan: Plan, actual: Floats, rng: Generator, progress: Progress) -> Backtest:
     per_year = plan.expected_claims(plan.rates) / plan.cell_exposure
+    progress(0.0, _WORDS)
     expected = _with_total(np.array([plan.by_family(row) for row in per_year]))
     states, years = States.of([plan.rates]), min(int(np.ceil(_WORK / plan.family_work.sum())), _MOST_YEARS)
 
@@ -98,7 +100,7 @@ def _backtest(plan: Plan, actual: Floats, rng: Generator, progress: Progress) ->
 
     batches = batches_of(plan, years)
     work = list(zip(batches, rng.spawn(len(batches)), strict=True))
-    sums = np.sum(list(in_batches(simulate, work, progress, "Checking the model")), axis=0) / years
+    sums = np.sum(list(in_batches(simulate, work, progress, _WORDS)), axis=0) / years
     # Regress what is paid on a family's expected claims, and on their error, which is a control variate.
     scale = np.sqrt(np.maximum(np.einsum("jaa->ja", sums), 1e-300))
     unit = sums / scale[:, :, None] / scale[:, None, :]

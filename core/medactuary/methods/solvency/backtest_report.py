@@ -13,20 +13,22 @@ from medactuary.analysis import (
     Column,
     Floats,
     Format,
-    Notice,
     Report,
     Status,
     Table,
     listed,
-    show,
+    ratio,
+    show_money,
 )
 from medactuary.methods.solvency.backtest import Backtest
-from medactuary.methods.solvency.capital_report import with_error
+from medactuary.methods.solvency.capital_report import check_notices, with_error
 from medactuary.methods.solvency.experience import Experience
 from medactuary.methods.solvency.model import CostModel, CountModel
 
 # A gap counts if it is both material and more than chance explains.
 _MATERIAL, _GROSS, _DEVIATIONS = 0.05, 0.2, 2.5
+# Nor does one below this share of the plan, as where a fixed tariff equals the deductible.
+_TRIFLE = 1e-4
 # The observed spread of families counts from this multiple of the model's.
 _WIDER = 1.1
 
@@ -49,23 +51,16 @@ def backtest_report(
         checks=checks,
         tables=(_by_branch(labels, tests[used]), _choices(counts, costs, tests, used, best)),
         charts=(_chart(labels, {cost: tests[used[0], cost] for cost in costs}),),
-        notices=tuple(
-            Notice(check.code, "error" if check.status == "fail" else "warning", check.text)
-            for check in checks
-            if check.status != "pass"
-        ),
+        notices=check_notices(checks),
     )
 
 
 def _gaps(test: Backtest) -> Floats:
-    return (
-        np.divide(test.modelled, test.actual, out=np.full(len(test.actual), np.nan), where=test.actual > 0)
-        - 1
-    )
+    return ratio(test.modelled, test.actual) - 1
 
 
 def _off(test: Backtest) -> Bools:
-    chance = _DEVIATIONS * np.hypot(test.sd, test.error)
+    chance = np.maximum(_DEVIATIONS * np.hypot(test.sd, test.error), _TRIFLE * test.actual[-1])
     return np.abs(test.modelled - test.actual) > np.maximum(_MATERIAL * test.actual, chance)
 
 
@@ -94,8 +89,8 @@ def _verdict(
 def _spread(test: Backtest) -> Check:
     title, modelled = "Spread between families", test.sd[-1]
     text = (
-        f"The observed families imply a standard deviation of {show(test.actual_sd, Format.MONEY)} "
-        f"for the year of the data, and the model's {show(modelled, Format.MONEY)}."
+        f"The observed families imply a standard deviation of {show_money(test.actual_sd)} "
+        f"for the year of the data, and the model's {show_money(modelled)}."
     )
     if test.actual_sd > max(_WIDER * modelled, modelled + 2 * test.actual_sd_error):
         return Check("spread", title, "caution", f"{text} The model understates process risk.")

@@ -71,9 +71,13 @@ class Terms:
     ) -> tuple[Floats, Floats]:
         """Exactly E[L] and E[L²] of an episode's claim L, for each mean cost; `ceiling` is a further cap."""
         if len(mean_costs) > _MOMENT_GRID:
-            grid = np.geomspace(mean_costs.min(), mean_costs.max(), _MOMENT_GRID)
+            # On a geometric grid a cost's place is its logarithm, which saves np.interp's search.
+            least, most = mean_costs.min(), mean_costs.max() * 1.001
+            grid = np.geomspace(least, most, _MOMENT_GRID)
+            at = (np.log(mean_costs / least) * ((_MOMENT_GRID - 1) / np.log(most / least))).astype(np.int64)
+            beyond = (mean_costs - grid[at]) / np.diff(grid)[at]
             first, second = self.claim_moments(branch, shape, grid, ceiling)
-            return np.interp(mean_costs, grid, first), np.interp(mean_costs, grid, second)
+            return first[at] + beyond * np.diff(first)[at], second[at] + beyond * np.diff(second)[at]
         deductible, share = float(self.deductible[branch]), float(self.coinsurance[branch])
         cap = min(float(self.episode_cap[branch]), ceiling)
         if share == 1:

@@ -1,10 +1,23 @@
 """The answer: capital, the plan's position, what each risk adds, and the branches' shares."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from medactuary.analysis import Column, Format, Headline, Notice, Place, Report, Table, show, show_level
+from medactuary.analysis import (
+    Check,
+    Column,
+    Format,
+    Headline,
+    Notice,
+    Place,
+    Report,
+    Table,
+    idle_options,
+    show_level,
+    show_money,
+)
 from medactuary.methods.solvency.capital_charts import capital_charts
 from medactuary.methods.solvency.measures import Outcome, Questions
 from medactuary.methods.solvency.options import SolvencyOptions
@@ -49,8 +62,13 @@ def with_error(
     return [(column, value), (Column(f"{name}_error", f"{title} ±", format, words, simulated=True), error)]
 
 
-def _money(amount: float) -> str:
-    return show(amount, Format.MONEY)
+def check_notices(checks: Iterable[Check]) -> tuple[Notice, ...]:
+    """The checks that did not pass, as notices."""
+    return tuple(
+        Notice(check.code, "error" if check.status == "fail" else "warning", check.text)
+        for check in checks
+        if check.status != "pass"
+    )
 
 
 def _ratio(outcome: Outcome, own_funds: float | None) -> tuple[float, float] | None:
@@ -71,7 +89,7 @@ def _headlines(
     figures, errors, level = outcome.figures, outcome.errors, show_level(questions.level)
     which = " and ".join(filter(None, [", ".join(risks[:-1]), risks[-1]]))
     sentence = f"With {which} risk, {level} of years cost at most this much more than the expected "
-    sentence += f"{_money(figures.mean)}."
+    sentence += f"{show_money(figures.mean)}."
     found = [Headline(f"Capital, VaR {level}", figures.capital[0], Format.MONEY, sentence, errors.capital[0])]
     at = questions.measures.index(("ES", 0.99))
     sentence = "The worst 1% of years cost this much more than expected, on average."
@@ -84,18 +102,16 @@ def _headlines(
         error = errors.target_contributions / exposure
         found.append(Headline("Contribution needed", needed, Format.MONEY, sentence, error))
     else:
-        sentence = (
-            f"That is at {_money(options.contribution)} per member; {_money(needed)} makes it {target}."
-        )
+        sentence = f"That is at {show_money(options.contribution)} per member; "
+        sentence += f"{show_money(needed)} makes it {target}."
         chance = figures.loss_probability
         found.append(
             Headline("Probability of a loss", chance, Format.PERCENT, sentence, errors.loss_probability)
         )
 
     if ratio := _ratio(outcome, options.own_funds):
-        sentence = (
-            f"Own funds over the model's capital; the standard formula asks for {_money(formula_capital)}."
-        )
+        formula = show_money(formula_capital)
+        sentence = f"Own funds over the model's capital; the standard formula asks for {formula}."
         found.append(Headline("Solvency ratio", ratio[0], Format.PERCENT, sentence, ratio[1]))
     else:
         sentence = "What Solvency II asks for premium and reserve risk, whatever the model says."
@@ -237,7 +253,7 @@ def _notices(outcome: Outcome, options: SolvencyOptions) -> list[Notice]:
         found.append(Notice("no-contribution", "info", text, Place(option="contribution")))
     elif figures.contributions < figures.mean:
         text = (
-            f"Contributions are {_money(figures.mean - figures.contributions)} below the expected "
+            f"Contributions are {show_money(figures.mean - figures.contributions)} below the expected "
             "reimbursement. The capital and the solvency ratio leave that loss out; the shortfall has it in."
         )
         found.append(Notice("expected-loss", "warning", text, Place(option="contribution")))
@@ -249,10 +265,10 @@ def _notices(outcome: Outcome, options: SolvencyOptions) -> list[Notice]:
             f"Trend risk rests on your standard deviation of {show_level(options.trend_sd)}, not on the data."
         )
         found.append(Notice("trend-assumed", "info", text, Place(option="trend_sd")))
-    for cover in ("specific", "aggregate"):
-        if getattr(options, f"{cover}_limit") is not None and getattr(options, f"{cover}_retention") is None:
-            text = f"The {cover} stop-loss has a limit but no retention, so there is no such cover."
-            found.append(
-                Notice("limit-without-retention", "warning", text, Place(option=f"{cover}_retention"))
-            )
-    return found
+    if figures.capital[0] < 0:
+        text = (
+            "The VaR lies below the mean, so its capital is negative: the cost comes in rarer years than "
+            "this level looks at. Go by the ES."
+        )
+        found.append(Notice("negative-capital", "warning", text, Place(option="level")))
+    return found + idle_options(options)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from medactuary.analysis import Floats, Ints, Progress, in_batches
+from medactuary.analysis import Floats, Ints, Progress, in_batches, portion, ratio
 from medactuary.methods.solvency.convolution import Inaccurate
 from medactuary.methods.solvency.episodes import (
     Rows,
@@ -21,13 +21,12 @@ from medactuary.methods.solvency.episodes import (
 )
 from medactuary.methods.solvency.plan import Plan, Rates
 from medactuary.methods.solvency.pool import episode_ceilings
-from medactuary.methods.solvency.uncertainty import ParameterRisk, mean_one
+from medactuary.methods.solvency.uncertainty import WORDS, ParameterRisk, mean_one
 
 # The pilot moves every log frequency, and then every log cost, down and up by this.
 _STEP = 0.15
 _PILOT_WORK = 500_000
 _SAMPLED_CELLS, _SAMPLED_ERRORS = 200, 200
-_WORDS = "Measuring the parameter risk"
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,9 +66,9 @@ def find_direction(plan: Plan, risk: ParameterRisk, rng: Generator, progress: Pr
     one, other = (risk.gradient(*half) for half in pilot.slopes)
     unit = (one + other) / max(float(np.linalg.norm(one + other)), 1e-300)
     along = [error[:, 0] for error in risk.errors(unit[None])]
-    progress(1.0, _WORDS)
-    across = [np.maximum(whole - part**2, 0) for whole, part in zip(risk.variances, along, strict=True)]
-    progress(1.0, _WORDS)
+    variances = risk.variances(portion(progress, 1, 1))
+    across = [np.maximum(whole - part**2, 0) for whole, part in zip(variances, along, strict=True)]
+    progress(1.0, WORDS)
 
     claims = plan.expected_claims(plan.rates)
     spread = claims / np.maximum(claims.sum(axis=1, keepdims=True), 1e-300)
@@ -79,19 +78,20 @@ def find_direction(plan: Plan, risk: ParameterRisk, rng: Generator, progress: Pr
     # The halves of the pilot disagree as much as the direction is off.
     miss = (one - other) / 2
     missed = (miss @ miss - (miss @ unit) ** 2) / mean**2
-    elasticities = np.divide(slopes, pilot.retained, out=np.ones(slopes.shape), where=pilot.retained > 0)
-    elasticities = np.clip(elasticities, 0, 5)
+    elasticities = np.clip(ratio(slopes, pilot.retained, 1), 0, 5)
     weights = spread * pilot.retained[:, None] / mean
     scatter = missed + _second_order(risk, unit, weights, elasticities, across, rng)
-    progress(1.0, _WORDS)
+    progress(1.0, WORDS)
+    inflation = _inflation(plan, across[1])
+    progress(1.0, WORDS)
     return Direction(
         frequency=along[0],
         cost=along[1],
         offset=np.exp(-np.clip(elasticities[1, :, None] * along[0] * along[1], -1, 1)),
-        branch_shifts=np.divide(shifts, pilot.retained, out=np.zeros(len(shifts)), where=pilot.retained > 0),
+        branch_shifts=ratio(shifts, pilot.retained, 0),
         shift=float(shifts.sum() / mean),
         scatter=float(scatter),
-        inflation=_inflation(plan, across[1]),
+        inflation=inflation,
     )
 
 
@@ -100,7 +100,7 @@ def _pilot(plan: Plan, rng: Generator, progress: Progress) -> _Pilot:
     fitted = plan.rates
     rates = [fitted, fitted.times(down), fitted.times(up), fitted.times(cost=down), fitted.times(cost=up)]
     states, years = States.of(rates), int(np.ceil(_PILOT_WORK / plan.family_work.sum()))
-    batches = [(half, *batch) for half in range(2) for batch in batches_of(plan, years)]
+    batches = [(half, *batch) for half in range(2) for batch in batches_of(plan, years, effort=2.5)]
 
     def simulate(job: tuple[tuple[int, ...], Generator]) -> tuple[Ints, Floats, Floats, Floats]:
         (_, first, last, span), draws = job
@@ -120,15 +120,15 @@ def _pilot(plan: Plan, rng: Generator, progress: Progress) -> _Pilot:
     changes = np.zeros((2, 2, 2, *fitted.cost.shape))
     sums, products = np.zeros((len(rates), 2, plan.branches)), np.zeros((2, plan.branches))
     work = list(zip(batches, rng.spawn(len(batches)), strict=True))
-    found = in_batches(simulate, work, progress, _WORDS)
+    found = in_batches(simulate, work, progress, WORDS)
     for (half, *_), (cells, by_cell, batch_sums, batch_products) in zip(batches, found, strict=True):
         changes[half][..., cells] += by_cell / years
         sums += batch_sums / (2 * years)
         products += batch_products
 
     # The claims, whose means are exact, are a control variate for what is retained.
-    slope = np.divide(products[1], products[0], out=np.ones(plan.branches), where=products[0] > 0)
-    exact = np.array([plan.expected_claims(each) for each in rates])
+    slope = ratio(products[1], products[0], 1)
+    exact = plan.expected_in_each(rates, portion(progress, 1, 1))
     slopes = changes[:, 1] - slope[:, None] * (changes[:, 0] - (exact[2::2] - exact[1::2]))
     retained = np.maximum(sums[:, 1] - slope * (sums[:, 0] - exact.sum(axis=2)), 0)
     bends = (retained[2::2] + retained[1::2] - 2 * retained[0]) / _STEP**2

@@ -3,7 +3,7 @@
 import numpy as np
 
 from medactuary.analysis import Check, Column, Format, Notice, Place, Report, Status, Table, show
-from medactuary.methods.solvency.capital_report import with_error
+from medactuary.methods.solvency.capital_report import check_notices, with_error
 from medactuary.methods.solvency.engines import Simulation
 from medactuary.methods.solvency.measures import Outcome, Questions
 from medactuary.methods.solvency.plan import Plan
@@ -16,6 +16,9 @@ _CAUTION_FROM, _FAIL_FROM = 3.5, 6.0
 
 
 def engine_report(plan: Plan, simulation: Simulation, questions: Questions, precision: float) -> Report:
+    if plan.pays_nothing:
+        text = "The plan pays nothing, so nothing was simulated."
+        return Report(checks=(Check("simulation-error", "Simulation error", "caution", text),))
     checks, notices = [_precision(simulation, questions, precision), _moments(plan, simulation.outcome)], []
     if simulation.doubt and simulation.engine == "literal":
         text = f"The fast engine handed over to the literal simulation, because {simulation.doubt}."
@@ -26,11 +29,7 @@ def engine_report(plan: Plan, simulation: Simulation, questions: Questions, prec
             "Include process risk, so that the literal simulation can take over."
         )
         checks.append(Check("approximation", "The fast engine's approximation", "fail", text))
-    notices += [
-        Notice(check.code, "error" if check.status == "fail" else "warning", check.text)
-        for check in checks
-        if check.status != "pass"
-    ]
+    notices += check_notices(checks)
     figures, errors = simulation.outcome.figures, simulation.outcome.errors
     columns = [
         (Column("moment", "Moment", Format.TEXT), ["mean", "sd"]),

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 from numpy.random import Generator
 
 from medactuary.analysis import InputError, Place, Progress, portion
 from medactuary.methods.solvency.convolution import Inaccurate
 from medactuary.methods.solvency.fast import simulate_fast
 from medactuary.methods.solvency.literal import simulate_literally, usual_years
-from medactuary.methods.solvency.measures import Outcome
+from medactuary.methods.solvency.measures import Distribution, Outcome, across, figures_of
 from medactuary.methods.solvency.options import SolvencyOptions
 from medactuary.methods.solvency.prepared import Prepared
 
@@ -27,6 +28,8 @@ class Simulation:
 
 def simulate(ready: Prepared, options: SolvencyOptions, *, rng: Generator, progress: Progress) -> Simulation:
     plan, risks, questions = ready.plan, ready.risks, ready.questions
+    if plan.pays_nothing:
+        return Simulation(_nothing(ready), options.engine)
     years = options.years or usual_years(plan)
     if years * plan.branches > _MOST_BRANCH_YEARS:
         text = f"{years:,} years of {plan.branches} branches would not fit in memory."
@@ -55,3 +58,13 @@ def simulate(ready: Prepared, options: SolvencyOptions, *, rng: Generator, progr
         plan, risks, questions, years, rng=literal, progress=portion(progress, reached, 1)
     )
     return Simulation(outcome, "literal", doubt)
+
+
+def _nothing(ready: Prepared) -> Outcome:
+    """A plan that pays nothing needs no simulation."""
+    plan, questions, paid = ready.plan, ready.questions, np.zeros(ready.plan.branches)
+    year = Distribution(np.zeros(1), np.ones(1))
+    by_risk = [year] * len(ready.risks.names)
+    figures = figures_of(by_risk, plan.terms.aggregate, questions, (paid, paid), (0, 0))
+    errors = across([figures], lambda values: values.std(axis=0))
+    return Outcome(figures, errors, year, np.zeros((len(questions.shortfall_levels), len(paid))), years=0)

@@ -133,9 +133,14 @@ def totals(amounts: Floats, owner: Ints, owners: int) -> Floats:
     return np.array([np.bincount(owner, row, owners) for row in amounts])
 
 
-def batches_of(plan: Plan, years: int, most_years: int | None = None) -> list[tuple[int, int, int]]:
-    """Split some years of the plan into batches: first family, the family after the last, and years."""
-    work = np.cumsum(plan.family_work)
+def batches_of(
+    plan: Plan, years: int, most_years: int | None = None, *, effort: float = 1
+) -> list[tuple[int, int, int]]:
+    """Split some years of the plan into batches: first family, the family after the last, and years.
+
+    `effort` is how many times the usual work is done on each episode.
+    """
+    work = effort * np.cumsum(plan.family_work)
     if work[-1] <= BATCH_WORK:
         step = min(int(BATCH_WORK // work[-1]), most_years or years)
         return [(0, plan.families, min(step, years - done)) for done in range(0, years, step)]

@@ -6,17 +6,17 @@ import numpy as np
 import pandas as pd
 
 from medactuary.analysis import (
+    ALL,
     Bools,
     CheckedTable,
     Floats,
-    Format,
     InputError,
     Inputs,
     Ints,
     Notice,
     counted,
     listed,
-    show,
+    show_money,
 )
 from medactuary.methods.solvency.covariates import (
     Cells,
@@ -68,7 +68,7 @@ class Experience:
     @property
     def whole_label(self) -> str:
         """What stands for all branches together; the user may have a branch called All."""
-        label = "All"
+        label = ALL
         while label in self.branches:
             label = f"({label})"
         return label
@@ -159,7 +159,7 @@ def _members_of_episodes(
 
 
 def _cost_of(episodes: CheckedTable, rows: Bools) -> str:
-    cost = show(float(np.nansum(episodes.numbers("amount")[rows])), Format.MONEY)
+    cost = show_money(float(np.nansum(episodes.numbers("amount")[rows])))
     return f"Their cost of {cost} is in no figure here."
 
 
@@ -177,7 +177,7 @@ def _amounts(episodes: CheckedTable, member: Ints, negatives: str, notices: list
         notices.append(Notice("blank-amounts", "info", text, episodes.first(blank, "amount")))
     if not (negative := amount < 0).any():
         return amount
-    place, total = episodes.first(negative, "amount"), show(float(amount[negative].sum()), Format.MONEY)
+    place, total = episodes.first(negative, "amount"), show_money(float(amount[negative].sum()))
     what = f"{counted(int(negative.sum()), 'negative amount')} ({total} in all)"
     if negatives == "refuse":
         remedy = "If these are reversals, set the option negative_amounts to net or leave-out."
@@ -188,8 +188,8 @@ def _amounts(episodes: CheckedTable, member: Ints, negatives: str, notices: list
         return np.where(negative, 0.0, amount)
     netted = net_reversals(member * len(episodes.labels("branch")) + episodes.codes("branch"), amount)
     text = f"Netted against the same member's episodes in the branch: {what}."
-    if (unmatched := float(np.nansum(netted - amount))) >= 0.005:
-        text += f" {show(unmatched, Format.MONEY)} had nothing to reverse, and is left out."
+    if (unmatched := float(np.nansum(netted - amount))) > -1e-6 * amount[negative].sum():
+        text += f" {show_money(unmatched)} had nothing to reverse, and is left out."
     notices.append(Notice("negative-amounts", "info", text, place))
     return netted
 

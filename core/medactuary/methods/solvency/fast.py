@@ -36,8 +36,11 @@ _MEAN_PRECISION = 1.5e-4
 _LATTICE_ALLOWANCE, _MOST_ALLOWANCE = 0.001, 0.02
 # The most that the other directions may add to the variance.
 _MOST_CORRECTION = 0.06
+# When process and parameter risk both exceed this share of the mean, it matters whether frequency or cost
+# is off, which one direction cannot tell: plans of 20 to 40 members were out by four errors.
+_MOST_OF_BOTH = 0.2
 # Standard errors by which a simulated moment may miss the exact one.
-MOST_DEVIATION = 5.0
+_MOST_DEVIATION = 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +59,8 @@ def simulate_fast(
     direction = None
     if "parameter" in risks.names:
         direction = find_direction(plan, risks.parameter, rng, portion(progress, 0, 0.1))
-    pool, mixture = Pool(plan, states_of(plan.rates, risks, direction)), Mixture(risks.names, direction)
+    pool = Pool(plan, states_of(plan.rates, risks, direction), portion(progress, 0.1, 0.1))
+    mixture = Mixture(risks.names, direction)
     scale, round_work = (_USUAL_PRECISION / precision) ** 2, REPLICATES * plan.family_work.sum()
     wanted = int(np.ceil(max(_FIRST_WORK * scale, _LEAST_WORK) / round_work))
     for start, end in [(0.1, 0.5), (0.5, 0.9), (0.9, 1.0)]:
@@ -74,7 +78,7 @@ def simulate_fast(
     figures, errors = found.outcome.figures, found.outcome.errors
     simulated = [(figures.claims_mean, errors.claims_mean), (figures.claims_sd, errors.claims_sd)]
     for (value, error), exact in zip(simulated, plan.exact_moments, strict=True):
-        if abs(value - exact) > MOST_DEVIATION * error + 1e-3 * exact and "process" in risks.names:
+        if abs(value - exact) > _MOST_DEVIATION * error + 1e-3 * exact and "process" in risks.names:
             raise Inaccurate("its simulated moments miss the exact ones")
     return found.outcome, found.doubt
 
@@ -136,13 +140,18 @@ def _estimate(
         left_out.append(figures(sample))
     best, errors = figures(0), across(left_out, lambda values: values.std(axis=0) * np.sqrt(REPLICATES - 1))
     sampling, doubt = errors, ""
-    gross, order = mixture.by_risk(means[0], deviations(0))[-1].ranked()
+    years = mixture.by_risk(means[0], deviations(0))
+    gross, order = years[-1].ranked()
     if risks.names != ("process",):
         allowance = _LATTICE_ALLOWANCE * max(len(risks.names) - 1, 1)
         allowance += 0.5 * mixture.bend(means[0]) / (NODE * gross.sd) if gross.sd else 0
         others = [errors, best, figures(0, correction=0.5), figures(0, stretch=allowance)]
         errors = across(others, lambda v: np.sqrt(v[0] ** 2 + np.sum((v[2:] - v[1]) ** 2, axis=0)))
         doubt = _doubt(direction, gross, allowance, process)
+        if process and direction and not doubt:
+            by_chance = years[0].ranked()[0].sd / means[0, 0]
+            if min(by_chance, mixture.spread("parameter", means[0])) > _MOST_OF_BOTH:
+                doubt = "the plan is small and its coefficients are uncertain too"
 
     amounts = np.tile(branch_means[0, 0, 2][:, None], len(SCORES))
     if process:

@@ -7,7 +7,8 @@ import numpy as np
 from medactuary.analysis import Check, Column, Floats, Format, Notice, Report, Table, listed
 from medactuary.methods.solvency.experience import Experience
 from medactuary.methods.solvency.glm import Fit
-from medactuary.methods.solvency.model import EPISODES_PER_COEFFICIENT, CostModel, CountModel
+from medactuary.methods.solvency.model import CostModel, CountModel, fewest_episodes
+from medactuary.methods.solvency.newton import independent_columns
 
 _BASE = "base"
 
@@ -32,7 +33,7 @@ def fit_report(experience: Experience, counts: CountModel, costs: CostModel, sev
     ]
     terms = [_BASE, *(term for covariate in experience.covariates for term in covariate.terms)]
     check = _convergence(parts)
-    notices = [*_thin(experience, counts, costs), *_troubles(parts, terms, branches)]
+    notices = [*_thin(experience, counts, costs), *_troubles(parts, terms, experience)]
     if check.status == "fail":
         notices.append(Notice("not-converged", "error", check.text))
     tables = (_fits(parts), _dispersions(parts, severity_model), _coefficients(experience, parts, terms))
@@ -117,33 +118,36 @@ def _convergence(parts: list[_Part]) -> Check:
 
 def _thin(experience: Experience, counts: CountModel, costs: CostModel) -> list[Notice]:
     names, found = np.array(experience.branches, dtype=object), []
-    fewest = EPISODES_PER_COEFFICIENT * experience.members.cells.design.shape[1]
-    if costs.thin.all():
-        text = f"Every branch is thin (under {fewest} costs), so the covariates do not act on cost "
-        text += "and the branches share one spread."
+    fewest, priced = fewest_episodes(experience.members.cells.design), int(experience.priced.sum())
+    if costs.thin.any():
+        text = f"Thin branches (under {fewest} costs) keep their own level of cost, and take "
+        text += "the covariates' effects and " * (bool(experience.covariates) and priced >= fewest)
+        text += f"the spread from the whole plan: {listed(names[costs.thin], 10)}."
         found.append(Notice("thin-branch", "warning", text))
-    elif costs.thin.any():
-        text = (
-            f"Thin branches (under {fewest} costs) keep their own level of cost, and borrow the covariates' "
-            f"effects and the spread from the rest: {listed(names[costs.thin], 10)}."
-        )
-        found.append(Notice("thin-branch", "warning", text))
-    if counts.thin.any():
+    by_part = {"frequency": counts.fits, "cost": costs.fits}
+    unused = [part for part, fits in by_part.items() if not any(fit.fitted[1:].any() for fit in fits)]
+    if experience.covariates and counts.thin.any() and "frequency" not in unused:
         text = f"Too thin (under {fewest} episodes) for the covariates to act on frequency branch by branch: "
         text += f"{listed(names[counts.thin], 10)}."
         found.append(Notice("thin-counts", "info", text))
+    if experience.covariates and unused:
+        text = (
+            f"The covariates do not act on {' or '.join(unused)}, because a fit with them needs {fewest} "
+            "episodes that differ in them. Fewer covariates, or linear curves, need fewer."
+        )
+        found.append(Notice("covariates-unused", "warning", text))
     if (unpriced := np.bincount(experience.branch, experience.priced) == 0).any():
         text = f"No episode of {listed(names[unpriced])} has an amount. The mean of all episodes stands in."
         found.append(Notice("branch-without-amounts", "warning", text))
     return found
 
 
-def _troubles(parts: list[_Part], terms: list[str], branches: tuple[str, ...]) -> list[Notice]:
+def _troubles(parts: list[_Part], terms: list[str], experience: Experience) -> list[Notice]:
     found, held, empty = [], [], []
-    # A term that no model could fit says nothing that the others do not.
-    usable = np.any([part.fit.fitted.reshape(-1, len(terms)).any(axis=0) for part in parts], axis=0)
+    design = experience.members.cells.design
+    usable = independent_columns(design, np.ones(len(design), dtype=bool))
     for part in parts:
-        labels = branches if part.name == "branch" else (part.branch,)
+        labels = experience.branches if part.name == "branch" else (part.branch,)
         pairs = zip(*np.nonzero(part.fit.held.reshape(len(labels), -1)), strict=True)
         held += [f"{terms[term]} ({part.name}, {labels[label]})" for label, term in pairs]
         if part.name == "severity" and not part.borrowed:

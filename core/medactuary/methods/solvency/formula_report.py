@@ -19,6 +19,7 @@ from medactuary.analysis import (
     Working,
     counted,
     show,
+    show_money,
 )
 from medactuary.methods.solvency.options import SolvencyOptions
 from medactuary.methods.solvency.rules import RULE_SETS, RuleSet
@@ -99,7 +100,7 @@ def formula_report(
     premium_only = standard_charge(rules, premium, 0, options.diversification, sigmas["standard"]).capital
     check = _comparison(model_capital, premium_only, options)
     notices = _notices(options, rules)
-    if check.status != "pass":
+    if premium_only and check.status != "pass":
         notices.append(Notice("below-standard-formula", "warning", check.text))
     return Report(
         checks=(check,),
@@ -132,11 +133,16 @@ def _comparison(model: float, formula: float, options: SolvencyOptions) -> Check
         )
     text = (
         f"The model's capital at 99.5% is {show(model / formula, Format.PERCENT, 0)} of the standard "
-        f"formula's {show(formula, Format.MONEY)} for premium risk."
+        f"formula's {show_money(formula)} for premium risk."
     )
     if model >= _FAR_BELOW * formula:
         return Check("standard-formula", title, "pass", text)
-    text += " Chance among independent members averages out in a large plan; what hits them all does not."
+    if options.aggregate_retention is not None:
+        text += " The model counts on the aggregate stop-loss, which the formula does not see."
+    elif "process" not in options.risks:
+        text += " The model leaves out process risk."
+    else:
+        text += " Chance among independent members averages out in a large plan; what hits them all does not."
     if "trend" not in options.risks:
         text += " Add trend risk before relying on the model's figure."
     return Check("standard-formula", title, "caution", text)

@@ -70,7 +70,7 @@ def _years(
     block = np.cumsum(opens_year) - 1
     spans = np.array([span for _, _, span in batches])[opens_year]
     first_year = (np.cumsum(spans) - spans)[block]
-    variances = risks.parameter.variances if "parameter" in risks.names else ()
+    variances = risks.parameter.variances(portion(progress, 0, 0)) if "parameter" in risks.names else ()
     entropy = int(rng.integers(2**63))
 
     def simulate(number: int) -> tuple[Floats, Floats, Floats, Floats]:

@@ -19,7 +19,7 @@ class Distribution:
 
     @cached_property
     def mean(self) -> float:
-        return float(self.weights @ self.values)
+        return self._average(self.weights)
 
     @cached_property
     def sd(self) -> float:
@@ -41,7 +41,7 @@ class Distribution:
         return beyond / beyond.sum()
 
     def measure(self, name: str, level: float) -> float:
-        return self.quantile(level) if name == "VaR" else float(self.tail(level) @ self.values)
+        return self.quantile(level) if name == "VaR" else self._average(self.tail(level))
 
     def chance_above(self, amount: float) -> float:
         return float(self.weights[np.searchsorted(self.values, amount * (1 + 1e-12), side="right") :].sum())
@@ -52,6 +52,11 @@ class Distribution:
         # Written so that years inside the layer come to the retention exactly.
         above = np.maximum(self.values - cover.retention - cover.limit, 0)
         return Distribution(np.minimum(self.values, cover.retention) + above, self.weights)
+
+    def _average(self, weights: Floats) -> float:
+        """Taken from the median, so that years which are all alike leave no rounding error as capital."""
+        median = self.quantile(0.5)
+        return median + float(weights @ (self.values - median))
 
     @cached_property
     def _below(self) -> Floats:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from medactuary.analysis import Floats, Ints
+from medactuary.analysis import Floats, Ints, ratio
 from medactuary.methods.solvency.convolution import SCORES
 from medactuary.methods.solvency.direction import Direction
 from medactuary.methods.solvency.measures import Distribution
@@ -95,11 +95,15 @@ class Mixture:
 
     def parts(self, branch_means: Floats, branch_amounts: Floats) -> Floats:
         """In proportion to each branch's part of each year, from `branch_means[state, branch]`."""
-        parts, fitted = self._at_scores(branch_amounts), branch_means[0]
-        growth = np.divide(branch_means, fitted, out=np.ones(branch_means.shape), where=fitted > 0)
+        parts, growth = self._at_scores(branch_amounts), ratio(branch_means, branch_means[0], 1)
         for name in self._pairs:
             parts *= np.maximum(1 + self._parabola(name, growth[:, :, None], self._z[name]), 0)
         return parts
+
+    def spread(self, name: str, means: Floats) -> float:
+        """The standard deviation that this risk gives the log of the mean."""
+        at = self._pairs[name]
+        return float(np.log(means[at + 1] / means[at])) / (2 * NODE)
 
     def bend(self, means: Floats) -> float:
         """What a cubic term might add at the nodes, if it is to the second as the second is to the first."""

@@ -17,8 +17,7 @@ from medactuary.methods.solvency.glm import (
     log_shares,
 )
 
-# A branch with fewer episodes than this per coefficient is thin.
-EPISODES_PER_COEFFICIENT = 10
+_EPISODES_PER_COEFFICIENT = 10
 # A mean cost is held within this factor of those fitted where the branch has episodes.
 _COST_REACH = 2.0
 
@@ -57,11 +56,16 @@ class CostModel:
         return np.exp(np.clip(logs, self.bounds[0], self.bounds[1]))
 
 
+def fewest_episodes(design: Floats) -> int:
+    """A branch with fewer is thin, and a plan with fewer is fitted without covariates."""
+    return _EPISODES_PER_COEFFICIENT * design.shape[1]
+
+
 def fit_count_model(experience: Experience, kind: str, progress: Progress) -> CountModel:
     members, branches = experience.members, len(experience.branches)
     design, size = members.cells.design, len(members.exposure)
     groups = Groups.of(members.cells.of_member, members.exposure)
-    thin = np.bincount(experience.branch) < EPISODES_PER_COEFFICIENT * design.shape[1]
+    thin = np.bincount(experience.branch) < fewest_episodes(design)
     if kind == "per-branch":
         fits = []
         for branch in range(branches):
@@ -71,7 +75,7 @@ def fit_count_model(experience: Experience, kind: str, progress: Progress) -> Co
         return CountModel(tuple(fits), None, thin, sum(fit.aic for fit in fits))
     progress(0.0, "Fitting the counts")
     counts = np.bincount(experience.member, minlength=size)
-    count = fit_counts(design, groups, counts.astype(float), flat=bool(thin.all()))
+    count = fit_counts(design, groups, counts.astype(float), flat=counts.sum() < fewest_episodes(design))
     episodes = np.bincount(
         experience.branch * len(design) + experience.cell, minlength=branches * len(design)
     )
@@ -87,7 +91,7 @@ def fit_cost_model(experience: Experience, kind: str, progress: Progress) -> Cos
     cell, branch, amount = experience.cell[priced], experience.branch[priced], experience.amount[priced]
     size = np.bincount(branch, minlength=len(experience.branches))
     rows = np.split(np.argsort(branch.astype(np.int16), kind="stable"), np.cumsum(size)[:-1])
-    thin = size < EPISODES_PER_COEFFICIENT * design.shape[1]
+    thin = size < fewest_episodes(design)
     fit = fit_lognormal if kind == "lognormal" else fit_gamma
     own = {}
     for at in np.flatnonzero(~thin).tolist():
@@ -100,11 +104,15 @@ def fit_cost_model(experience: Experience, kind: str, progress: Progress) -> Cos
     if thin.any():
         # All branches together, each as a multiple of its own mean cost.
         relative = amount / (np.bincount(branch, amount)[branch] / size[branch])
-        pooled = fit(design if own else design * (np.arange(design.shape[1]) == 0), cell, relative)
+        flat = len(cell) < fewest_episodes(design)
+        pooled = fit(design * (np.arange(design.shape[1]) == 0) if flat else design, cell, relative)
+        # Each branch's own mean has used up a degree of freedom.
+        freedom = len(cell) - int(pooled.fitted.sum())
+        unbiased = pooled.dispersion * freedom / max(freedom - int(np.count_nonzero(size)) + 1, 1)
         effect = np.exp((design @ pooled.coefficients)[cell])
         # The middle branch lends its spread; the largest would swamp an average.
         lender = sorted(own, key=lambda at: own[at].dispersion)[len(own) // 2] if own else -1
-        pooled = replace(pooled, dispersion=own.get(lender, pooled).dispersion)
+        pooled = replace(pooled, dispersion=own[lender].dispersion if own else unbiased)
         spread = np.expm1(min(pooled.dispersion, 5)) if kind == "lognormal" else pooled.dispersion
         for at in np.flatnonzero(thin).tolist():
             part = rows[at] if size[at] else np.arange(len(cell))

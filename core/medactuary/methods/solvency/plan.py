@@ -1,12 +1,13 @@
 """A plan ready to simulate: its families, their fitted rates, its terms and its exact moments."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import inf
 
 import numpy as np
 
-from medactuary.analysis import Floats, Ints
+from medactuary.analysis import Floats, Ints, Progress
 from medactuary.methods.solvency.benefits import Terms
 from medactuary.methods.solvency.costs import CostShape
 from medactuary.methods.solvency.experience import Members
@@ -78,6 +79,14 @@ class Plan:
         """The year's claims after each episode's terms alone, [branch, cell] (equation 12)."""
         return rates.frequency * self.claim_moments(rates.cost)[0] * self.cell_exposure
 
+    def expected_in_each(self, states: Sequence[Rates], progress: Progress) -> Floats:
+        """The expected claims, [state, branch, cell]."""
+        expected = np.empty((len(states), *self.rates.cost.shape))
+        for at, rates in enumerate(states):
+            progress(at / len(states), "Finding the exact means")
+            expected[at] = self.expected_claims(rates)
+        return expected
+
     def claims_variance(self, first: Floats, second: Floats) -> float:
         """The variance of the year's total, if each episode adds an amount with these two moments."""
         means = self.rates.frequency * first
@@ -85,6 +94,14 @@ class Plan:
         squares = np.bincount(self.cell, self.exposure**2, means.shape[1])
         within = np.sum(self.rates.frequency * second @ self.cell_exposure)
         return float(within + np.sum(streams**2 @ squares / self.theta))
+
+    @cached_property
+    def pays_nothing(self) -> bool:
+        """Whether the terms leave less than a billionth of the expenditure to pay."""
+        terms = self.terms
+        covered = np.minimum(np.minimum(terms.member_cap, terms.family_cap), terms.annual_cap) > 0
+        expenditure = np.sum(self.rates.frequency * self.rates.cost @ self.cell_exposure)
+        return bool(self.expected_claims(self.rates)[covered].sum() < 1e-9 * expenditure)
 
     @cached_property
     def exact_moments(self) -> tuple[float, float]:

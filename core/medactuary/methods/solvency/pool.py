@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from numpy.random import Generator
 
-from medactuary.analysis import Floats, Ints, Progress, in_batches
+from medactuary.analysis import Floats, Ints, Progress, in_batches, ratio
 from medactuary.methods.solvency.episodes import (
     Episodes,
     Payments,
@@ -57,10 +57,10 @@ class Pool:
     """The first state of the world is the fitted one. A `series` is what the plan retains in each state,
     and last the claims in the first."""
 
-    def __init__(self, plan: Plan, rates: list[Rates]) -> None:
+    def __init__(self, plan: Plan, rates: list[Rates], progress: Progress) -> None:
         self._plan, self._states = plan, States.of(rates)
-        expected = [plan.expected_claims(each) for each in rates]
-        self.exact_claims = np.array([claims.sum(axis=1) for claims in expected])
+        expected = plan.expected_in_each(rates, progress)
+        self.exact_claims = expected.sum(axis=2)
         means = plan.by_family(expected[0].sum(axis=0) / plan.cell_exposure)
         self._stratum = _strata(means, np.diff(plan.starts))
         self.sizes = np.bincount(self._stratum).astype(float)
@@ -111,8 +111,7 @@ class Pool:
         """
         whole = self._branch_sums.sum(axis=0)
         means = np.array([whole / REPLICATES, *((whole - self._branch_sums) / (REPLICATES - 1))]) / self.years
-        square, *crosses = self._products
-        slopes = np.divide(crosses, square, out=np.ones((2, len(square))), where=square > 0)
+        slopes = ratio(self._products[1:], self._products[0], 1)
         error = means[:, :, :1] - self.exact_claims[:, None]
         means[:, :, 1:] = np.maximum(means[:, :, 1:] - slopes * error, 0)
         return means

@@ -35,12 +35,10 @@ def prepare(inputs: Inputs, options: SolvencyOptions, progress: Progress) -> Pre
     counts = fit_count_model(experience, options.count_model, portion(progress, 0.2, 0.7))
     costs = fit_cost_model(experience, options.severity_model, portion(progress, 0.7, 1))
     plan = Plan.of(members, counts, costs, terms, options.trend)
-    if not plan.exact_moments[0] > 0:
-        text, remedy = (
-            "Under these terms the plan pays nothing.",
-            "Check the deductibles, coinsurance and caps.",
-        )
-        raise InputError("nothing-paid", text, remedy, inputs.get("benefits", inputs["episodes"]).place)
+    if plan.pays_nothing:
+        text = "Under these terms the plan pays nothing. Check the deductibles, coinsurance and caps."
+        place = inputs["benefits"].place if "benefits" in inputs else Place(option="annual_cap")
+        notices.append(Notice("nothing-paid", "warning", text, place))
     names = tuple(name for name in RISKS if name in options.risks)
     risks = Risks(names, ParameterRisk.of(counts, costs, members.cells.design), options.trend_sd)
     contributions = None if options.contribution is None else options.contribution * plan.exposure.sum()

@@ -6,15 +6,15 @@ the expected number or cost of episodes.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
-from medactuary.analysis import Floats, Ints
+from medactuary.analysis import Floats, Ints, Progress
 from medactuary.methods.solvency.glm import Fit, log_shares
 from medactuary.methods.solvency.model import CostModel, CountModel
 
-_CHUNK = 2_000_000
+WORDS = "Measuring the parameter risk"
+_CHUNK = 500_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,20 +67,24 @@ class ParameterRisk:
         ]
         return np.concatenate(parts)
 
-    @cached_property
-    def variances(self) -> tuple[Floats, Floats]:
+    def variances(self, progress: Progress) -> tuple[Floats, Floats]:
         """Of the errors in log frequency and in log cost, [branch, cell]."""
-        count, cost = (
-            np.array([np.sum((self.design @ root) ** 2, axis=1) for root in roots])
-            for roots in (self.count_root, self.cost_root)
-        )
-        split, step = np.empty(cost.shape), max(1, _CHUNK // (len(cost) * max(self._sizes[1], 1)))
+        root = self.split_root.reshape(self.cost_root[:, 0].size, -1)
+        covariance, step = root @ root.T, max(1, _CHUNK // len(root))
+        frequency, cost = np.empty((2, *self.shares.shape))
+        roots = self.count_root, self.split_root, self.cost_root
+        blocks = [each @ each.transpose(0, 2, 1) for each in roots]
         for first in range(0, len(self.design), step):
+            progress(first / len(self.design), WORDS)
             part = slice(first, first + step)
-            odds = self.design[part] @ self.split_root
-            odds -= np.einsum("jcz,jc->cz", odds, self.shares[:, part])
-            split[:, part] = np.einsum("jcz,jcz->jc", odds, odds)
-        return count + split, cost
+            x, shares = self.design[part], self.shares[:, part]
+            count, odds, cost[:, part] = (np.einsum("jcp,cp->jc", x @ block, x) for block in blocks)
+            # A share's error is that of its log odds less their mean, with which it has this covariance.
+            by_term = np.einsum("jc,cp->cjp", shares, x).reshape(len(x), -1) @ covariance
+            with_mean = np.einsum("cjp,cp->jc", by_term.reshape(len(x), len(shares), -1), x)
+            split = odds - 2 * with_mean + np.sum(shares * with_mean, axis=0)
+            frequency[:, part] = count + np.maximum(split, 0)
+        return frequency, cost
 
     @property
     def _sizes(self) -> tuple[int, int, int]:
