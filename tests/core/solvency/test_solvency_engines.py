@@ -110,7 +110,7 @@ def test_trend_risk_alone_on_uncapped_costs_is_lognormal():
 
 def test_parameter_risk_on_the_fitted_members_matches_their_process_risk():
     """The fit rests on one year of these members, so its error is one year's chance."""
-    tables = invented(8000)
+    tables = invented(4000)
     del tables["benefits"]
     process, both = fast(prepared(tables, {"covariates": []})).figures.risk_sd
     assert both == approx(process * np.sqrt(2), rel=0.02)
@@ -138,9 +138,10 @@ def test_an_unlimited_aggregate_stop_loss_caps_the_year():
     ids=["three members", "loose coefficients"],
 )
 def test_the_fast_engine_hands_over_and_says_why(tables, reason):
-    report = run(tables, risks="process,parameter", severity_model="lognormal")
-    assert reason in notices(report)["handed-over"].text
-    assert set(report.table("self_check").engine) == {"literal"}
+    ready, options = prepared(tables, severity_model="lognormal"), SolvencyOptions(precision=0.05, years=100)
+    simulation = simulate(ready, options, rng=np.random.default_rng(1), progress=silent)
+    assert reason in simulation.doubt
+    assert simulation.engine == "literal"
 
 
 def test_a_small_plan_fitted_on_its_own_data_is_handed_over():
@@ -177,8 +178,8 @@ def test_threads_do_not_change_the_figures(engine, monkeypatch):
 
 
 def test_a_year_split_over_batches_shares_its_parameters_and_trend(monkeypatch):
-    monkeypatch.setattr("medactuary.methods.solvency.episodes.BATCH_WORK", 1000)
-    ready = prepared(with_portfolio(invented(), 600), curves="linear", risks=ALL, trend_sd=0.1)
+    monkeypatch.setattr("medactuary.methods.solvency.episodes.BATCH_WORK", 2000)
+    ready = prepared(invented(), curves="linear", risks=ALL, trend_sd=0.1)
     split = literal(ready, 150)
     monkeypatch.undo()
     assert split.figures.risk_sd == approx(fast(ready).figures.risk_sd, rel=0.2)

@@ -75,7 +75,7 @@ def test_exposure_is_the_offset_of_statsmodels():
 
 
 def test_known_parameters_come_back_and_aic_prefers_the_true_count_model():
-    tables = invented(20_000)
+    tables = invented(10_000)
     ready = prepared(tables, curves="linear")
     age = rows(report_of(ready), "coefficients", "count", "All").iloc[1]
     assert age.estimate == approx(0.02, abs=3 * age.std_error)

@@ -16,7 +16,7 @@ def report():
 
 
 def changed(table, **columns):
-    tables = with_portfolio(invented(), 200)
+    tables = with_portfolio(invented(1000), 200)
     return {**tables, table: tables[table].assign(**columns)}
 
 
@@ -181,7 +181,7 @@ def test_negative_amounts_need_a_choice():
 
 
 def test_a_level_seen_only_next_year_is_priced_as_the_most_common():
-    common = invented()["members"].sex.mode().item()
+    common = invented(1000)["members"].sex.mode().item()
     ready = prepared(changed("portfolio", sex="X"))
     assert "new-level" in codes(ready)
     assert ready.plan.exact_moments == approx(prepared(changed("portfolio", sex=common)).plan.exact_moments)
