@@ -1,6 +1,6 @@
 """From files and choices, as the command line and the Python API state them, to a workspace."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -87,7 +87,7 @@ def load_workspace(
     for name in tables:
         table = _fitted(name, tables, choices, recipes[name], progress)
         if name in found:
-            table = _explained(table, found[name], tuple(_lost_filters(workspace, name)))
+            table = _explained(table, found[name])
         workspace = workspace.with_table(table)
     return replace(workspace, options=workspace.options.updated(options or {}), credit=credit)
 
@@ -124,16 +124,10 @@ def filed_table(filing: Filing, method: Method, name: str) -> ImportedTable:
     return tables[name]
 
 
-def _lost_filters(workspace: Workspace, name: str) -> Iterator[Notice]:
-    for notice in workspace.withheld[name].notices if name in workspace.withheld else ():
-        if notice.code == "filter-withheld":
-            text = f"{notice.text} It does not apply to these rows unless it is given again."
-            yield Notice("filter-not-applied", "warning", text, Place(table=name))
-
-
-def _explained(table: ImportedTable, found: Found, notices: tuple[Notice, ...]) -> ImportedTable:
+def _explained(table: ImportedTable, found: Found) -> ImportedTable:
     """A sheet that nobody asked for is never taken in silence, nor is it left to block the run."""
     problem, name = table.problem, table.spec.name
+    notices: tuple[Notice, ...] = ()
     if found.unasked:
         way_out = f"--input {name}=FILE#SHEET names another"
         way_out += "." if table.spec.required else f", and --input {name}= leaves the table out."

@@ -51,7 +51,13 @@ class Workspace:
         return cls(method, method.options())
 
     def with_table(self, table: ImportedTable) -> "Workspace":
-        return replace(self.without_table(table.spec.name), tables={**self.tables, table.spec.name: table})
+        name = table.spec.name
+        for notice in self.withheld[name].notices if name in self.withheld else ():
+            if notice.code == "filter-withheld":
+                text = f"{notice.text} It does not apply to these rows unless it is given again."
+                lost = Notice("filter-not-applied", "warning", text, Place(table=name))
+                table = replace(table, notices=(lost, *table.notices))
+        return replace(self.without_table(name), tables={**self.tables, name: table})
 
     def without_table(self, name: str) -> "Workspace":
         tables = {key: table for key, table in self.tables.items() if key != name}

@@ -78,6 +78,8 @@ def test_neither_a_filter_nor_a_problem_names_a_member(tmp_path):
         "plan"
     ]
     assert "names single people and is not filed" in toy.unpacked(path)
+    reloaded = open_filing(path).workspaces[0].with_table(toy.workspace(toy.claims()).tables["claims"])
+    assert reloaded.tables["claims"].notices[0].code == "filter-not-applied"
     repeated = toy.workspace(toy.claims().iloc[[*range(40), 3]])
     assert "M-7004" in str(repeated.problem)
     assert leaks(save_filing(Filing((repeated,)), tmp_path / "b.xlsx", member_rows=False).path) == []

@@ -8,12 +8,12 @@ from itertools import count
 import openpyxl
 import pandas as pd
 import pytest
-from medactuary.filing.opening import open_filing
 
 import medactuary
 from medactuary import cli, self_test
 from medactuary.filing.examples import examples_of, load_example
 from medactuary.filing.loading import load_workspace
+from medactuary.filing.opening import open_filing
 from medactuary.methods import all_methods, method_named
 from medactuary_resources import EXAMPLES
 
