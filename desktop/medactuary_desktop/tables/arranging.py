@@ -53,12 +53,16 @@ def _matches(column: ShownColumn, wanted: str, progress: Progress) -> Bools:
     if column.values.dtype != object:
         return _number_matches(column.values, sign, number)
     codes, distinct = _distinct(column.values, progress)
-    texts = [as_entered(value).casefold() for value in distinct]
-    if sign in ("=", "<>"):
-        found = [_COMPARISONS[sign](text, rest.casefold()) for text in texts]
-    else:
-        found = [wanted.casefold() in text for text in texts]
-    hits = np.array(found, dtype=bool)
+    test, sought = (
+        (_COMPARISONS[sign], rest.casefold())
+        if sign in ("=", "<>")
+        else (operator.contains, wanted.casefold())
+    )
+    hits = np.empty(len(distinct), dtype=bool)
+    for start in range(0, len(distinct), _BATCH):
+        progress(start / len(distinct), "Filtering")
+        batch = distinct[start : start + _BATCH]
+        hits[start : start + _BATCH] = [test(as_entered(value).casefold(), sought) for value in batch]
     if sign not in ("", "=", "<>"):
         hits |= _number_matches(_numbers(distinct, progress), sign, number)
     return hits[codes]
