@@ -75,6 +75,16 @@ def test_the_model_check_is_like_for_like_when_amounts_are_blank():
     assert report.table("branches").episodes.sum() == approx(len(tables["episodes"]), rel=0.01)
 
 
+def test_a_branch_with_no_annual_terms_has_no_simulation_error_in_the_model_check():
+    tables = invented(1000)
+    episodes = tables["episodes"]
+    # Many branches, as rounding often happens to cancel.
+    episodes["branch"] = episodes.branch.where(episodes.branch == "a", (episodes.index % 12).astype(str))
+    errors = run(with_portfolio(tables, 200)).table("model_check").set_index("branch").modelled_error
+    assert errors["a"] > 0
+    assert list(errors.drop(["a", "All"])) == [0] * 12
+
+
 def test_the_model_check_finds_a_wrong_model_and_a_better_one():
     tables = invented(8000, sigma=1.5)
     tables["benefits"]["episode_cap"] = [100, 300, 3000]

@@ -105,7 +105,9 @@ def _backtest(plan: Plan, actual: Floats, rng: Generator, progress: Progress) ->
     scale = np.sqrt(np.maximum(np.einsum("jaa->ja", sums), 1e-300))
     unit = sums / scale[:, :, None] / scale[:, None, :]
     slopes = (np.linalg.pinv(unit[:, :3, :3], 1e-10) @ unit[:, :3, 3:])[:, :, 0] * scale[:, 3:] / scale[:, :3]
-    unexplained = np.maximum(sums[:, 3, 3] - np.sum(slopes * sums[:, :3, 3], axis=1), 0)
+    unexplained = sums[:, 3, 3] - np.sum(slopes * sums[:, :3, 3], axis=1)
+    # With no annual terms the fit is exact. What rounding leaves differs by machine, and verify would see it.
+    unexplained[unexplained < 1e-12 * sums[:, 3, 3]] = 0
     modelled = np.maximum(sums[:, 0, 3] - slopes[:, 2] * sums[:, 0, 2], 0)
     error = np.sqrt(unexplained / years)
     modelled[-1], error[-1] = modelled[:-1].sum(), np.linalg.norm(error[:-1])
