@@ -12,11 +12,11 @@ import pandas as pd
 
 from measure import in_r, peak_megabytes, record, seconds
 from medactuary.analysis import Inputs, silent
-from medactuary.filing.loading import load_workspace
 from medactuary.methods.credibility import METHOD
 from medactuary.methods.credibility.blending import buhlmann_straub
 from medactuary.methods.credibility.experience import experience_of
 from medactuary.methods.credibility.panel import Panel
+from medactuary.workspace.loading import load_workspace
 
 PERIODS = 10
 ACTUAR = """

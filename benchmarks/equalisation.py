@@ -14,9 +14,9 @@ import pandas as pd
 from openpyxl import Workbook
 
 from measure import in_new_process, peak_megabytes, record, seconds
-from medactuary.filing.loading import load_workspace
-from medactuary.filing.workspace import Workspace
 from medactuary.methods import method_named
+from medactuary.workspace.loading import load_workspace
+from medactuary.workspace.workspace import Workspace
 
 YEARS, INSURERS, CLASSES = 13, 360, 38
 METHOD = method_named("equalisation")

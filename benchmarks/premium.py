@@ -13,9 +13,9 @@ import numpy as np
 import pandas as pd
 
 from measure import in_new_process, in_r, peak_megabytes, record, seconds
-from medactuary.filing.loading import load_workspace
 from medactuary.methods.premium import METHOD
 from medactuary.methods.premium.diagnostics import diagnose
+from medactuary.workspace.loading import load_workspace
 from medactuary_resources import EXAMPLES
 
 CHAINS = 4

@@ -13,12 +13,12 @@ from scipy.special import ndtri
 
 from measure import in_new_process, peak_megabytes, record, seconds
 from medactuary.analysis import Floats, Inputs, silent
-from medactuary.filing.loading import load_workspace
 from medactuary.methods.solvency import METHOD
 from medactuary.methods.solvency.engines import Simulation, simulate
 from medactuary.methods.solvency.options import SolvencyOptions
 from medactuary.methods.solvency.plan import Plan
 from medactuary.methods.solvency.prepared import Prepared, prepare
+from medactuary.workspace.loading import load_workspace
 from paper_plan import paper_plan
 
 PLAIN_YEARS = 40

@@ -15,12 +15,12 @@ import pandas as pd
 
 from measure import record
 from medactuary.analysis import silent
-from medactuary.filing.loading import load_workspace
 from medactuary.methods.solvency import METHOD
 from medactuary.methods.solvency.engines import simulate
 from medactuary.methods.solvency.measures import Outcome
 from medactuary.methods.solvency.options import SolvencyOptions
 from medactuary.methods.solvency.prepared import Prepared, prepare
+from medactuary.workspace.loading import load_workspace
 
 ALL = "process,parameter,trend"
 # The members of the data and of next year, the σ of log cost, and the options.

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable
 
 from medactuary.analysis import Method
-from medactuary.filing.description import contents, need
-from medactuary.filing.examples import examples_of
 from medactuary.importing import SETTINGS
 from medactuary.methods import all_methods
+from medactuary.workspace.description import contents, need
+from medactuary.workspace.examples import examples_of
 from medactuary_resources import HELP
 
 PAGE = HELP / "reference.md"

@@ -7,7 +7,7 @@ import shutil
 
 import pytest
 
-from medactuary import cli
+from medactuary import commands
 from medactuary_resources import EXAMPLES, HELP
 from support import ROOT
 
@@ -30,7 +30,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
             continue
         for line in text.replace("\\\n", " ").splitlines():
             program, *words = shlex.split(line)
-            assert (program, cli.main(words)) == ("medactuary", 0), f"{line}\n{capsys.readouterr().err}"
+            assert (program, commands.main(words)) == ("medactuary", 0), f"{line}\n{capsys.readouterr().err}"
 
 
 def test_links_lead_to_files():

@@ -41,10 +41,11 @@ def run(
         For data or options that cannot be used; its text names the place and the remedy.
     """
     # Imported here so that `import medactuary` does not load the file readers.
-    from medactuary.filing.loading import load_workspace, report_of
     from medactuary.methods import method_named
+    from medactuary.workbook.reuse import load_or_reuse
+    from medactuary.workspace.loading import report_of
 
-    workspace = load_workspace(
+    workspace = load_or_reuse(
         method_named(method), tables, mapping=mapping, filters=filters, read=read, options=options
     )
     return report_of(workspace.computed())

@@ -13,8 +13,8 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
 from medactuary.analysis import InputError, Place
-from medactuary.filing.workspace import Workspace
 from medactuary.version import __version__
+from medactuary.workspace.workspace import Workspace
 from medactuary_desktop.dialogs import ErrorDialog
 from medactuary_desktop.theme import apply_theme, icon
 from medactuary_desktop.user_profile import Settings, log, log_failure, start_log
@@ -85,7 +85,7 @@ def show_unexpected(kind: type[BaseException], error: BaseException, trace: Trac
 
 
 def _write_report(file: Path, target: Path) -> int:
-    from medactuary.filing.opening import is_filing, open_filing
+    from medactuary.workbook.opening import is_filing, open_filing
     from medactuary_desktop.pdf import write_pdf
 
     if target.suffix.lower() != ".pdf":  # a slip here must not overwrite a workbook

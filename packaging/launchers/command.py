@@ -2,6 +2,6 @@
 
 import sys
 
-from medactuary.cli import main
+from medactuary.commands import main
 
 sys.exit(main())

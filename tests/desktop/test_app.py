@@ -8,10 +8,10 @@ import pytest
 from PySide6.QtWidgets import QApplication
 
 import medactuary
-from medactuary.filing.contents import Filing
-from medactuary.filing.loading import load_workspace
-from medactuary.filing.saving import save_filing
 from medactuary.methods import method_named
+from medactuary.workbook.saving import save_filing
+from medactuary.workspace.filing import Filing
+from medactuary.workspace.loading import load_workspace
 from medactuary_desktop import app
 from medactuary_desktop.dialogs import ErrorDialog
 from medactuary_desktop.user_profile import log, start_log

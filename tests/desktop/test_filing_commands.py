@@ -6,7 +6,7 @@ import sys
 import openpyxl
 import pytest
 
-from medactuary.filing.opening import open_filing
+from medactuary.workbook.opening import open_filing
 from medactuary_desktop.results.report_dialog import ReportDialog
 from medactuary_desktop.theme import DARK, colours
 from support.clicks import choose, dialog_of, in_view, keys, open_tab, pick, press, type_in, type_in_cell

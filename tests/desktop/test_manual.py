@@ -7,7 +7,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QApplication
 
 from medactuary.analysis import Check, Report
-from medactuary.filing.opening import open_filing
+from medactuary.workbook.opening import open_filing
 from medactuary_desktop.results.report_dialog import ReportDialog
 from medactuary_desktop.window.cover_dialog import CoverDialog
 from medactuary_resources import HELP
@@ -42,9 +42,11 @@ def test_every_shortcut_of_the_menus_is_in_the_manual(window):
 
 def test_help_runs_the_self_test_and_saves_its_record(window, user, monkeypatch, tmp_path):
     report = Report(checks=(Check("reference", "Reference answers", "fail", "One differs."),))
-    monkeypatch.setattr("medactuary.self_test.self_test", lambda progress: report)  # it has tests of its own
     monkeypatch.setattr(
-        "medactuary.self_test.write_record", lambda shown, path: path.write_text(shown.verdict)
+        "medactuary.review.self_test.self_test", lambda progress: report
+    )  # it has tests of its own
+    monkeypatch.setattr(
+        "medactuary.review.self_test.write_record", lambda shown, path: path.write_text(shown.verdict)
     )
     choose(window, "Help", "Self-test")
     window.settle()
@@ -53,7 +55,7 @@ def test_help_runs_the_self_test_and_saves_its_record(window, user, monkeypatch,
     user.files.append(tmp_path / "record.txt")
     press(dialog, "Save the record…")
     window.settle()
-    assert (tmp_path / "record.txt").read_text() == "Failed: Reference answers."
+    assert (tmp_path / "record.txt").read_text() == "Failed. Read the check 'Reference answers'."
 
 
 def test_the_tutorial(window, user, tmp_path):

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from medactuary.analysis import Column, Format, Headline, InputError, Report, Table
-from medactuary.filing.contents import Cover, Filing
-from medactuary.filing.examples import examples_of, load_example
 from medactuary.methods import method_named
+from medactuary.workspace.examples import examples_of, load_example
+from medactuary.workspace.filing import Cover, Filing
 from medactuary_desktop.jobs import JobRunner
 from medactuary_desktop.pdf import PdfExport, write_pdf
 from support import missing

@@ -10,11 +10,11 @@ from pathlib import Path
 from python_calamine import CalamineWorkbook
 
 from medactuary.analysis import silent
-from medactuary.filing.contents import Cover
-from medactuary.filing.layout.sheet import SheetNames
-from medactuary.filing.layout.whole import Layout
-from medactuary.filing.layout.workings import working_sheets
-from medactuary.filing.xlsx.writing import write_workbook
+from medactuary.workbook.layout.sheet import SheetNames
+from medactuary.workbook.layout.whole import Layout
+from medactuary.workbook.layout.workings import working_sheets
+from medactuary.workbook.xlsx.writing import write_workbook
+from medactuary.workspace.filing import Cover
 from support import missing
 
 _MAC = "/Applications/LibreOffice.app/Contents/MacOS/soffice"

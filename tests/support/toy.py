@@ -36,9 +36,9 @@ from medactuary.analysis import (
     option,
     seed_option,
 )
-from medactuary.filing.contents import Cover, Filing
-from medactuary.filing.loading import load_workspace
-from medactuary.filing.xlsx.package import RELATION_ID, Package
+from medactuary.workbook.xlsx.package import RELATION_ID, Package
+from medactuary.workspace.filing import Cover, Filing
+from medactuary.workspace.loading import load_workspace
 
 COVER = Cover("Acme & Sons", "2025-12-31", "Annual filing", "A. Author", notes="One\nTwo")
 

@@ -1,4 +1,4 @@
-"""The vocabulary that methods, importing, filing and the window share. Internal: see medactuary.__all__."""
+"""The vocabulary that every other package shares. Internal: see medactuary.__all__."""
 
 from medactuary.analysis.arithmetic import normal_quantile, places, ratio, thinned
 from medactuary.analysis.arrays import Bools, Floats, Ints
@@ -18,12 +18,14 @@ from medactuary.analysis.charts import (
 )
 from medactuary.analysis.formats import Format, counted, decimals_for, listed, show, show_level
 from medactuary.analysis.inputs import CheckedTable, Inputs, Timeline, joined
+from medactuary.analysis.memory import remembered
 from medactuary.analysis.method import Method
-from medactuary.analysis.notices import InputError, Level, Notice, Place
+from medactuary.analysis.notices import Fix, InputError, Level, Notice, Place, with_flags
 from medactuary.analysis.options import Option, Options, option, seed_option
 from medactuary.analysis.parallel import in_batches, thread_count
+from medactuary.analysis.personal import WITHHELD, personal
 from medactuary.analysis.progress import Cancelled, Progress, portion, silent
-from medactuary.analysis.report import Check, Column, Headline, Report, Status, Table
+from medactuary.analysis.report import Check, Column, Headline, Part, Report, Status, Table
 from medactuary.analysis.roles import InputTable, Kind, Role
 from medactuary.analysis.wording import ALL, NO_WORKINGS, idle_options, show_money
 from medactuary.analysis.workings import MOST_WORKING_ROWS, Step, Working
@@ -33,6 +35,7 @@ __all__ = [
     "GREY",
     "MOST_WORKING_ROWS",
     "NO_WORKINGS",
+    "WITHHELD",
     "Axis",
     "Band",
     "Bars",
@@ -42,6 +45,7 @@ __all__ = [
     "Check",
     "CheckedTable",
     "Column",
+    "Fix",
     "Floats",
     "Format",
     "Headline",
@@ -59,6 +63,7 @@ __all__ = [
     "Notice",
     "Option",
     "Options",
+    "Part",
     "Place",
     "Points",
     "Progress",
@@ -79,9 +84,11 @@ __all__ = [
     "listed",
     "normal_quantile",
     "option",
+    "personal",
     "places",
     "portion",
     "ratio",
+    "remembered",
     "seed_option",
     "show",
     "show_level",
@@ -89,4 +96,5 @@ __all__ = [
     "silent",
     "thinned",
     "thread_count",
+    "with_flags",
 ]

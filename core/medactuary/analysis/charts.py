@@ -9,6 +9,7 @@ from typing import Literal
 
 from medactuary.analysis.arrays import Floats
 from medactuary.analysis.formats import Format
+from medactuary.analysis.personal import split_marks
 
 GREY = -1
 
@@ -127,6 +128,13 @@ class Chart:
     stacked: bool = False
     # Shows single people's figures, so it goes when a filing leaves member-level rows out.
     member_level: bool = False
+    # For figures from member-level data: the fewest people behind anything that it draws.
+    people: int | None = None
+    # The note without its `personal` values, if it has any.
+    public: str = ""
+
+    def __post_init__(self) -> None:
+        split_marks(self, "note")
 
 
 def filed_charts(charts: tuple[Chart, ...], views: int = 3) -> list[Chart]:

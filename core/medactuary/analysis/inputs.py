@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -44,6 +45,8 @@ class CheckedTable:
     timelines: Mapping[str, Timeline] = field(default_factory=dict)
     # The user's headers for each mapped role.
     headers: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    # See `remembered`.
+    memory: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
 
     def __len__(self) -> int:
         return len(self.frame)

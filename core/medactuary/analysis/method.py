@@ -34,6 +34,8 @@ class Method:
     assumptions: tuple[str, ...]
     limits: tuple[str, ...]
     reference: str
+    # The few that matter, for a short report, as "table:NAME" or "chart:NAME" in the order of reading.
+    exhibits: tuple[str, ...] = ()
 
     def table(self, name: str) -> InputTable:
         for table in self.tables:

@@ -4,7 +4,7 @@ import csv
 import io
 import math
 import re
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Collection, Hashable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from difflib import get_close_matches
 from functools import cache
@@ -13,6 +13,7 @@ from typing import Any, NoReturn, Self, TypeVar, cast, get_args, get_origin, get
 
 import numpy as np
 
+from medactuary.analysis.inputs import Inputs
 from medactuary.analysis.notices import InputError, Place
 
 T = TypeVar("T")
@@ -40,6 +41,11 @@ class Option:
     section: str = ""
     # Whether it has any effect, given the other options.
     applies: Callable[[Any], bool] | None = None
+    # A better value than the released default, or a quick function (inputs, options) that gives one.
+    # Such a function sees the options declared before it at their recommended values; None keeps the default.
+    recommended: Any = None
+    # For that function: when it recommends what, in words.
+    recommended_when: str = ""
     name: str = ""
     type: type = str
     many: bool = False
@@ -155,6 +161,21 @@ class Options:
                 remedy = f"Did you mean {near[0]}?" if near else f"The options are {', '.join(names)}."
                 raise InputError("unknown-option", f"There is no option '{name}'.", remedy)
         return replace(self, **changes)
+
+    @classmethod
+    def recommendable(cls) -> frozenset[str]:
+        return frozenset(name for name, item in cls.declared().items() if item.recommended is not None)
+
+    def as_recommended(self, inputs: Inputs | None, names: Collection[str]) -> Self:
+        """A copy with these options as recommended. One that depends on the data waits for `inputs`."""
+        options = self
+        for name, declared in self.declared().items():
+            if name in names:
+                value = declared.recommended
+                if callable(value):
+                    value = None if inputs is None else value(inputs, options)
+                options = replace(options, **{name: declared.default if value is None else value})
+        return options
 
 
 @cache

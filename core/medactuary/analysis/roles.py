@@ -8,6 +8,7 @@ from typing import Literal
 class Kind(StrEnum):
     LABEL = "label"  # text; an ordered Categorical in natural order
     PERIOD = "period"  # text; an ordered Categorical in time order, with a Timeline
+    DATE = "date"  # datetime64[s] at midnight; NaT for a blank
     NUMBER = "number"  # float64
     FLAG = "flag"  # pandas' nullable boolean
     EITHER = "either"  # NUMBER if the column holds numbers, else LABEL
@@ -33,6 +34,10 @@ class Role:
     maximum: float | None = None
     # When rows are added up, this number is averaged with the named role as weight instead of summed.
     weighted_by: str = ""
+    # An id that ties rows together, such as a member, family or claim. NULL and the like are no such id.
+    key: bool = False
+    # A number that may be given in several columns, which are then added up.
+    adds: bool = False
 
 
 @dataclass(frozen=True)
@@ -52,6 +57,12 @@ class InputTable:
     one_of: tuple[str, ...] = ()
     # Rows about single people, which a filing may leave out.
     member_level: bool = False
+    # Each row is one whole claim or episode, so copies of a row and a claim's several lines are faults.
+    whole_claims: bool = False
+    # The rows are those of one year.
+    one_year: bool = False
+    # Every column is meant to act, so one that is not used gets a warning.
+    terms: bool = False
 
     def role(self, name: str) -> Role:
         return {role.name: role for role in self.roles}[name]

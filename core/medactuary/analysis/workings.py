@@ -37,6 +37,8 @@ class Working:
     note: str = ""
     # Rows about single people. A filing without them also drops the workings that refer to them.
     member_level: bool = False
+    # For figures from member-level data: the fewest people behind any row.
+    people: int | None = None
 
     def __len__(self) -> int:
         return next(len(step.values) for step in self.steps if step.values is not None)

@@ -9,7 +9,7 @@ import numpy as np
 
 from medactuary.analysis import Ints
 from medactuary.importing.cells import column_number, letters
-from medactuary.importing.strips import Strip
+from medactuary.importing.coded_columns import Strip
 
 _CORNER = r"\$?([A-Za-z]{1,3})(?:\$?([1-9][0-9]{0,8}))?"
 _AREA = re.compile(rf"{_CORNER}(?::{_CORNER})?")

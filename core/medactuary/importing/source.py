@@ -12,8 +12,8 @@ import pandas as pd
 
 from medactuary.analysis import Bools, InputTable, Ints, Kind, Notice, Place, Progress, silent
 from medactuary.importing.cells import Cells, address, as_objects, objects, pieces, text_of
+from medactuary.importing.coded_columns import Places, Strip
 from medactuary.importing.grid import Area, Dialect
-from medactuary.importing.strips import Places, Strip
 from medactuary.importing.values.labels import read_labels
 
 

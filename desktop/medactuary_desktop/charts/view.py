@@ -82,7 +82,7 @@ class ChartView(QWidget):
 
     def save(self, path: Path) -> None:
         """As SVG if the name says so, else as PNG."""
-        from medactuary.filing.atomic import atomic_write
+        from medactuary.workbook.atomic import atomic_write
 
         if self.chart is None:
             return

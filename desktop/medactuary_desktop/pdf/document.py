@@ -9,10 +9,10 @@ from PySide6.QtGui import QPageSize, QPainter, QPdfWriter, QPicture
 
 from medactuary import __version__
 from medactuary.analysis import Chart, Progress, Report, filed_charts, listed, portion
-from medactuary.filing.atomic import atomic_write
-from medactuary.filing.audit import audit_tables
-from medactuary.filing.contents import Filing
-from medactuary.filing.workspace import Workspace
+from medactuary.workbook.atomic import atomic_write
+from medactuary.workbook.audit import audit_tables
+from medactuary.workspace.filing import Filing
+from medactuary.workspace.workspace import Workspace
 from medactuary_desktop.numbers import local
 from medactuary_desktop.pdf.pages import (
     ACCENT,

@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QPicture
 
 from medactuary.analysis import Chart, InputError, filed_charts, portion, silent
-from medactuary.filing.contents import Filing
+from medactuary.workspace.filing import Filing
 from medactuary_desktop.charts import picture_of
 from medactuary_desktop.jobs import Job, JobRunner
 from medactuary_desktop.pdf.document import Section, write_document

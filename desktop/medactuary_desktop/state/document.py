@@ -7,9 +7,9 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 from medactuary.analysis import Progress
-from medactuary.filing.contents import Cover, Filing
-from medactuary.filing.workspace import Workspace
 from medactuary.methods import all_methods
+from medactuary.workspace.filing import Cover, Filing
+from medactuary.workspace.workspace import Workspace
 from medactuary_desktop.jobs import JobRunner
 from medactuary_desktop.state.activity import Activity
 from medactuary_desktop.state.tab import TabController
@@ -76,7 +76,7 @@ class Document(QObject):
         filing, member_rows = self.filing, self.member_rows is not False
 
         def work(progress: Progress) -> Filing:
-            from medactuary.filing.saving import save_filing  # keeps openpyxl out of the start
+            from medactuary.workbook.saving import save_filing  # keeps openpyxl out of the start
 
             return save_filing(filing, path, member_rows=member_rows, replace=overwrite, progress=progress)
 

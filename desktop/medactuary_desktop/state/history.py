@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from medactuary.filing.workspace import Workspace
+from medactuary.workspace.workspace import Workspace
 
 _MOST_STEPS = 100
 _LEAST_STEPS = 5

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from medactuary.analysis import InputError, InputTable, Method, Progress, portion
-from medactuary.filing.workspace import Workspace
 from medactuary.importing import (
     Book,
     ImportedTable,
@@ -15,6 +14,7 @@ from medactuary.importing import (
     match_sheets,
     open_book,
 )
+from medactuary.workspace.workspace import Workspace
 
 
 @dataclass(frozen=True)

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, QTimer
 
 from medactuary.analysis import Progress
-from medactuary.filing.contents import Filing
+from medactuary.workspace.filing import Filing
 from medactuary_desktop.state.activity import Activity
 from medactuary_desktop.state.document import Document, same_work
 from medactuary_desktop.user_profile import profile_folder
 
 if TYPE_CHECKING:
-    from medactuary.filing.recovery import Recovery
+    from medactuary_desktop.state.recovery import Recovery
 
 _PAUSE = 3000  # milliseconds after a change
 _LONGEST = 120_000
@@ -42,7 +42,7 @@ class SafetyCopy(QObject):
 
     @cached_property
     def _recovery(self) -> "Recovery":
-        from medactuary.filing.recovery import Recovery  # keeps openpyxl out of the start
+        from medactuary_desktop.state.recovery import Recovery  # keeps openpyxl out of the start
 
         return Recovery(self._folder)
 

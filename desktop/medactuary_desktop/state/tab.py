@@ -8,9 +8,9 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 
 from medactuary.analysis import InputError, Method, Notice, Options, Place, Progress
-from medactuary.filing.examples import Example, load_example
-from medactuary.filing.workspace import Workspace
 from medactuary.importing import ImportedTable, Recipe, SourceTable, check_source
+from medactuary.workspace.examples import Example, load_example
+from medactuary.workspace.workspace import Workspace
 from medactuary_desktop.jobs import JobRunner
 from medactuary_desktop.state.activity import Activity
 from medactuary_desktop.state.history import History

@@ -8,8 +8,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from medactuary.analysis import InputTable, Kind, Role
-from medactuary.filing.workspace import Workspace
 from medactuary.importing import Recipe, SourceTable
+from medactuary.workspace.workspace import Workspace
 
 
 def blank_source(spec: InputTable, workspace: Workspace) -> SourceTable:

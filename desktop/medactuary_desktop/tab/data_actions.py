@@ -8,8 +8,8 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QMenu, QWidget
 
 from medactuary.analysis import InputTable, Progress, portion
-from medactuary.filing.examples import examples_of
 from medactuary.importing import Book, ImportedTable, Recipe, book_from_text, open_book
+from medactuary.workspace.examples import examples_of
 from medactuary_desktop import dialogs
 from medactuary_desktop.state.reading import Reading, Unguessed, read_book, read_replacement, read_table
 from medactuary_desktop.state.tab import TabController
@@ -95,7 +95,7 @@ class DataActions(QObject):
             return
 
         def work(progress: Progress) -> None:
-            from medactuary.filing.template import write_template  # keeps openpyxl out of the start
+            from medactuary.workbook.template import write_template  # keeps openpyxl out of the start
 
             write_template(method, path)
 

@@ -4,7 +4,7 @@ from dataclasses import fields
 
 from PySide6.QtWidgets import QCheckBox, QDialog, QFormLayout, QLineEdit, QPlainTextEdit, QWidget
 
-from medactuary.filing.contents import Cover
+from medactuary.workspace.filing import Cover
 from medactuary_desktop.state.document import Document
 from medactuary_desktop.widgets import button, column, ems, framed, label, row, scrolled, size_to, words
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Qt
 
 from medactuary.analysis import InputError, Notice, Progress
-from medactuary.filing.contents import Filing
+from medactuary.workspace.filing import Filing
 from medactuary_desktop import dialogs
 from medactuary_desktop.results.checks import TONES
 from medactuary_desktop.state.document import same_work
@@ -22,7 +22,7 @@ _MOST_NOTICES = 4
 
 
 def read_filing(path: Path, progress: Progress) -> Filing:
-    from medactuary.filing.opening import open_filing  # keeps openpyxl out of the start
+    from medactuary.workbook.opening import open_filing  # keeps openpyxl out of the start
 
     return open_filing(path, progress=progress)
 
@@ -30,7 +30,7 @@ def read_filing(path: Path, progress: Progress) -> Filing:
 def _is_filing(path: Path) -> bool:
     if path.suffix.lower() not in (".xlsx", ".xlsm"):
         return False
-    from medactuary.filing.opening import is_filing
+    from medactuary.workbook.opening import is_filing
 
     return is_filing(path)
 

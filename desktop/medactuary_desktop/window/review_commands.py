@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject
 
 from medactuary.analysis import Progress, Report, listed, portion
-from medactuary.filing.contents import Filing
+from medactuary.workspace.filing import Filing
 from medactuary_desktop import dialogs
 from medactuary_desktop.results.report_dialog import ReportDialog
 from medactuary_desktop.widgets import Offer
@@ -57,7 +57,7 @@ class ReviewCommands(QObject):
 
     def self_test(self) -> None:
         def work(progress: Progress) -> Report:
-            from medactuary.self_test import self_test
+            from medactuary.review.self_test import self_test
 
             return self_test(progress)
 
@@ -67,7 +67,7 @@ class ReviewCommands(QObject):
         self._document.activity.start("review", "Testing", work, done)
 
     def _save_record(self, report: Report) -> None:
-        from medactuary.self_test import write_record
+        from medactuary.review.self_test import write_record
 
         suggestion = self._window.settings.folder / "MedActuary self-test.txt"
         if path := dialogs.file_to_write(self._window, "Save the record", suggestion, "Text (*.txt)"):
@@ -80,7 +80,7 @@ class ReviewCommands(QObject):
 
     def _verify(self, path: Path, data: Mapping[str, Path]) -> None:
         def work(progress: Progress) -> tuple[Report, dict[str, str]]:
-            from medactuary.filing.verify import verify_filing
+            from medactuary.review.verify import verify_filing
 
             report = verify_filing(path, data=data, progress=progress)
             if data or not any(check.code == "needs-data" for check in report.checks):
@@ -118,7 +118,7 @@ class ReviewCommands(QObject):
 
     def _compare(self, title: str, *sides: Filing | Path) -> None:
         def work(progress: Progress) -> Report:
-            from medactuary.filing.compare import compare_filings
+            from medactuary.review.compare import compare_filings
 
             before, after = (
                 read_filing(side, portion(progress, number / 2, (number + 1) / 2))

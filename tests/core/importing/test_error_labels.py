@@ -3,11 +3,11 @@
 import openpyxl
 import pytest
 
-from medactuary.filing.contents import Filing
-from medactuary.filing.loading import load_workspace
-from medactuary.filing.opening import open_filing
-from medactuary.filing.saving import save_filing
 from medactuary.methods import method_named
+from medactuary.workbook.opening import open_filing
+from medactuary.workbook.saving import save_filing
+from medactuary.workspace.filing import Filing
+from medactuary.workspace.loading import load_workspace
 
 
 def loaded_and_reopened(folder, kind):

@@ -9,10 +9,10 @@ import pandas as pd
 
 from medactuary.analysis import Bools, InputError, InputTable, Kind, Level, Notice, Place, Progress, Role
 from medactuary.importing.cells import ERROR_MARK, ERRORS, FAILED_CELLS, UNSAVED, pieces, texts_of
+from medactuary.importing.coded_columns import Strip
 from medactuary.importing.mapping import find_column
 from medactuary.importing.recipe import Recipe
 from medactuary.importing.source import SourceTable
-from medactuary.importing.strips import Strip
 from medactuary.importing.values.labels import Labels, read_labels
 from medactuary.importing.values.numbers import Numbers, marks_shown, read_numbers
 

@@ -8,8 +8,8 @@ import numpy as np
 from medactuary.analysis import Bools, Floats, Ints, Kind, counted, listed
 from medactuary.importing.cells import pieces, quoted
 from medactuary.importing.checks.reader import Reader
+from medactuary.importing.coded_columns import Strip
 from medactuary.importing.recipe import how_to_set
-from medactuary.importing.strips import Strip
 from medactuary.importing.words import hints_at_total, is_total, totalled
 
 # A row's figures must be at least so many times their common unit before a match is more than chance.

@@ -4,10 +4,10 @@ import numpy as np
 
 from medactuary.analysis import Ints, Progress, portion
 from medactuary.importing.cells import Cells, as_objects, objects, pieces
+from medactuary.importing.coded_columns import Strip, written
 from medactuary.importing.cutting.headers import column_names
 from medactuary.importing.cutting.layout import Layout
 from medactuary.importing.source import Extent, Origin, SourceTable, unique_headers
-from medactuary.importing.strips import Strip, written
 from medactuary.importing.values.numbers import is_number
 
 

@@ -10,12 +10,12 @@ import pandas as pd
 
 from medactuary.analysis import InputError, InputTable, Kind, Notice, Place, counted, listed
 from medactuary.importing.cells import Cells, as_objects, column_number, letters, name_key, objects
+from medactuary.importing.coded_columns import Places
 from medactuary.importing.cutting.layout import Layout
 from medactuary.importing.files import limits
 from medactuary.importing.mapping import map_roles, role_keys
 from medactuary.importing.recipe import Recipe, how_to_set
 from medactuary.importing.source import Origin, SourceTable, unique_headers
-from medactuary.importing.strips import Places
 from medactuary.importing.values.moments import fiscal_year, read_moment
 from medactuary.importing.words import is_total
 

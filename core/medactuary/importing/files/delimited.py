@@ -11,11 +11,11 @@ import numpy as np
 
 from medactuary.analysis import InputError, Place, Progress
 from medactuary.importing.cells import address, pieces, quoted
+from medactuary.importing.coded_columns import StripBuilder
 from medactuary.importing.files import limits
 from medactuary.importing.files.encodings import choose_encoding, undecodable
 from medactuary.importing.grid import Dialect, Grid
 from medactuary.importing.recipe import SEPARATORS
-from medactuary.importing.strips import StripBuilder
 from medactuary.importing.values.numbers import is_number
 
 _SAMPLE = 1 << 17

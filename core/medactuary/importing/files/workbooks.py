@@ -12,6 +12,7 @@ from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, Shee
 
 from medactuary.analysis import Cancelled, InputError, Progress, portion
 from medactuary.importing.cells import ERROR_MARK, FAILED_CELLS, PIECE, letters
+from medactuary.importing.coded_columns import Strip, StripBuilder
 from medactuary.importing.files import limits
 from medactuary.importing.files.ods import OdsInspector
 from medactuary.importing.files.package import blocks, check_archive
@@ -20,7 +21,6 @@ from medactuary.importing.files.xls import XlsInspector
 from medactuary.importing.files.xlsb import XlsbInspector
 from medactuary.importing.files.xlsx import XlsxInspector
 from medactuary.importing.grid import Grid
-from medactuary.importing.strips import Strip, StripBuilder
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 

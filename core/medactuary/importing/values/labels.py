@@ -12,7 +12,7 @@ import pandas as pd
 
 from medactuary.analysis import Bools, Ints, Progress, silent
 from medactuary.importing.cells import Cells, objects, pieces, texts_of
-from medactuary.importing.strips import Strip, written
+from medactuary.importing.coded_columns import Strip, written
 
 _BELOW = r"<=?|≤|\b(?:under|below|less than|up to|unter|bis|moins de|tot|jonger dan|até|hasta|menos de)"
 _ABOVE = r">=?|≥|\b(?:over|above|more than|from|über|ab|plus de|vanaf|mais de|más de)"

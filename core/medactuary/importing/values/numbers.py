@@ -11,7 +11,7 @@ import numpy as np
 
 from medactuary.analysis import Bools, Floats, Progress, silent
 from medactuary.importing.cells import PIECE
-from medactuary.importing.strips import Strip
+from medactuary.importing.coded_columns import Strip
 
 _LARGEST = 1e100  # beyond it, squares and sums overflow
 _CODES = (

@@ -17,6 +17,7 @@ COSTS = InputTable(
             "The cost as it was recorded.",
             synonyms=("costs", "amount", "claim amount", "claim cost", "claim size", "loss", "severity"),
             blank="not known, so the row is left out",
+            adds=True,
             maximum=LARGEST_AMOUNT,
         ),
         Role(
@@ -45,6 +46,7 @@ COSTS = InputTable(
         ),
     ),
     member_level=True,
+    whole_claims=True,
 )
 
 

@@ -10,6 +10,7 @@ _MEMBER = Role(
     Kind.LABEL,
     "Who is insured.",
     synonyms=("member_id", "member_no", "member_number", "person_id", "insured_id", "patient_id"),
+    key=True,
 )
 _FAMILY = Role(
     "family",
@@ -18,6 +19,7 @@ _FAMILY = Role(
     required=False,
     synonyms=("family_id", "family_no", "family_number", "household", "household_id"),
     blank="a family of one",
+    key=True,
 )
 _EXPOSURE = Role(
     "exposure",
@@ -74,11 +76,14 @@ _TABLES = (
                 "The full cost of the episode, before deductibles and caps.",
                 synonyms=("cost", "expenditure", "allowed", "allowed_amount", "claim_amount"),
                 blank="cost not known",
+                adds=True,
                 minimum=-1e15,
                 maximum=1e15,
             ),
         ),
         member_level=True,
+        whole_claims=True,
+        one_year=True,
     ),
     InputTable(
         "benefits",
@@ -95,6 +100,7 @@ _TABLES = (
         ),
         required=False,
         repeats="refuse",
+        terms=True,
     ),
     InputTable(
         "portfolio",

@@ -1,0 +1,1 @@
+"""Rule sets and the formulas that they fix, for any method."""

@@ -1,0 +1,1 @@
+"""What a reviewer runs: verify, compare and the self-test."""

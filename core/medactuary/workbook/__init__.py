@@ -1,0 +1,1 @@
+"""The stored format: a filing as a workbook, and back."""

@@ -1,0 +1,117 @@
+"""Makes version_1.xlsx, the workbook that every later release must open, and the summary that it must give.
+
+    python tests/core/workbook/make_version_1.py
+
+Once format 1 is released, never run this again: a new format gets a new pair of files.
+The data are cut from the examples, whose credits the workbook's audit record gives.
+"""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from medactuary.analysis import filed_charts
+from medactuary.importing import check_source
+from medactuary.methods import all_methods
+from medactuary.workbook.saving import save_filing
+from medactuary.workspace.examples import examples_of, load_example
+from medactuary.workspace.filing import Cover, Filing
+
+WORKBOOK = Path(__file__).with_name("version_1.xlsx")
+SUMMARY = WORKBOOK.with_suffix(".json")
+# The role by which an example is cut, and how many of its labels stay.
+_KEPT = {
+    "credibility": ("group", 4),
+    "premium": ("class", 2),
+    "severity": ("group", 2),
+    "solvency": ("member", 150),
+}
+_QUICK = {
+    "premium": {"draws": 1000, "backtest_most": 3},
+    "severity": {"resamples": 1000, "replicates": 100},
+    "solvency": {"years": 2000, "curves": "linear"},
+}
+
+
+def small_filing():
+    """The first example of each method, cut down and computed."""
+    workspaces = []
+    for method in all_methods():
+        workspace = load_example(method, examples_of(method)[0])
+        if method.name in _KEPT:
+            role, count = _KEPT[method.name]
+            kept = workspace.inputs[method.tables[0].name].labels(role)[:count]
+            for table in workspace.tables.values():
+                if table.checked.has(role):
+                    labels = table.typed().columns[table.source.headers.index(table.recipe.mapping[role][0])]
+                    source = table.source.without_rows(
+                        row for row, label in enumerate(labels) if label not in set(kept)
+                    )
+                    workspace = workspace.with_table(check_source(source, table.spec, table.recipe))
+        workspace = replace(
+            workspace, options=workspace.options.updated(_QUICK.get(method.name, {}))
+        ).computed()
+        # LibreOffice is slow over charts.
+        report = replace(
+            workspace.result.report, charts=tuple(filed_charts(workspace.result.report.charts, views=1)[:3])
+        )
+        workspaces.append(replace(workspace, result=replace(workspace.result, report=report)))
+    return Filing(
+        tuple(workspaces), Cover("Example Health", "2025-12-31", "A workbook of format 1", status="Final")
+    )
+
+
+def summary(filing):
+    """Plain values by their paths, which no change to the program's classes can move."""
+    found = {"entity": filing.cover.entity, "status": filing.cover.status}
+    for workspace in filing.workspaces:
+        report, facts = (
+            workspace.current.report,
+            {"credit": workspace.credit, "at": workspace.result.computed_at},
+        )
+        facts |= {f"option/{name}": text for name, text in workspace.options.settings().items()}
+        for name, table in workspace.tables.items():
+            facts[f"input/{name}"] = f"{table.record.file} {len(table.checked)} {table.record.fingerprint}"
+            facts |= {f"read/{name}/{key}": text for key, text in table.recipe.settings().items()}
+        facts |= {f"headline/{item.label}": item.value for item in report.headlines}
+        facts |= {f"check/{item.title}": f"{item.status} {item.text}" for item in report.checks}
+        facts |= {f"notice/{at}": f"{item.level} {item}" for at, item in enumerate(report.notices)}
+        for table in report.tables:
+            facts |= {
+                f"table/{table.name}/{item.name}": _total(table.frame[item.name], item.format)
+                for item in table.columns
+            }
+        for at, chart in enumerate(report.charts):
+            arrays = [
+                value
+                for layer in chart.layers
+                for value in vars(layer).values()
+                if isinstance(value, np.ndarray)
+            ]
+            facts[f"chart/{at}/{chart.name}/{chart.view}"] = sum(map(_total, arrays))
+        for working in report.workings:
+            for step in working.steps:
+                facts[f"working/{working.name}/{step.name}"] = (
+                    step.formula if step.values is None else _total(step.values, step.format)
+                )
+        found |= {f"{workspace.method.name}/{key}": value for key, value in facts.items()}
+    return found
+
+
+def _total(values, format=None):
+    if format is not None and not format.numeric:
+        return sum(
+            len(value) if isinstance(value, str) else value is True
+            for value in np.asarray(values, dtype=object)
+        )
+    sizes = np.abs(np.asarray(values, dtype=float))
+    return float(sizes[np.isfinite(sizes)].sum())
+
+
+if __name__ == "__main__":
+    filing = small_filing()
+    WORKBOOK.unlink(missing_ok=True)
+    save_filing(filing, WORKBOOK)
+    SUMMARY.write_text(json.dumps(summary(filing), indent=0) + "\n", encoding="utf-8")

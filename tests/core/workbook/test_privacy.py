@@ -1,0 +1,106 @@
+"""A filing without member-level rows has nothing about single people, seen or hidden."""
+
+from dataclasses import replace
+
+import pytest
+
+from medactuary.analysis import Notice
+from medactuary.workbook.opening import open_filing
+from medactuary.workbook.privacy import without_members
+from medactuary.workbook.saving import save_filing
+from medactuary.workspace.filing import Filing
+from medactuary.workspace.loading import load_workspace
+from support import toy
+from support.toy import edited
+
+
+def leaks(path):
+    """Any id, and any cost at full precision or as a sentence would show the largest and the first."""
+    costs, text = toy.claims()["cost"], toy.unpacked(path)
+    shown = (f"{costs.max():,.2f}", f"{costs.max():,.0f}", f"cost {costs[0]:,.0f}")
+    return [secret for secret in ("M-70", *(f"{cost:.15g}"[:10] for cost in costs), *shown) if secret in text]
+
+
+def test_no_member_reaches_the_file_and_the_results_stay(path, filing, tmp_path):
+    assert len(leaks(path)) == 44
+    saved = save_filing(filing, tmp_path / "lean.xlsx", member_rows=False)
+    assert leaks(saved.path) == []
+    assert saved.workspaces == filing.workspaces
+    assert "Rows about single people are left out: 'Claims'" in toy.unpacked(saved.path)
+    (back,) = open_filing(save_filing(open_filing(saved.path), saved.path).path).workspaces
+    report = back.current.report
+    assert back.fingerprints == filing.workspaces[0].fingerprints
+    assert [table.name for table in report.tables] == ["groups"]
+    assert [working.name for working in report.workings] == ["premiums"]
+    assert "costs" not in {chart.name for chart in report.charts}
+    assert (
+        report.notices[-1].text
+        == "Member [withheld] cost [withheld], and [withheld] cost [withheld], among 40 members."
+    )
+    assert "was left out of this filing" in back.problem.text
+    assert not load_workspace(toy.METHOD, {"claims": toy.claims()}, start=back).outdated
+    assert load_workspace(toy.METHOD, {"claims": toy.claims()[1:]}, start=back).outdated
+
+
+def test_nothing_is_left_of_the_workbook_that_it_replaces(path, tmp_path):
+    with edited(path) as workbook:
+        workbook.create_sheet("Mine")["A1"] = "Kept"
+    elsewhere = save_filing(open_filing(path), tmp_path / "lean.xlsx", member_rows=False)
+    assert [notice.code for notice in elsewhere.notices] == ["own-sheets-not-copied"]
+    assert [notice.code for notice in save_filing(open_filing(path), path, member_rows=False).notices] == [
+        "own-sheets-kept"
+    ]
+    assert (leaks(path), "Kept" in toy.unpacked(path), "Kept" in toy.unpacked(elsewhere.path)) == (
+        [],
+        True,
+        False,
+    )
+
+
+def test_neither_a_filter_on_an_amount_nor_a_note_in_the_file_gives_a_member_away(tmp_path):
+    claims, source = toy.claims(), tmp_path / "claims.csv"
+    source.write_text(
+        f"Claims of Jones' firm, by Doe\n\n{claims.to_csv(index=False)}\nNote: one is Smith's\n"
+    )
+    cost = str(claims["cost"][3])
+    workspace = load_workspace(toy.METHOD, {"claims": source}, read={"drop.cost": cost}).computed()
+    path = save_filing(Filing((workspace,)), tmp_path / "a.xlsx", member_rows=False).path
+    assert workspace.tables["claims"].record.rows_used == 39
+    assert leaks(path) == []
+    assert [name for name in ("Jones", "Doe", "Smith") if name in toy.unpacked(path)] == []
+
+
+def test_neither_a_filter_nor_a_problem_names_a_member(tmp_path):
+    filtered = toy.filing(read={"claims:drop.member": "M-7003", "claims:keep.plan": "A,B"})
+    path = save_filing(filtered, tmp_path / "a.xlsx", member_rows=False).path
+    assert leaks(path) == []
+    assert [rule.column for rule in open_filing(path).workspaces[0].withheld["claims"].recipe.filters] == [
+        "plan"
+    ]
+    assert "names single people and is not filed" in toy.unpacked(path)
+    reloaded = open_filing(path).workspaces[0].with_table(toy.workspace(toy.claims()).tables["claims"])
+    assert reloaded.tables["claims"].notices[0].code == "filter-not-applied"
+    repeated = toy.workspace(toy.claims().iloc[[*range(40), 3]])
+    assert "M-7004" in str(repeated.problem)
+    assert leaks(save_filing(Filing((repeated,)), tmp_path / "b.xlsx", member_rows=False).path) == []
+
+
+@pytest.mark.parametrize(
+    ("text", "screened"),
+    [
+        ("Member 17 and '23' are in 'North'.", "Member [withheld] and [withheld] are in 'North'."),
+        ("17 rows, 23 members and 25% of the plan's costs, from 30 January 1235.", None),
+        (
+            "The largest is 1,234.57, or 1,235; the mean is 987.",
+            "The largest is [withheld], or [withheld]; the mean is 987.",
+        ),
+        ("A reversal of -1234.567 in row 12.", "A reversal of [withheld] in row 12."),
+    ],
+)
+def test_sentences_keep_their_counts_and_lose_ids_and_amounts(text, screened):
+    claims = toy.claims().assign(member=range(1, 41))
+    claims.loc[5, "cost"] = 1234.567
+    workspace = toy.workspace(claims).computed()
+    report = replace(workspace.result.report, notices=(Notice("any", "info", text),))
+    workspace = replace(workspace, result=replace(workspace.result, report=report))
+    assert without_members(workspace).result.report.notices[0].text == (screened or text)
