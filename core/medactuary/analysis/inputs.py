@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from medactuary.analysis.arrays import Bools, Floats, Ints
 from medactuary.analysis.notices import Place
@@ -40,6 +41,8 @@ class CheckedTable:
     locate: Callable[[int, str], Place]
     # The table as a whole.
     place: Place
+    # Finds the rows that equal an earlier row in every column of the source, used or not.
+    copies: Callable[[], Bools]
     # For each mapped role with `many`: its columns under the user's headers, row for row with `frame`.
     several: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     timelines: Mapping[str, Timeline] = field(default_factory=dict)
@@ -56,6 +59,10 @@ class CheckedTable:
 
     def numbers(self, role: str) -> Floats:
         return self.frame[role].to_numpy(dtype=np.float64)
+
+    def dates(self, role: str) -> NDArray[np.datetime64]:
+        """In days; NaT for a blank."""
+        return self.frame[role].to_numpy().astype("datetime64[D]")
 
     def codes(self, role: str) -> Ints:
         """Each row's position in `labels(role)`; -1 for a blank."""

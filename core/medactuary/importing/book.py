@@ -58,7 +58,7 @@ class Book:
         """Every cell of a sheet from A1, with nothing guessed. An Excel error is its text."""
         grid = self.grid(sheet, progress=progress)
         blank = np.full(grid.height, np.nan)
-        return tuple(grid.strips[at].cells() if at in grid.strips else blank for at in range(grid.width))
+        return tuple(grid.columns[at].cells() if at in grid.columns else blank for at in range(grid.width))
 
 
 def open_book(path: Path, *, progress: Progress = silent) -> Book:

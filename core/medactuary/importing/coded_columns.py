@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from medactuary.analysis import Bools, Floats, Ints, Progress, silent
 from medactuary.importing.cells import Cells, objects, pieces, text_of, texts_of
 
-Places = NDArray[np.int8]
+DecimalPlaces = NDArray[np.int8]
 _Codes = NDArray[np.int32]
 
 _CELL_TYPES = frozenset({str, bool, date, datetime, type(None)})
@@ -26,7 +26,7 @@ _ALL_PLAIN = re.compile(rf"(?:{_PLAIN}\n)*+")
 
 
 @dataclass(frozen=True, eq=False)
-class Strip:
+class CodedColumn:
     # NaN where a cell is not a number.
     numbers: Floats
     # Positions in `values`; -1 for a number or a blank.
@@ -34,29 +34,36 @@ class Strip:
     # The distinct texts, dates and truth values. Some may be in no row.
     values: Cells
     # From a text file: how many decimals each number was written with.
-    places: Places | None = None
+    places: DecimalPlaces | None = None
 
     @classmethod
-    def of(cls, cells: Cells, places: Places | None = None, progress: Progress = silent) -> "Strip":
+    def of(
+        cls, cells: Cells, places: DecimalPlaces | None = None, progress: Progress = silent
+    ) -> "CodedColumn":
         if cells.dtype != object:
             return cls(cells, np.broadcast_to(np.int32(-1), len(cells)), objects([]), places)
-        builder = StripBuilder()
+        builder = ColumnBuilder()
         for piece in pieces(len(cells)):
             progress(piece.start / len(cells), "Checking")
             builder.add_values(piece.start, cells[piece].tolist())
-        strip = builder.finish(len(cells), progress)
-        return cls(strip.numbers, strip.codes, strip.values, places)
+        coded = builder.finish(len(cells), progress)
+        return cls(coded.numbers, coded.codes, coded.values, places)
 
     def __len__(self) -> int:
         return len(self.codes)
 
     @property
+    def has_numbers(self) -> bool:
+        """False for a column that is known to hold none."""
+        return self.numbers.strides != (0,)
+
+    @property
     def filled(self) -> Bools:
         return (self.codes >= 0) | ~np.isnan(self.numbers)
 
-    def taken(self, rows: Ints | slice) -> "Strip":
+    def taken(self, rows: Ints | slice) -> "CodedColumn":
         places = None if self.places is None else self.places[rows]
-        return Strip(self.numbers[rows], self.codes[rows], self.values, places)
+        return CodedColumn(self.numbers[rows], self.codes[rows], self.values, places)
 
     def present(self) -> Ints:
         """The positions of those `values` that are in some row."""
@@ -95,14 +102,14 @@ class Strip:
             cells[piece][~np.isnan(numbers)] = numbers[~np.isnan(numbers)]
         return cells
 
-    def with_texts(self, texts: Mapping[int, str]) -> "Strip":
+    def with_texts(self, texts: Mapping[int, str]) -> "CodedColumn":
         """With these rows overwritten."""
         rows = np.fromiter(texts, dtype=np.int64, count=len(texts))
         seen: defaultdict[str, int] = defaultdict(count(len(self.values)).__next__)
         numbers, codes = self.numbers.copy(), self.codes.copy()
         numbers[rows] = np.nan
         codes[rows] = [seen[text] for text in texts.values()]
-        return Strip(numbers, codes, np.append(self.values, objects(list(seen))), self.places)
+        return CodedColumn(numbers, codes, np.append(self.values, objects(list(seen))), self.places)
 
 
 def written(number: float, places: int) -> str:
@@ -111,7 +118,7 @@ def written(number: float, places: int) -> str:
     return text if places and float(text) == number else text_of(number)
 
 
-class StripBuilder:
+class ColumnBuilder:
     """Takes a column piece by piece, so that no long list of Python objects is ever held."""
 
     def __init__(self, from_text: bool = False) -> None:
@@ -119,7 +126,7 @@ class StripBuilder:
         self._seen: defaultdict[Any, int] = defaultdict(count().__next__)
         self._numbers: list[tuple[int, Floats]] = []
         self._codes: list[tuple[int, _Codes]] = []
-        self._places: list[tuple[int, Places]] = []
+        self._places: list[tuple[int, DecimalPlaces]] = []
 
     def add_values(self, start: int, cells: Sequence[Any]) -> None:
         """Typed cells, from a workbook or a table."""
@@ -159,7 +166,7 @@ class StripBuilder:
         if cells[0] != "" or cells.count("") < len(cells):
             self._codes.append((start, np.fromiter(map(self._seen.__getitem__, cells), np.int32, len(cells))))
 
-    def finish(self, height: int, progress: Progress = silent) -> Strip:
+    def finish(self, height: int, progress: Progress = silent) -> CodedColumn:
         numbers = _joined(self._numbers, height, np.float64(np.nan))
         codes = _joined(self._codes, height, np.int32(-1))
         places = _joined(self._places, height, np.int8(0))
@@ -187,10 +194,10 @@ class StripBuilder:
             other &= ~plain
         if not other[:-1].all():
             codes = np.where(other, np.cumsum(other) - 1, -1).astype(np.int32)[codes]
-        return Strip(numbers, codes, values[other[:-1]], places if places.any() else None)
+        return CodedColumn(numbers, codes, values[other[:-1]], places if places.any() else None)
 
 
-def _decimals(lines: str) -> Places:
+def _decimals(lines: str) -> DecimalPlaces:
     signs = np.frombuffer(lines.encode(), dtype=np.uint8)
     ends, points = np.flatnonzero(signs == ord("\n")), np.flatnonzero(signs == ord("."))
     owners = np.searchsorted(ends, points)

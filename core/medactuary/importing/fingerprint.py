@@ -40,6 +40,8 @@ def fingerprint(columns: Mapping[tuple[str, int], Any], progress: Progress) -> s
                 progress(1.0, "Checking")
                 digest.update(json.dumps(np.asarray(column.categories)[piece].tolist()).encode())
             digest.update(column.codes.astype("<i4").data)
+        elif column.dtype.kind == "M":
+            digest.update(column.view("<i8").data)
         else:
             numbers = column if isinstance(column, np.ndarray) else column.to_numpy(float, na_value=np.nan)
             # One spelling for a blank, and for zero.

@@ -9,7 +9,7 @@ import numpy as np
 
 from medactuary.analysis import Ints
 from medactuary.importing.cells import column_number, letters
-from medactuary.importing.coded_columns import Strip
+from medactuary.importing.coded_columns import CodedColumn
 
 _CORNER = r"\$?([A-Za-z]{1,3})(?:\$?([1-9][0-9]{0,8}))?"
 _AREA = re.compile(rf"{_CORNER}(?::{_CORNER})?")
@@ -67,7 +67,7 @@ class Dialect:
 class Grid:
     height: int
     # By column; one that holds nothing is absent.
-    strips: Mapping[int, Strip]
+    columns: Mapping[int, CodedColumn]
     # Top, left, bottom and right.
     merged: tuple[tuple[int, int, int, int], ...] = ()
     hidden_rows: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
@@ -78,10 +78,10 @@ class Grid:
 
     @property
     def width(self) -> int:
-        return max(self.strips, default=-1) + 1
+        return max(self.columns, default=-1) + 1
 
     def value(self, row: int, column: int) -> Any:
-        return self.strips[column].value(row) if column in self.strips and row < self.height else None
+        return self.columns[column].value(row) if column in self.columns and row < self.height else None
 
     def text(self, row: int, column: int) -> str:
-        return self.strips[column].text(row) if column in self.strips and row < self.height else ""
+        return self.columns[column].text(row) if column in self.columns and row < self.height else ""

@@ -57,6 +57,12 @@ SETTINGS = (
         ("point", "comma"),
     ),
     Setting("dates", "Date order", "Of dates such as 01/02/03.", ("dmy", "mdy", "ymd")),
+    Setting(
+        "day_numbers",
+        "Day numbers",
+        "Whose count of days a date such as 21915 is: Excel's from 1900, or that of SAS from 1960.",
+        ("excel", "sas"),
+    ),
     Setting("labels", "Codes", "Columns whose numbers are category codes, where a role takes either."),
     Setting("fill_down", "Fill down", "Columns in which a blank cell stands for the label above it."),
     Setting("totals", "Total rows", "What to do with rows labelled as totals.", ("drop", "keep")),
@@ -96,6 +102,7 @@ class Recipe:
     filters: tuple[Filter, ...] = ()
     # Role to headers. An absent role is guessed; () leaves it unmapped.
     mapping: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    day_numbers: str = ""
 
     def settings(self) -> dict[str, str]:
         """The choices that were made, as text. `Recipe().updated(...)` gives them back."""
@@ -120,7 +127,7 @@ class Recipe:
 
     def for_values(self) -> "Recipe":
         """What still applies once the table has been cut out of its file."""
-        kept = ("decimal", "dates", "labels", "fill_down", "totals", "filters", "mapping")
+        kept = ("decimal", "dates", "day_numbers", "labels", "fill_down", "totals", "filters", "mapping")
         return Recipe(**{key: getattr(self, key) for key in kept})
 
     def _with(self, key: str, text: str) -> "Recipe":

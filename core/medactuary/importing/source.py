@@ -12,7 +12,7 @@ import pandas as pd
 
 from medactuary.analysis import Bools, InputTable, Ints, Kind, Notice, Place, Progress, silent
 from medactuary.importing.cells import Cells, address, as_objects, objects, pieces, text_of
-from medactuary.importing.coded_columns import Places, Strip
+from medactuary.importing.coded_columns import CodedColumn, DecimalPlaces
 from medactuary.importing.grid import Area, Dialect
 from medactuary.importing.values.labels import read_labels
 
@@ -27,7 +27,7 @@ class Origin:
     # Positions in SourceTable.sheets.
     sheets: Ints | int = 0
     # From a text file: the decimals that each number was written with, which a label keeps.
-    places: Places | None = None
+    places: DecimalPlaces | None = None
     # The cells that repeat a merged cell above them.
     copied: Bools | None = None
 
@@ -96,12 +96,14 @@ class SourceTable:
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0
 
-    def strip(self, column: int, progress: Progress = silent) -> Strip:
-        return Strip.of(self.columns[column], self.origins[column].places if self.origins else None, progress)
+    def coded(self, column: int, progress: Progress = silent) -> CodedColumn:
+        return CodedColumn.of(
+            self.columns[column], self.origins[column].places if self.origins else None, progress
+        )
 
     def labels(self, column: int, most: int, *, progress: Progress = silent) -> tuple[str, ...] | None:
         """What a filter on this column can choose from, with '' for a blank; None if there are more."""
-        labels = read_labels(self.strip(column, progress), progress)
+        labels = read_labels(self.coded(column, progress), progress)
         if len(labels.texts) > most:
             return None
         return (*labels.categorical().categories.tolist(), *[""] * bool((labels.codes < 0).any()))

@@ -34,7 +34,7 @@ def with_whole_period(source: SourceTable, spec: InputTable, progress: Progress)
     if not pair or pair[2] in source.headers or not any(role.kind is Kind.PERIOD for role in spec.roles):
         return source
     columns = [source.headers.index(header) for header in pair[:2]]
-    years, parts = (read_labels(source.strip(at, progress), progress) for at in columns)
+    years, parts = (read_labels(source.coded(at, progress), progress) for at in columns)
     if max(len(years.texts), len(parts.texts)) > _MOST_LABELS:
         return source
     # A blank has the code -1.

@@ -10,11 +10,12 @@ import pandas as pd
 
 from medactuary.analysis import CheckedTable, InputError, InputTable, Ints, Kind, Place, Progress, silent
 from medactuary.importing.cells import Cells, pieces
-from medactuary.importing.checks.columns import Parsed, parse
-from medactuary.importing.checks.reader import Reader, Use
+from medactuary.importing.checks.columns import parse
+from medactuary.importing.checks.reader import Parsed, Reader, Use
 from medactuary.importing.checks.repeats import settle_repeats
-from medactuary.importing.checks.rows import select_rows
+from medactuary.importing.checks.row_selection import select_rows
 from medactuary.importing.checks.totals import warn_of_hidden_totals
+from medactuary.importing.equal_rows import copies
 from medactuary.importing.fingerprint import fingerprint
 from medactuary.importing.imported import ImportedTable, ImportRecord
 from medactuary.importing.mapping import map_roles
@@ -48,7 +49,9 @@ def check_source(
         return _checked(table, Reader(source, spec, recipe, progress), left_out)
     except InputError as problem:
         # Without its traceback, which would keep every column that was read.
-        return replace(table, problem=InputError(problem.code, problem.text, problem.remedy, problem.place))
+        return replace(
+            table, problem=InputError(problem.code, problem.text, problem.remedy, problem.place, problem.fix)
+        )
 
 
 def _checked(table: ImportedTable, reader: Reader, left_out: dict[str, int]) -> ImportedTable:
@@ -94,6 +97,7 @@ def _table(
         ),
         lambda row, role: replace(source.place(int(rows[row]), positions[role]), table=name),
         reader.whole,
+        lambda: copies(lambda: map(source.coded, range(len(source.headers))), rows),
         {role: pd.DataFrame(found, index, copy=False) for role, found in several.items()},
         {use.role.name: column.timeline for use, column in parsed.items() if column.timeline},
         {role: headers for role, headers in reader.recipe.mapping.items() if headers},

@@ -2,16 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from medactuary.analysis import Bools, Floats, Ints, Kind, Timeline, counted, listed
 from medactuary.importing.cells import Cells, as_objects, objects, quoted, text_of
-from medactuary.importing.checks.reader import Reader, Use
+from medactuary.importing.checks.date_columns import parse_dates
+from medactuary.importing.checks.reader import Parsed, Reader, Use
 from medactuary.importing.fingerprint import fifteen_digits
 from medactuary.importing.recipe import how_to_set
 from medactuary.importing.values.flags import read_flags
@@ -28,53 +26,50 @@ _SCALED = re.compile(
 _SHORTENED = re.compile(r"[0-9][.,][0-9]+E\+[0-9]{2}")
 
 
-@dataclass(frozen=True, eq=False)
-class Parsed:
-    # For the rows in use: floats, a Categorical or nullable booleans.
-    values: Any
-    # Gives the whole column in a form that reads the same again without the file's conventions.
-    typed: Callable[[], Cells]
-    timeline: Timeline | None = None
-
-
 def parse(reader: Reader, use: Use, keep: Bools, rows: Ints) -> Parsed:
     """`keep` and `rows` both say which rows are in use."""
     reader.refuse_errors(use.column, keep, labels=use.role.kind is Kind.LABEL)
-    if not use.role.blank and (blank := keep & ~reader.strip(use.column).filled).any():
+    if not use.role.blank and (blank := keep & ~reader.coded(use.column).filled).any():
         text = f"The {use.role.name} in '{reader.header(use.column)}' is blank."
         raise reader.fault("blank-cell", text, "Fill it in, or leave the row out.", blank, use.column)
     kind = _kind_of_either(reader, use, keep) if use.role.kind is Kind.EITHER else use.role.kind
-    readers = {Kind.NUMBER: _numbers, Kind.LABEL: _labels, Kind.PERIOD: _periods, Kind.FLAG: _flags}
+    readers = {
+        Kind.NUMBER: _numbers,
+        Kind.LABEL: _labels,
+        Kind.PERIOD: _periods,
+        Kind.FLAG: _flags,
+        Kind.DATE: parse_dates,
+    }
     return readers[kind](reader, use, keep, rows)
 
 
 def _kind_of_either(reader: Reader, use: Use, keep: Bools) -> Kind:
-    header, strip = reader.header(use.column), reader.strip(use.column)
+    header, coded = reader.header(use.column), reader.coded(use.column)
     if use.column in map(reader.find, reader.recipe.labels):
         return Kind.LABEL
     numbers = reader.numbers(use.column)
     numeric = keep & (~np.isnan(numbers.values) | numbers.doubtful | numbers.contrary)
-    words = keep & strip.filled & ~numeric
-    if (keep & strip.where(lambda value: re.fullmatch(r"0[0-9]+", text_of(value)))).any():
+    words = keep & coded.filled & ~numeric
+    if (keep & coded.where(lambda value: re.fullmatch(r"0[0-9]+", text_of(value)))).any():
         return Kind.LABEL  # only codes have leading zeros
     if not words.any():
         return Kind.NUMBER
     # A few numbers among bands, such as 0 before 1-4, are labels; a few words among numbers are slips.
-    kinds = len(np.unique(numbers.values[numeric])), len(np.unique(strip.codes[words]))
+    kinds = len(np.unique(numbers.values[numeric])), len(np.unique(coded.codes[words]))
     if numeric.sum() < words.sum() and kinds[0] <= kinds[1]:
         return Kind.LABEL
-    text = f"'{header}' holds numbers, but also {quoted(strip.value(int(words.argmax())))}."
+    text = f"'{header}' holds numbers, but also {quoted(coded.value(int(words.argmax())))}."
     remedy = f"Correct it or, if the column holds categories, set {how_to_set('labels', header)}."
     raise reader.fault("not-a-number", text, remedy, words, use.column)
 
 
 def _numbers(reader: Reader, use: Use, keep: Bools, rows: Ints) -> Parsed:
     column, role = use.column, use.role
-    header, strip, numbers = reader.header(column), reader.strip(column), reader.numbers(column)
+    header, coded, numbers = reader.header(column), reader.coded(column), reader.numbers(column)
 
     def refuse(bad: Bools, code: str, what: str, remedy: str) -> None:
         if (bad := bad & keep).any():
-            text = f"{quoted(strip.text(int(bad.argmax())))} in '{header}' {what}."
+            text = f"{quoted(coded.text(int(bad.argmax())))} in '{header}' {what}."
             raise reader.fault(code, text, remedy, bad, column)
 
     refuse(
@@ -89,13 +84,13 @@ def _numbers(reader: Reader, use: Use, keep: Bools, rows: Ints) -> Parsed:
         else "Correct it, or leave the row out."
     )
     refuse(
-        np.isnan(numbers.values) & strip.filled & ~numbers.doubtful,
+        np.isnan(numbers.values) & coded.filled & ~numbers.doubtful,
         "not-a-number",
         "is not a usable number",
         blank,
     )
     if (doubtful := numbers.doubtful & keep).any():
-        point, comma, _ = read_number(strip.value(int(doubtful.argmax())))
+        point, comma, _ = read_number(coded.value(int(doubtful.argmax())))
         what = f"is {point:.15g} with a decimal point and {comma:.15g} with a decimal comma"
         refuse(doubtful, "ambiguous-number", what, f"Set {how_to_set('decimal', 'point', 'comma')}.")
     whole = fifteen_digits(numbers.values)
@@ -115,7 +110,7 @@ def _numbers(reader: Reader, use: Use, keep: Bools, rows: Ints) -> Parsed:
     if (settled := numbers.settled & keep).any():
         row, other = int(settled.argmax()), "comma" if numbers.borrowed == "point" else "point"
         text = (
-            f"{quoted(strip.text(row))} in '{header}' is read as {whole[row]:.15g}, "
+            f"{quoted(coded.text(row))} in '{header}' is read as {whole[row]:.15g}, "
             "as the file uses a decimal "
             f"{numbers.borrowed}. If that is wrong, set {how_to_set('decimal', other)}."
         )
@@ -125,7 +120,7 @@ def _numbers(reader: Reader, use: Use, keep: Bools, rows: Ints) -> Parsed:
         text = f"'{header}' seems to be in thousands or millions. Its figures are read as they stand."
         reader.note("scaled-column", "warning", text, rows[0], column)
     copied = reader.source.origins[column].copied if reader.source.origins else None
-    if copied is not None and role.kind is Kind.NUMBER and (copied := copied & keep & strip.filled).any():
+    if copied is not None and role.kind is Kind.NUMBER and (copied := copied & keep & coded.filled).any():
         text = (
             f"A merged cell in '{header}' counts in full in each of its rows. "
             "Check that it is not their total."
@@ -133,18 +128,18 @@ def _numbers(reader: Reader, use: Use, keep: Bools, rows: Ints) -> Parsed:
         reader.note("merged-number", "warning", text, int(copied.argmax()), column)
 
     def typed() -> Cells:
-        unread = np.isnan(whole) & strip.filled
+        unread = np.isnan(whole) & coded.filled
         if not unread.any():
             return whole
         cells = as_objects(whole)
-        cells[unread] = strip.taken(np.flatnonzero(unread)).cells()
+        cells[unread] = coded.taken(np.flatnonzero(unread)).cells()
         return cells
 
     return Parsed(whole[rows], typed)
 
 
 def _check_units(reader: Reader, use: Use, keep: Bools, values: Floats) -> None:
-    strip, units = reader.strip(use.column), reader.numbers(use.column).units
+    coded, units = reader.coded(use.column), reader.numbers(use.column).units
     if not any(units):
         return
     header = reader.header(use.column)
@@ -159,12 +154,12 @@ def _check_units(reader: Reader, use: Use, keep: Bools, values: Floats) -> None:
         "BRL": "R$",
     }
     codes, names = pd.factorize(objects([*(same.get(unit, unit) or None for unit in units), None]))
-    shown = np.where(keep, codes[strip.codes], -1)
+    shown = np.where(keep, codes[coded.codes], -1)
     counts = np.bincount(shown + 1, minlength=len(names) + 1)[1:]
     if np.count_nonzero(counts) > 1:
         odd = (shown >= 0) & (shown != counts.argmax())
         text = (
-            f"{quoted(strip.text(int(odd.argmax())))} in '{header}' is not in {names[counts.argmax()]}, "
+            f"{quoted(coded.text(int(odd.argmax())))} in '{header}' is not in {names[counts.argmax()]}, "
             "as others are."
         )
         raise reader.fault("mixed-units", text, "Convert the column to one unit.", odd, use.column)
@@ -173,7 +168,7 @@ def _check_units(reader: Reader, use: Use, keep: Bools, values: Floats) -> None:
         and names[counts.argmax()] == "%"
         and (bare := keep & (shown < 0) & (np.abs(values) > 1)).any()
     ):
-        text = f"{quoted(strip.text(int(bare.argmax())))} in '{header}' has no % sign, unlike others."
+        text = f"{quoted(coded.text(int(bare.argmax())))} in '{header}' has no % sign, unlike others."
         raise reader.fault("mixed-units", text, "Add the sign, or write it as a fraction.", bare, use.column)
 
 
@@ -192,7 +187,7 @@ def _labels(reader: Reader, use: Use, keep: Bools, rows: Ints) -> Parsed:
             text + f" There are {counted(len(twins), 'such pair')}." * (len(twins) > 1),
             twins[0][1],
         )
-    long = keep & (np.abs(reader.strip(column).numbers) >= 1e15)
+    long = keep & (np.abs(reader.coded(column).numbers) >= 1e15)
     cut = labels.text(int(long.argmax())) if long.any() else next(filter(_SHORTENED.fullmatch, some), "")
     if cut in some:
         text = (

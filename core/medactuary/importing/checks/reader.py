@@ -1,15 +1,29 @@
 """The columns of a source table, each read once, and the messages that point at their cells."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from medactuary.analysis import Bools, InputError, InputTable, Kind, Level, Notice, Place, Progress, Role
-from medactuary.importing.cells import ERROR_MARK, ERRORS, FAILED_CELLS, UNSAVED, pieces, texts_of
-from medactuary.importing.coded_columns import Strip
+from medactuary.analysis import (
+    Bools,
+    Fix,
+    InputError,
+    InputTable,
+    Kind,
+    Level,
+    Notice,
+    Place,
+    Progress,
+    Role,
+    Timeline,
+    personal,
+)
+from medactuary.importing.cells import ERROR_MARK, ERRORS, FAILED_CELLS, UNSAVED, Cells, pieces, texts_of
+from medactuary.importing.coded_columns import CodedColumn
 from medactuary.importing.mapping import find_column
 from medactuary.importing.recipe import Recipe
 from medactuary.importing.source import SourceTable
@@ -34,6 +48,15 @@ class Use:
         return self.role.kind in (Kind.LABEL, Kind.PERIOD)
 
 
+@dataclass(frozen=True, eq=False)
+class Parsed:
+    # For the rows in use: floats, dates, a Categorical or nullable booleans.
+    values: Any
+    # Gives the whole column in a form that reads the same again without the file's conventions.
+    typed: Callable[[], Cells]
+    timeline: Timeline | None = None
+
+
 class Reader:
     def __init__(self, source: SourceTable, spec: InputTable, recipe: Recipe, progress: Progress) -> None:
         self.source, self.spec, self.recipe = source, spec, recipe
@@ -46,7 +69,7 @@ class Reader:
         self.notices: list[Notice] = []
         self._progress, self._done = progress, 0.0
         self._filled_down = {self.find(name) for name in recipe.fill_down}
-        self._strips: dict[int, Strip] = {}
+        self._coded: dict[int, CodedColumn] = {}
         self._labels: dict[int, Labels] = {}
         self._numbers: dict[int, Numbers] = {}
 
@@ -70,27 +93,27 @@ class Reader:
                 blank[rows[piece]] = pd.isna(cells[rows[piece]])
         return blank
 
-    def strip(self, column: int) -> Strip:
+    def coded(self, column: int) -> CodedColumn:
         self.progress(0, "Checking")
-        if column not in self._strips:
-            strip = self.source.strip(column, self.progress)
+        if column not in self._coded:
+            coded = self.source.coded(column, self.progress)
             if column in self._filled_down:
-                own = np.arange(len(strip))
-                above = np.maximum.accumulate(np.where(strip.filled, own, 0))
-                strip = strip.taken(np.where(self.blank_rows, own, above))
-            self._strips[column] = strip
-        return self._strips[column]
+                own = np.arange(len(coded))
+                above = np.maximum.accumulate(np.where(coded.filled, own, 0))
+                coded = coded.taken(np.where(self.blank_rows, own, above))
+            self._coded[column] = coded
+        return self._coded[column]
 
     def labels(self, column: int) -> Labels:
         if column not in self._labels:
-            self._labels[column] = read_labels(self.strip(column), self.progress)
+            self._labels[column] = read_labels(self.coded(column), self.progress)
         return self._labels[column]
 
     def numbers(self, column: int) -> Numbers:
         if column not in self._numbers:
-            strip = self.strip(column)
+            coded = self.coded(column)
             self._numbers[column] = read_numbers(
-                strip, self.recipe.decimal, lambda: self._mark, self.progress
+                coded, self.recipe.decimal, lambda: self._mark, self.progress
             )
         return self._numbers[column]
 
@@ -129,30 +152,39 @@ class Reader:
     def place(self, row: int, column: int) -> Place:
         return replace(self.source.place(int(row), column), table=self.spec.name)
 
-    def note(self, code: str, level: Level, text: str, row: int, column: int) -> None:
-        self.notices.append(Notice(code, level, text, self.place(row, column)))
+    def note(self, code: str, level: Level, text: str, row: int, column: int, fix: Fix | None = None) -> None:
+        self.notices.append(Notice(code, level, text, self.place(row, column), fix))
 
-    def fault(self, code: str, text: str, remedy: str, rows: Bools, column: int) -> InputError:
+    def private(self, value: object) -> str:
+        """Something from the file for a notice, marked if the rows are about single people."""
+        return personal(value) if self.spec.member_level else str(value)
+
+    def fix(self, label: str, /, **settings: str) -> Fix:
+        return Fix(label, tuple((f"{self.spec.name}:{key}", text) for key, text in settings.items()))
+
+    def fault(
+        self, code: str, text: str, remedy: str, rows: Bools, column: int, fix: Fix | None = None
+    ) -> InputError:
         """At the first of these rows."""
         if (more := int(rows.sum()) - 1) > 0:
             text += f" {more:,} more {'cell is' if more == 1 else 'cells are'} like it."
-        return InputError(code, text, remedy, self.place(int(rows.argmax()), column))
+        return InputError(code, text, remedy, self.place(int(rows.argmax()), column), fix)
 
     def refuse_errors(self, column: int, rows: Bools, *, labels: bool = False) -> None:
         """Among labels, text that only reads like an error is a label, with a warning."""
-        strip = self.strip(column)
+        coded = self.coded(column)
         found: dict[int, str] = {}
-        for piece in pieces(len(strip.values)):
+        for piece in pieces(len(coded.values)):
             self.progress(0, "Checking")
-            texts = texts_of(strip.values[piece].tolist())
+            texts = texts_of(coded.values[piece].tolist())
             if not ERRORS.isdisjoint(texts):
                 found |= {code: text for code, text in enumerate(texts, piece.start) if text in ERRORS}
         if not found:
             return
         header = self.header(column)
         failed = [code for code, text in found.items() if text in FAILED_CELLS or not labels]
-        if (bad := np.isin(strip.codes, failed) & rows).any():
-            error = strip.text(int(bad.argmax())).removesuffix(ERROR_MARK)
+        if (bad := np.isin(coded.codes, failed) & rows).any():
+            error = coded.text(int(bad.argmax())).removesuffix(ERROR_MARK)
             if error == UNSAVED:
                 remedy = "Open the file in Excel, let it calculate, and save it."
                 raise self.fault(
@@ -160,10 +192,10 @@ class Reader:
                 )
             text = f"'{header}' holds the Excel error {error}."
             raise self.fault("excel-error", text, "Correct the formula, or leave the row out.", bad, column)
-        if (alike := np.isin(strip.codes, list(found)) & rows).any():
+        if (alike := np.isin(coded.codes, list(found)) & rows).any():
             row = int(alike.argmax())
             text = (
-                f"'{header}' holds {strip.text(row)}, which is taken as a label. If it is what is left of a "
+                f"'{header}' holds {coded.text(row)}, which is taken as a label. If it is what is left of a "
                 "failed formula, correct it."
             )
             self.note("label-like-error", "warning", text, row, column)

@@ -1,6 +1,5 @@
 """Rows that share a key: added up, or refused."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ import pandas as pd
 from medactuary.analysis import Bools, Floats, InputError, Ints, Kind, counted, listed
 from medactuary.importing.cells import text_of
 from medactuary.importing.checks.reader import Reader, Use
+from medactuary.importing.equal_rows import groups_of, later_in_group
 
 _MOST_COMPARED = 2000
 
@@ -19,9 +19,8 @@ def settle_repeats(reader: Reader, columns: dict[Use, Any], rows: Ints) -> tuple
     keys = [use for use in columns if (use.role.name in spec.key if spec.key else use.is_key)]
     if spec.repeats == "keep" or not keys:
         return columns, rows
-    groups = _groups(columns[use] for use in keys)
-    # Groups are numbered as they first appear, so a row is a repeat unless it raises the highest number.
-    again = np.diff(np.maximum.accumulate(groups), prepend=-1) == 0
+    groups = groups_of(_codes(columns[use]) for use in keys)
+    again = later_in_group(groups)
     if not again.any():
         return columns, rows
     firsts = np.flatnonzero(~again)
@@ -57,13 +56,6 @@ def _codes(values: Any) -> Ints:
         np.asarray(values.codes if isinstance(values, pd.Categorical) else pd.factorize(values)[0], np.int64)
         + 1
     )
-
-
-def _groups(columns: Iterable[Any]) -> Ints:
-    groups: Any = 0
-    for codes in map(_codes, columns):
-        groups = pd.factorize(groups * (int(codes.max()) + 1) + codes)[0]
-    return groups
 
 
 def _added(use: Use, columns: dict[Use, Any], groups: Ints, firsts: Ints) -> Floats:

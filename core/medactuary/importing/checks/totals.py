@@ -8,7 +8,7 @@ import numpy as np
 from medactuary.analysis import Bools, Floats, Ints, Kind, counted, listed
 from medactuary.importing.cells import pieces, quoted
 from medactuary.importing.checks.reader import Reader
-from medactuary.importing.coded_columns import Strip
+from medactuary.importing.coded_columns import CodedColumn
 from medactuary.importing.recipe import how_to_set
 from medactuary.importing.words import hints_at_total, is_total, totalled
 
@@ -60,7 +60,7 @@ class _Worded:
     """A column in which some rows speak of a total: with that word only, or in a longer phrase."""
 
     column: int
-    strip: Strip
+    coded: CodedColumn
     only: Bools
     phrase: Bools
 
@@ -76,15 +76,15 @@ def total_rows(reader: Reader, keep: Bools) -> Bools:
     adds_up[marked] = sums.of_rows_above(marked, np.flatnonzero(marked))
     found = {}
     for words in worded:
-        strip, only, phrase = words.strip, words.only, words.phrase
+        coded, only, phrase = words.coded, words.only, words.phrase
         # Words alone are not enough in an unused column, nor in a longer label such as 'Total Care Ltd'.
-        proven = (only | phrase) & ~np.isin(strip.codes, strip.codes[marked & ~adds_up])
-        likely = only | (phrase & _names_a_label(strip))
+        proven = (only | phrase) & ~np.isin(coded.codes, coded.codes[marked & ~adds_up])
+        likely = only | (phrase & _names_a_label(coded))
         here = proven & (likely | _ends_a_block(marked))
         if words.column in keys or (only[-1] and only.sum() == 1):
             here |= only | (phrase & (keys.get(words.column) is Kind.PERIOD))
         if (kept := (likely | (phrase & sums.outweighs(marked))) & ~here).any():
-            _warn_of_kept(reader, words.column, strip, kept, rows)
+            _warn_of_kept(reader, words.column, coded, kept, rows)
         found[words] = here
     if (every := np.any(list(found.values()), axis=0)).any():
         first = int(every.argmax())
@@ -102,17 +102,17 @@ def _worded(reader: Reader, rows: Ints) -> Iterator[_Worded]:
     for column, cells in enumerate(reader.source.columns):
         if cells.dtype != object or column in passed:
             continue
-        values = reader.strip(column).values
+        values = reader.coded(column).values
         if any(hints_at_total("\n".join(map(str, values[piece]))) for piece in pieces(len(values))):
-            strip = reader.strip(column).taken(rows)
-            only, phrase = strip.where(is_total), strip.where(totalled)
+            coded = reader.coded(column).taken(rows)
+            only, phrase = coded.where(is_total), coded.where(totalled)
             # 'Total' in every row names a level of the data, not a row of it.
             if (only | phrase).any() and not (only | phrase).all():
-                yield _Worded(column, strip, only, phrase & ~only)
+                yield _Worded(column, coded, only, phrase & ~only)
 
 
 def _note_left_out(reader: Reader, count: int, agree: bool, row: int, column: int) -> None:
-    text = f"Left out: {counted(count, 'total row')}, from {quoted(reader.strip(column).value(row))}. "
+    text = f"Left out: {counted(count, 'total row')}, from {quoted(reader.coded(column).value(row))}. "
     if agree:
         text += "The figures agree with the rows that were read."
     else:
@@ -129,10 +129,10 @@ def _ends_a_block(marked: Bools) -> Bools:
     return ~(before[:-2] | before[1:-1]) | (np.arange(len(marked)) == len(marked) - 1)
 
 
-def _names_a_label(strip: Strip) -> Bools:
+def _names_a_label(coded: CodedColumn) -> Bools:
     """'North Total' where 'North' is a label too."""
-    labels = {value.strip().casefold() for value in strip.values if isinstance(value, str)}
-    return strip.where(lambda value: totalled(value).strip().casefold() in labels)
+    labels = {value.strip().casefold() for value in coded.values if isinstance(value, str)}
+    return coded.where(lambda value: totalled(value).strip().casefold() in labels)
 
 
 def _add_up_together(sums: _Sums, found: Bools) -> bool:
@@ -144,8 +144,8 @@ def _add_up_together(sums: _Sums, found: Bools) -> bool:
     )
 
 
-def _warn_of_kept(reader: Reader, column: int, strip: Strip, kept: Bools, rows: Ints) -> None:
-    header, labels = reader.header(column), strip.values[np.unique(strip.codes[kept])]
+def _warn_of_kept(reader: Reader, column: int, coded: CodedColumn, kept: Bools, rows: Ints) -> None:
+    header, labels = reader.header(column), coded.values[np.unique(coded.codes[kept])]
     text = (
         f"Used as data: {counted(int(kept.sum()), 'row')} with {listed(labels)} in '{header}'. "
         f"If they are totals, set {how_to_set(f'drop.{header}', labels[0])}."

@@ -4,7 +4,7 @@ import numpy as np
 
 from medactuary.analysis import Ints, Progress, portion
 from medactuary.importing.cells import Cells, as_objects, objects, pieces
-from medactuary.importing.coded_columns import Strip, written
+from medactuary.importing.coded_columns import CodedColumn, written
 from medactuary.importing.cutting.headers import column_names
 from medactuary.importing.cutting.layout import Layout
 from medactuary.importing.source import Extent, Origin, SourceTable, unique_headers
@@ -24,10 +24,10 @@ def cut(layout: Layout, progress: Progress) -> SourceTable:
         progress(done / len(places), "Reading")
         # A slice shares the grid's memory.
         unbroken = rows is layout.rows and len(rows) and rows[-1] - rows[0] == len(rows) - 1
-        strip = grid.strips[column].taken(slice(rows[0], rows[-1] + 1) if unbroken else rows)
-        columns.append(_cells(strip, portion(progress, done / len(places), (done + 1) / len(places))))
+        coded = grid.columns[column].taken(slice(rows[0], rows[-1] + 1) if unbroken else rows)
+        columns.append(_cells(coded, portion(progress, done / len(places), (done + 1) / len(places))))
         origins.append(
-            Origin(rows, column, 0, strip.places, None if rows is layout.rows else rows != layout.rows)
+            Origin(rows, column, 0, coded.places, None if rows is layout.rows else rows != layout.rows)
         )
     return SourceTable(
         unique_headers(names),
@@ -55,18 +55,18 @@ def _unmerged(layout: Layout, column: int) -> Ints:
     return np.where((nearest >= 0) & (layout.rows <= bottoms[nearest]), tops[nearest], layout.rows)
 
 
-def _cells(strip: Strip, progress: Progress) -> Cells:
+def _cells(coded: CodedColumn, progress: Progress) -> Cells:
     """A text file's 1.081 stays text unless its column shows that the point is a decimal point."""
-    if strip.places is None or not len(rows := np.flatnonzero(strip.places)):
-        return strip.cells(progress)
-    sizes = np.abs(strip.numbers[rows])
-    doubtful = np.all((strip.places[rows] == 3) & (sizes >= 1) & (sizes < 1000))
-    if not doubtful and not any(map(is_number, strip.values[strip.present()])):
-        return strip.cells(progress)
-    cells = strip.cells(progress)
+    if coded.places is None or not len(rows := np.flatnonzero(coded.places)):
+        return coded.cells(progress)
+    sizes = np.abs(coded.numbers[rows])
+    doubtful = np.all((coded.places[rows] == 3) & (sizes >= 1) & (sizes < 1000))
+    if not doubtful and not any(map(is_number, coded.values[coded.present()])):
+        return coded.cells(progress)
+    cells = coded.cells(progress)
     cells = cells if cells.dtype == object else as_objects(cells)
     for piece in pieces(len(rows)):
         progress(1.0, "Reading")
         at = rows[piece]
-        cells[at] = objects(list(map(written, strip.numbers[at].tolist(), strip.places[at].tolist())))
+        cells[at] = objects(list(map(written, coded.numbers[at].tolist(), coded.places[at].tolist())))
     return cells

@@ -215,5 +215,5 @@ def _joined(levels: Sequence[str]) -> str:
 def filled_counts(grid: Grid, columns: Sequence[int]) -> Ints:
     counts = np.zeros(grid.height, dtype=np.int64)
     for at in columns:
-        counts += grid.strips[at].filled
+        counts += grid.columns[at].filled
     return counts

@@ -54,7 +54,7 @@ def find_layout(
 ) -> Layout:
     within = area or Area(0, 0)
     last = grid.width if within.right is None else within.right
-    columns = [at for at in sorted(grid.strips) if within.left <= at <= last]
+    columns = [at for at in sorted(grid.columns) if within.left <= at <= last]
     filled = np.flatnonzero(filled_counts(grid, columns))
     rows = filled[
         (filled >= within.top) & (filled <= (grid.height if within.bottom is None else within.bottom))
@@ -67,7 +67,7 @@ def find_layout(
     top, count = head.guess(spec, fixed_top=area is not None)
     count = count if header_rows is None else header_rows
     span = slice(top, int(rows[-1]) + 1)
-    columns = [at for at in columns if grid.strips[at].taken(span).filled.any()]
+    columns = [at for at in columns if grid.columns[at].taken(span).filled.any()]
     levels = head.levels(top, count, columns)
     # Jottings beside the table do not make a row.
     named = max((index for index, texts in enumerate(levels) if any(texts)), default=len(columns)) + 1
@@ -128,11 +128,11 @@ def _drop_repeated_headers(layout: Layout) -> None:
             continue
         same = np.arange(len(layout.rows))
         for column, value in sorted(header.cells.items(), key=lambda cell: cell[0] in header.figures):
-            strip = layout.grid.strips[column]
+            coded = layout.grid.columns[column]
             if isinstance(value, float):
-                same = same[strip.numbers[layout.rows[same]] == value]
+                same = same[coded.numbers[layout.rows[same]] == value]
             else:
-                same = same[strip.codes[layout.rows[same]] == strip.codes[row]]
+                same = same[coded.codes[layout.rows[same]] == coded.codes[row]]
         repeats[same] = True
     if repeats.any():
         text = (
@@ -193,7 +193,7 @@ def _find_headings(layout: Layout, spec: InputTable, counts: Ints) -> None:
     needed = sum(role.required and not role.blank for role in spec.roles)
     if needed < 2 or len(layout.columns) < 3 or not len(rows) or not lone[0] or lone.mean() > 0.5:
         return
-    lone &= layout.grid.strips[layout.columns[0]].codes[rows] >= 0
+    lone &= layout.grid.columns[layout.columns[0]].codes[rows] >= 0
     if lone[0] and name_key(layout.line(rows[0]).first).strip("0123456789"):
         layout.headings, layout.rows = rows[lone], rows[~lone]
         text = (

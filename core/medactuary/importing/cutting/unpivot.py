@@ -10,7 +10,7 @@ import pandas as pd
 
 from medactuary.analysis import InputError, InputTable, Kind, Notice, Place, counted, listed
 from medactuary.importing.cells import Cells, as_objects, column_number, letters, name_key, objects
-from medactuary.importing.coded_columns import Places
+from medactuary.importing.coded_columns import DecimalPlaces
 from medactuary.importing.cutting.layout import Layout
 from medactuary.importing.files import limits
 from medactuary.importing.mapping import map_roles, role_keys
@@ -198,7 +198,7 @@ class Unpivot:
             columns = [as_objects(cells) for cells in columns]
         return np.stack(columns, axis=1).ravel()
 
-    def _places(self, parts: Sequence[int | None]) -> Places:
+    def _places(self, parts: Sequence[int | None]) -> DecimalPlaces:
         places = np.zeros((len(self._source), len(parts)), dtype=np.int8)
         for index, at in enumerate(parts):
             if at is not None and (written := self._source.origins[at].places) is not None:

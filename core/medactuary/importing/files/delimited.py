@@ -11,7 +11,7 @@ import numpy as np
 
 from medactuary.analysis import InputError, Place, Progress
 from medactuary.importing.cells import address, pieces, quoted
-from medactuary.importing.coded_columns import StripBuilder
+from medactuary.importing.coded_columns import ColumnBuilder
 from medactuary.importing.files import limits
 from medactuary.importing.files.encodings import choose_encoding, undecodable
 from medactuary.importing.grid import Dialect, Grid
@@ -51,7 +51,7 @@ def read_delimited(content: bytes, encoding: str, separator: str, progress: Prog
 
 
 def _grid(lines: Iterable[str], dialect: Dialect, progress: Progress) -> Grid:
-    builders: list[StripBuilder] = []
+    builders: list[ColumnBuilder] = []
     lengths = [np.empty(0, dtype=np.int64)]
     height = 0
     for rows in _batches(lines, dialect.separator):
@@ -62,15 +62,15 @@ def _grid(lines: Iterable[str], dialect: Dialect, progress: Progress) -> Grid:
             raise limits.too_large(f"The file has more than {limits.MOST_COLUMNS:,} columns.")
         if (height + len(rows)) * width > limits.MOST_TEXT_CELLS:
             raise limits.too_large(f"The file has more than {limits.MOST_TEXT_CELLS:,} cells.")
-        builders += [StripBuilder(from_text=True) for _ in range(width - len(builders))]
+        builders += [ColumnBuilder(from_text=True) for _ in range(width - len(builders))]
         for builder, cells in zip(builders, zip_longest(*rows, fillvalue=""), strict=False):
             builder.add_texts(height, cells)
         height += len(rows)
         if height > limits.MOST_ROWS:
             raise _too_long()
-    strips = {column: builder.finish(height, progress) for column, builder in enumerate(builders)}
-    strips = {column: strip for column, strip in strips.items() if strip.filled.any()}
-    return Grid(height, strips, dialect=dialect, lengths=np.concatenate(lengths))
+    columns = {column: builder.finish(height, progress) for column, builder in enumerate(builders)}
+    columns = {column: coded for column, coded in columns.items() if coded.filled.any()}
+    return Grid(height, columns, dialect=dialect, lengths=np.concatenate(lengths))
 
 
 def _batches(lines: Iterable[str], separator: str) -> Iterator[list[list[str]]]:

@@ -12,7 +12,7 @@ from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, Shee
 
 from medactuary.analysis import Cancelled, InputError, Progress, portion
 from medactuary.importing.cells import ERROR_MARK, FAILED_CELLS, PIECE, letters
-from medactuary.importing.coded_columns import Strip, StripBuilder
+from medactuary.importing.coded_columns import CodedColumn, ColumnBuilder
 from medactuary.importing.files import limits
 from medactuary.importing.files.ods import OdsInspector
 from medactuary.importing.files.package import blocks, check_archive
@@ -53,14 +53,14 @@ class Workbook:
         height = max(
             [sheet.end[0] + 1 if sheet.end else 0, *(max(rows) + 1 for rows in remarks.texts.values())]
         )
-        strips = {
+        columns = {
             column: _remarked(builders[column].finish(height), column, remarks)
             for column in sorted({*builders, *remarks.texts})
         }
         merged = remarks.merged or [(*start, *end) for start, end in sheet.merged_cell_ranges or ()]
         return Grid(
             height,
-            {column: strip for column, strip in strips.items() if strip.filled.any()},
+            {column: coded for column, coded in columns.items() if coded.filled.any()},
             tuple(merged),
             np.array(remarks.hidden_rows, dtype=np.int64),
             frozenset(remarks.hidden_columns),
@@ -109,8 +109,8 @@ def _check_extent(remarks: Remarks) -> None:
         raise limits.too_large(text, "Delete stray cells far from the table, or save it as CSV.")
 
 
-def _builders(sheet: CalamineSheet, progress: Progress) -> defaultdict[int, StripBuilder]:
-    builders: defaultdict[int, StripBuilder] = defaultdict(StripBuilder)
+def _builders(sheet: CalamineSheet, progress: Progress) -> defaultdict[int, ColumnBuilder]:
+    builders: defaultdict[int, ColumnBuilder] = defaultdict(ColumnBuilder)
     if sheet.start is None or sheet.end is None:
         return builders
     # The rows start at the top of the sheet, but the columns at the first that is in use.
@@ -125,12 +125,12 @@ def _builders(sheet: CalamineSheet, progress: Progress) -> defaultdict[int, Stri
     return builders
 
 
-def _remarked(strip: Strip, column: int, remarks: Remarks) -> Strip:
+def _remarked(coded: CodedColumn, column: int, remarks: Remarks) -> CodedColumn:
     texts = {
         row: padded(number, pattern)
         for row, pattern in remarks.padded.get(column, {}).items()
-        if row < len(strip) and (number := float(strip.numbers[row])) >= 0 and number.is_integer()
+        if row < len(coded) and (number := float(coded.numbers[row])) >= 0 and number.is_integer()
     }
     for row, text in remarks.texts.get(column, {}).items():
         texts[row] = text + ERROR_MARK if text + ERROR_MARK in FAILED_CELLS else text
-    return strip.with_texts(texts) if texts else strip
+    return coded.with_texts(texts) if texts else coded

@@ -12,7 +12,7 @@ import pandas as pd
 
 from medactuary.analysis import Bools, Ints, Progress, silent
 from medactuary.importing.cells import Cells, objects, pieces, texts_of
-from medactuary.importing.coded_columns import Strip, written
+from medactuary.importing.coded_columns import CodedColumn, written
 
 _BELOW = r"<=?|≤|\b(?:under|below|less than|up to|unter|bis|moins de|tot|jonger dan|até|hasta|menos de)"
 _ABOVE = r">=?|≥|\b(?:over|above|more than|from|über|ab|plus de|vanaf|mais de|más de)"
@@ -55,17 +55,17 @@ def categorical(codes: Ints, labels: Cells) -> pd.Categorical:
     return pd.Categorical.from_codes(codes, pd.Index(labels, dtype="str"), ordered=True)
 
 
-def read_labels(strip: Strip, progress: Progress = silent) -> Labels:
+def read_labels(coded: CodedColumn, progress: Progress = silent) -> Labels:
     """Each cell as it was written, except that a column of whole numbers loses any '.0'."""
-    numeric = ~np.isnan(strip.numbers)
-    numbers = strip.numbers[numeric]
-    places = np.zeros(len(numbers)) if strip.places is None else strip.places[numeric]
+    numeric = ~np.isnan(coded.numbers)
+    numbers = coded.numbers[numeric]
+    places = np.zeros(len(numbers)) if coded.places is None else coded.places[numeric]
     # One complex number holds both what a cell is worth and how it was written.
     at, spellings = pd.factorize(numbers + 1j * places if places.any() else numbers)
     texts: list[str] = []
-    for piece in pieces(len(strip.values)):
+    for piece in pieces(len(coded.values)):
         progress(0.0, "Reading labels")
-        texts += texts_of(strip.values[piece].tolist())
+        texts += texts_of(coded.values[piece].tolist())
     for piece in pieces(len(spellings)):
         progress(0.5, "Reading labels")
         texts += [written(number.real, int(number.imag)) for number in spellings[piece].tolist()]
@@ -78,8 +78,8 @@ def read_labels(strip: Strip, progress: Progress = silent) -> Labels:
     for piece in pieces(len(texts)):
         progress(1.0, "Reading labels")
         positions[piece] = list(map(seen.__getitem__, texts[piece]))
-    codes = positions[strip.codes]
-    codes[numeric] = positions[len(strip.values) + at]
+    codes = positions[coded.codes]
+    codes[numeric] = positions[len(coded.values) + at]
     return Labels(codes, objects(list(seen)))
 
 

@@ -31,7 +31,7 @@ _YEAR_WORDS = frozenset(
 # Marks of provisional figures, and times of day.
 _NOISE = re.compile(
     r"[*†¹²³]+$|\s*\([a-z]{1,12}\.?\)$|(?<=[0-9]{4})jj00$|(?<=[0-9])(?:st|nd|rd|th|er|e)\b"
-    r"|[ t][0-9]{1,2}:[0-9]{2}(?::[0-9.]+)?\s*(?:[ap]m|z|utc|[-+][0-9:]{2,5})?$"
+    r"|[ t:][0-9]{1,2}:[0-9]{2}(?::[0-9.:]+)?\s*(?:[ap]m|z|utc|[-+][0-9:]{2,5})?$"
 )
 FIRST_YEAR, LAST_YEAR = 1900, 2199
 DAYS = 365
@@ -61,6 +61,11 @@ def _month_words() -> dict[str, int]:
 
 
 _MONTHS = _month_words()
+
+
+def month_called(word: str) -> int | None:
+    """From 1 to 12."""
+    return _MONTHS[word] + 1 if word in _MONTHS else None
 
 
 def tidy(text: str) -> str:

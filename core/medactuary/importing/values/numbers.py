@@ -11,7 +11,7 @@ import numpy as np
 
 from medactuary.analysis import Bools, Floats, Progress, silent
 from medactuary.importing.cells import PIECE
-from medactuary.importing.coded_columns import Strip
+from medactuary.importing.coded_columns import CodedColumn
 
 _LARGEST = 1e100  # beyond it, squares and sums overflow
 _CODES = (
@@ -112,30 +112,30 @@ class Numbers:
     # The mark that the rest of the file lent to doubtful cells, and those cells.
     borrowed: str
     settled: Bools
-    # By position in the strip's values.
+    # By position in the column's values.
     units: list[str]
 
 
 def read_numbers(
-    strip: Strip, chosen: str, elsewhere: Callable[[], tuple[str, bool]], progress: Progress = silent
+    coded: CodedColumn, chosen: str, elsewhere: Callable[[], tuple[str, bool]], progress: Progress = silent
 ) -> Numbers:
     """The column's own cells decide its decimal mark; failing that the user's choice, then the file.
 
     `elsewhere` gives the mark that the rest of the file points to, and whether it proves it.
     """
-    present = strip.present()
-    values = np.where(np.abs(strip.numbers) < _LARGEST, strip.numbers, np.nan)
-    nowhere = np.zeros(len(strip), dtype=bool)
-    units = [""] * len(strip.values)
+    present = coded.present()
+    values = np.where(np.abs(coded.numbers) < _LARGEST, coded.numbers, np.nan)
+    nowhere = np.zeros(len(coded), dtype=bool)
+    units = [""] * len(coded.values)
     if not len(present):
         return Numbers(values, nowhere, nowhere, "", nowhere, units)
-    table = np.full((len(strip.values) + 1, 2), np.nan)
+    table = np.full((len(coded.values) + 1, 2), np.nan)
     for done, index in enumerate(present.tolist()):
         if not done % PIECE:
             progress(done / len(present), "Reading numbers")
-        table[index, 0], table[index, 1], units[index] = read_number(strip.values[index])
+        table[index, 0], table[index, 1], units[index] = read_number(coded.values[index])
     table[~(np.abs(table) < _LARGEST)] = np.nan
-    under = {"point": table[strip.codes, 0], "comma": table[strip.codes, 1]}
+    under = {"point": table[coded.codes, 0], "comma": table[coded.codes, 1]}
     fits = {mark: ~np.isnan(numbers) for mark, numbers in under.items()}
     only = {"point": fits["point"] & ~fits["comma"], "comma": fits["comma"] & ~fits["point"]}
     both = fits["point"] & fits["comma"]
@@ -148,7 +148,7 @@ def read_numbers(
             mark, proven = elsewhere()
             plain = np.where(both & ~doubtful, under["point"], values)
             mark = borrowed = mark if mark and _is_plausible(mark, proven, under, doubtful, plain) else ""
-    values = np.where(strip.codes >= 0, under[mark or "point"], values)
+    values = np.where(coded.codes >= 0, under[mark or "point"], values)
     if not mark:
         return Numbers(np.where(doubtful, np.nan, values), doubtful, nowhere, "", nowhere, units)
     return Numbers(values, nowhere, only[_other(mark)], borrowed, doubtful if borrowed else nowhere, units)

@@ -141,5 +141,5 @@ def _as_written(source: SourceTable, at: int) -> Cells:
     grouped = not pointed and set(written["places"].unique()) - {0} == {3}
     if not grouped and not written.loc[written["places"] > 0, "number"].duplicated().any():
         return source.columns[at]
-    strip = source.strip(at)
-    return objects([strip.text(row) for row in range(len(source))])
+    coded = source.coded(at)
+    return objects([coded.text(row) for row in range(len(source))])

@@ -45,7 +45,7 @@ def select_rows(reader: Reader, left_out: dict[str, int]) -> Bools:
     if reader.recipe.totals != "keep":
         leave_out("total", total_rows(reader, keep))
     for use in reader.uses:
-        if use.is_key and not use.role.blank and (blank := keep & ~reader.strip(use.column).filled).any():
+        if use.is_key and not use.role.blank and (blank := keep & ~reader.coded(use.column).filled).any():
             header = reader.header(use.column)
             text = f"Left out: {counted(int(blank.sum()), 'row')} with no {use.role.name} in '{header}'."
             if blank.sum() > 1:
