@@ -32,10 +32,11 @@ class Example:
     # For each input table: its file, and any mapping and filters.
     tables: Mapping[str, Mapping[str, Any]]
     answers: tuple[Answer, ...]
+    # The window opens it first, although `--example` alone stands for an earlier one.
+    window_first: bool = False
 
 
 def examples_of(method: Method) -> tuple[Example, ...]:
-    """The first is the one to try first."""
     entries = tomllib.loads((EXAMPLES / f"{method.name}.toml").read_text(encoding="utf-8"))["example"]
     return tuple(
         Example(
@@ -45,9 +46,14 @@ def examples_of(method: Method) -> tuple[Example, ...]:
             entry.get("options", {}),
             entry["tables"],
             tuple(Answer(**{"where": {}, **answer}) for answer in entry.get("answer", ())),
+            entry.get("window_first", False),
         )
         for entry in entries
     )
+
+
+def window_examples(method: Method) -> list[Example]:
+    return sorted(examples_of(method), key=lambda example: not example.window_first)
 
 
 def example_named(method: Method, name: str) -> Example:
@@ -60,7 +66,10 @@ def example_named(method: Method, name: str) -> Example:
     raise InputError("unknown-example", f"{method.title} has no example '{name}'.", remedy)
 
 
-def load_example(method: Method, example: Example, progress: Progress = silent) -> Workspace:
+def load_example(
+    method: Method, example: Example, progress: Progress = silent, *, recommended: bool = False
+) -> Workspace:
+    start = Workspace.recommended(method) if recommended else None
     files = {name: EXAMPLES / entry["file"] for name, entry in example.tables.items()}
     choices = {
         kind: {
@@ -71,6 +80,6 @@ def load_example(method: Method, example: Example, progress: Progress = silent) 
         for kind in ("mapping", "filters", "read")
     }
     workspace = load_workspace(
-        method, files, start=None, options=example.options, progress=progress, **choices
+        method, files, start=start, options=example.options, progress=progress, **choices
     )
     return replace(workspace, credit=example.credit)

@@ -83,7 +83,7 @@ def load_workspace(
         if name in found:
             table = _explained(table, found[name])
         workspace = workspace.with_table(table)
-    return replace(workspace, options=workspace.options.updated(options or {}), credit=credit)
+    return replace(workspace.with_options(options or {}), credit=credit)
 
 
 def _explained(table: ImportedTable, found: Found) -> ImportedTable:
