@@ -13,9 +13,9 @@ import pandas as pd
 from measure import in_r, peak_megabytes, record, seconds
 from medactuary.analysis import Inputs, silent
 from medactuary.methods.credibility import METHOD
-from medactuary.methods.credibility.blending import buhlmann_straub
-from medactuary.methods.credibility.experience import experience_of
-from medactuary.methods.credibility.panel import Panel
+from medactuary.methods.credibility.data.experience import experience_of
+from medactuary.methods.credibility.model.blending import buhlmann_straub
+from medactuary.methods.credibility.model.panel import Panel
 from medactuary.workspace.loading import load_workspace
 
 PERIODS = 10

@@ -6,7 +6,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from medactuary.analysis import InputError
-from medactuary.methods.credibility import METHOD, experience
+from medactuary.methods.credibility import METHOD
+from medactuary.methods.credibility.data import experience
 from medactuary.workspace.loading import load_workspace
 from support.reports import notice
 

@@ -6,7 +6,7 @@ import pytest
 import statsmodels.api as sm
 from numpy.testing import assert_allclose
 
-from medactuary.methods.credibility.variances import credibility
+from medactuary.methods.credibility.model.variances import credibility
 
 ESTIMATORS = ("unbiased", "ohlsson", "iterative")
 

@@ -6,12 +6,12 @@ from functools import partial
 import numpy as np
 import pytest
 
-from medactuary.methods.credibility import diagnostics
-from medactuary.methods.credibility.blending import buhlmann_straub, limited_fluctuation
-from medactuary.methods.credibility.hachemeister import hachemeister
-from medactuary.methods.credibility.hierarchical import hierarchical
-from medactuary.methods.credibility.panel import Nesting, Panel
-from medactuary.methods.credibility.trending import fitted_growth
+from medactuary.methods.credibility.model import diagnostics
+from medactuary.methods.credibility.model.blending import buhlmann_straub, limited_fluctuation
+from medactuary.methods.credibility.model.hachemeister import hachemeister
+from medactuary.methods.credibility.model.hierarchical import hierarchical
+from medactuary.methods.credibility.model.panel import Nesting, Panel
+from medactuary.methods.credibility.model.trending import fitted_growth
 
 WITHIN, BETWEEN = 600.0**2, 40.0**2
 

@@ -7,8 +7,8 @@ import pytest
 from core.methods.equalisation.markets import arrays, column, frame, run
 from medactuary import InputError
 from medactuary.analysis import silent
-from medactuary.methods.equalisation.credibility import Given, fit_credibility
-from medactuary.methods.equalisation.de_vylder import de_vylder
+from medactuary.methods.equalisation.model.credibility import Given, fit_credibility
+from medactuary.methods.equalisation.model.de_vylder import de_vylder
 from support.reports import notices, statuses
 
 

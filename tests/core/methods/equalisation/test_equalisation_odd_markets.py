@@ -9,7 +9,7 @@ import pytest
 
 from core.methods.equalisation.markets import arrays, column, frame, run
 from medactuary import InputError
-from medactuary.methods.equalisation import equalise
+from medactuary.methods.equalisation.model import equalise
 from support.reports import notices, statuses
 
 

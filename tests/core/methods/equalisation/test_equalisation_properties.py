@@ -19,8 +19,8 @@ from core.methods.equalisation.markets import (
     rates,
     run,
 )
-from medactuary.methods.equalisation.cents import in_cents
 from medactuary.methods.equalisation.declaration import SCHEMES
+from medactuary.methods.equalisation.model.cents import in_cents
 from support.reports import statuses
 
 few = settings(max_examples=12)

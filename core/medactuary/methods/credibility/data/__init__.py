@@ -1,0 +1,1 @@
+"""Checked tables as arrays, with what is wrong in them."""

@@ -1,0 +1,100 @@
+"""One run's results, as the tables, charts, checks and workings see them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from medactuary.analysis import (
+    Bools,
+    CheckedTable,
+    Floats,
+    Format,
+    Ints,
+    counted,
+    listed,
+    normal_quantile,
+    show,
+)
+from medactuary.methods.credibility.data.experience import Experience, Names
+from medactuary.methods.credibility.model import diagnostics
+from medactuary.methods.credibility.model.blending import Fit
+from medactuary.methods.credibility.model.holdout import Holdout
+from medactuary.methods.credibility.model.panel import Nesting
+from medactuary.methods.credibility.model.rating import Basis, Rating
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    table: CheckedTable
+    experience: Experience
+    basis: Basis
+    rating: Rating
+    holdout: Holdout
+
+    @property
+    def fit(self) -> Fit:
+        return self.rating.fit
+
+    @property
+    def names(self) -> Names:
+        return self.experience.names
+
+    @property
+    def groups(self) -> Nesting:
+        """The segment of each group."""
+        return self.rating.panel.groups
+
+    @property
+    def rating_period(self) -> str:
+        return self.experience.period(self.basis.periods_ahead)
+
+    @cached_property
+    def observed(self) -> Floats:
+        return np.where(self.fit.own.exposure > 0, self.fit.own.mean, np.nan)
+
+    @cached_property
+    def interval(self) -> tuple[Floats, Floats]:
+        estimate, half = self.fit.estimate, normal_quantile(self.basis.level) * self.fit.error
+        return np.where(estimate < 0, estimate - half, np.maximum(estimate - half, 0)), estimate + half
+
+    @cached_property
+    def balance(self) -> tuple[Floats, Floats]:
+        return diagnostics.balance(self.rating.panel, self.fit)
+
+    def costliest(self, most: int, among: Bools | None = None) -> Ints:
+        """At most this many segments, by total cost."""
+        order = np.argsort(-self.balance[0], kind="stable")
+        return (order if among is None else order[among[order]])[:most]
+
+    def segment_labels(self, segments: Ints) -> "pd.Categorical[str]":
+        return pd.Categorical.from_codes(segments, self.names.segments)
+
+    def in_segments(self, which: Bools | Ints) -> str:
+        """ " in segments 'A' and 'B'", for a sentence; nothing where the data have no segments."""
+        if not self.table.has("segment"):
+            return ""
+        labels = self.names.segments[which]
+        return f" in {'segment' if len(labels) == 1 else 'segments'} {listed(labels.to_numpy(), 3)}"
+
+    def some_groups(self, which: Bools) -> str:
+        """ "4 groups ('A', 'B', 'C' and 1 more)"; a group counts once, however many segments it is in."""
+        numbers = np.flatnonzero(which)
+        numbers = numbers[np.unique(self.names.identity[numbers], return_index=True)[1]]
+        labels = [self.names.group(number) for number in numbers[:3]] + [""] * len(numbers[3:])
+        return f"{counted(len(numbers), 'group')} ({listed(labels, 3)})"
+
+    def trend_rates(self, growth: Floats) -> Floats:
+        """Logarithmic growth in a period as a rate for `trend_unit`."""
+        return np.expm1(np.minimum(growth * (self.experience.timeline.per_year or 1), 700))
+
+    @property
+    def trend_unit(self) -> str:
+        return "a year" if self.experience.timeline.per_year else "a period"
+
+
+def spanned(values: Floats, format: Format) -> str:
+    """'4.1%', or '4.1% to 6.0%'."""
+    low, high = (show(value, format) for value in (values.min(), values.max()))
+    return low if low == high else f"{low} to {high}"

@@ -1,0 +1,1 @@
+"""Results as headlines, checks, tables, charts, notices and workings."""

@@ -1,0 +1,129 @@
+"""The tests that an equalisation makes of its own result."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from medactuary.analysis import Check, Format, Status, counted, listed, show, show_money
+from medactuary.methods.equalisation.model.cents import LARGEST_TO_THE_CENT
+from medactuary.methods.equalisation.model.equalise import Year
+from medactuary.methods.equalisation.report.results import EXTENSIONS, Results, own_measure
+from medactuary.methods.equalisation.report.statements import can_miss, unexplained
+
+# Of a year's benefits: far above rounding, far below any real error.
+_SLACK = 1e-9
+_LARGE_CORRECTION = 0.05
+
+
+def checks(results: Results) -> Iterator[Check]:
+    yield _balance(results)
+    if can_miss(results):
+        yield _statements(results)
+    yield _one_market(results)
+    yield _optimal(results)
+    yield _sensible(results)
+    if results.design.credibility:
+        yield _rates_balance(results)
+        yield from _convergence(results)
+
+
+def _gross_rate(year: Year) -> float:
+    """The size of a year's figures, also when recoveries cancel the benefits."""
+    return float(np.abs(year.experience.benefits).sum() / year.experience.members.sum())
+
+
+def _balance(results: Results) -> Check:
+    title = "Transfers sum to zero"
+    for year in results.years:
+        for name, outcome in year.outcomes.items():
+            size = np.abs(year.experience.benefits).sum() + np.abs(outcome.transfers).sum()
+            if not abs(gap := outcome.transfers.sum()) <= _SLACK * size:
+                text = f"Under {name} in {year.label} they miss by {show(gap, Format.CENTS)}."
+                return Check("balance", title, "fail", text)
+    largest = max(np.abs(one.transfers).sum() / 2 for year in results.years for one in year.outcomes.values())
+    if largest >= LARGEST_TO_THE_CENT:
+        text = "They do, but amounts this large cannot be held to the cent. Give the benefits in thousands."
+        return Check("balance", title, "caution", text)
+    return Check("balance", title, "pass", "In every year and scheme, before and after rounding to cents.")
+
+
+def _statements(results: Results) -> Check:
+    title, gap = "Statements explain the transfers", unexplained(results)
+    size = np.abs(results.settled.experience.benefits).sum() + np.abs(results.outcome.transfers).sum()
+    if gap <= _SLACK * size:
+        return Check("statements", title, "pass", "Each insurer's lines add up to its transfer.")
+    return Check("statements", title, "fail", f"One insurer's lines miss by {show(gap, Format.CENTS)}.")
+
+
+def _one_market(results: Results) -> Check:
+    title = "The weights link all insurers"
+    if parts := results.outcome.parts:
+        text = f"They cut the market into {len(parts):,} parts, so the scheme has no single best answer."
+        return Check("one-market", title, "fail", f"{text} Each part was balanced on its own.")
+    if any(outcome.parts for year in results.years for outcome in year.outcomes.values()):
+        return Check("one-market", title, "caution", "In this settlement, but not in every scheme and year.")
+    return Check("one-market", title, "pass", "Each optimal scheme has a single best answer.")
+
+
+def _optimal(results: Results) -> Check:
+    title, rates = "Optimal schemes leave the least arbitrage", results.true_rates
+    optimal = {"pairwise": f"pairwise-{rates}", "market": f"market-{rates}"} | {
+        name: name for name in EXTENSIONS
+    }
+    for year in results.years:
+        for measure, name in optimal.items():
+            if name not in year.outcomes or year.outcomes[name].parts:
+                continue
+            residuals = {other: outcome.residuals[measure] for other, outcome in year.outcomes.items()}
+            least = min(residuals, key=residuals.__getitem__)
+            scale = _gross_rate(year) + np.abs(year.outcomes[name].unit_costs).max() + residuals[name]
+            if residuals[name] - residuals[least] > 1e-6 * scale:
+                text = f"In {year.label}, {least} beats {name} by the latter's own measure."
+                return Check("optimal", title, "fail", f"{text} Look for weights of very different sizes.")
+    return Check("optimal", title, "pass", "No other scheme beats one of them by its own measure.")
+
+
+def _sensible(results: Results) -> Check:
+    title = "The scheme that settles makes sense"
+    if (negative := results.outcome.unit_costs < 0).any():
+        names = listed(np.array(results.names, dtype=object)[negative])
+        return Check("sensible", title, "caution", f"It leaves a negative unit cost for {names}.")
+    at = results.years.index(results.settled)
+    residuals = results.residuals(own_measure(results.scheme))
+    left, before = residuals[results.scheme][at], residuals["none"][at]
+    if left > before + 1e-6 * _gross_rate(results.settled):
+        figures = f"{show_money(left)} against {show_money(before)}"
+        return Check("sensible", title, "caution", f"It leaves more arbitrage than none would: {figures}.")
+    return Check("sensible", title, "pass", "No unit cost is negative, and arbitrage does not rise.")
+
+
+def _rates_balance(results: Results) -> Check:
+    title = "Credibility rates balance to the actual cost"
+    corrections = [0.0]
+    for year in results.years:
+        own, size = year.experience, np.abs(year.experience.benefits).sum()
+        if year.credibility_rates is None or not size:
+            continue
+        missed = (own.exposure * year.credibility_rates - own.benefits).sum(axis=0)
+        corrections.append(np.abs(missed).sum() / size)
+    text = f"Balancing each class moves at most {show(max(corrections), Format.PERCENT, 2)} of a year's cost."
+    if max(corrections) > _LARGE_CORRECTION:
+        doubt = "That much suggests parameters from another price level, or benefit levels that have changed."
+        return Check("rates-balance", title, "caution", f"{text} {doubt}")
+    return Check("rates-balance", title, "pass", text)
+
+
+def _convergence(results: Results) -> Iterator[Check]:
+    model = results.design.credibility
+    if model is None or model.iteration is None:
+        return
+    steps = counted(len(model.iteration.changes), "iteration")
+    status: Status = "caution"
+    if model.iteration.outcome == "converged":
+        status, text = "pass", f"After {steps}."
+    elif model.iteration.outcome == "class by class":
+        text = f"Not for all classes together, in {steps}. Each class was estimated on its own."
+    else:
+        status = "fail" if results.scheme.endswith("credibility") else "caution"
+        text = f"Not in {steps}, so the credibility rates are provisional."
+    yield Check("convergence", "De Vylder's iteration converges", status, text)
