@@ -38,6 +38,10 @@ class Role:
     key: bool = False
     # A number that may be given in several columns, which are then added up.
     adds: bool = False
+    # A fraction that people write as a percentage.
+    share: bool = False
+    # A DATE that is read as a PERIOD if its column holds years, months or 1, 2, 3. It then has a Timeline.
+    or_period: bool = False
 
 
 @dataclass(frozen=True)

@@ -92,3 +92,12 @@ def test_copies_are_equal_in_unused_columns_too():
     rows = [["a", "2024-01-01", "", note] for note in (1, 2, 1, "x", "", "x", "")]
     table = read(lines([*HEADER, "note"], *rows), SPANS)
     assert np.flatnonzero(table.checked.copies()).tolist() == [2, 5, 6]
+
+
+@pytest.mark.parametrize(
+    "cells", [[1981.0, 1983.0], ["2001-01", "2001-02"], [202401.0], [20241.0], [1.0, 2.0]]
+)
+def test_a_role_may_take_periods_in_place_of_days(cells):
+    table = column(Kind.DATE, cells, or_period=True)
+    assert warnings(table) == [] and len(table.checked.timelines["x"].steps) == len(cells)
+    assert days(column(Kind.DATE, [39448.0, None], or_period=True, blank="open")) == [date(2008, 1, 1), None]

@@ -12,6 +12,7 @@ from medactuary.importing.checks.date_columns import parse_dates
 from medactuary.importing.checks.reader import Parsed, Reader, Use
 from medactuary.importing.fingerprint import fifteen_digits
 from medactuary.importing.recipe import how_to_set
+from medactuary.importing.values.dates import are_days
 from medactuary.importing.values.flags import read_flags
 from medactuary.importing.values.labels import categorical
 from medactuary.importing.values.numbers import read_number
@@ -33,6 +34,9 @@ def parse(reader: Reader, use: Use, keep: Bools, rows: Ints) -> Parsed:
         text = f"The {use.role.name} in '{reader.header(use.column)}' is blank."
         raise reader.fault("blank-cell", text, "Fill it in, or leave the row out.", blank, use.column)
     kind = _kind_of_either(reader, use, keep) if use.role.kind is Kind.EITHER else use.role.kind
+    if use.role.or_period:
+        labels = reader.labels(use.column).taken(rows)
+        kind = Kind.DATE if are_days(labels.texts[labels.present()].tolist()) else Kind.PERIOD
     readers = {
         Kind.NUMBER: _numbers,
         Kind.LABEL: _labels,
@@ -248,7 +252,8 @@ def _periods(reader: Reader, use: Use, keep: Bools, rows: Ints) -> Parsed:
         bad = keep & labels.where(error.label.__eq__)
         raise reader.fault(error.code, error.text, error.remedy, bad, column) from error
     for code, level, text in periods.remarks:
-        reader.note(code, level, text, dated[0], column)
+        if not (use.role.or_period and code == "period-gap"):
+            reader.note(code, level, text, dated[0], column)
     positions, timeline = periods.timeline()
     codes = np.full(len(rows), -1)
     codes[filled] = positions

@@ -82,6 +82,15 @@ def day_number(text: str) -> int | None:
     return int(float(text) // 1) if _DAY_NUMBER.fullmatch(text) else None
 
 
+def are_days(texts: Sequence[str]) -> bool:
+    """Rather than periods, such as 1981, 2001-01, 20241 for a quarter, or 1, 2, 3."""
+    some = texts[:: len(texts) // 200 + 1]
+    if some and all(re.fullmatch(r"(?:19[7-9]|20[0-4])[0-9][1-4]", text) for text in some):
+        return False
+    days = sum(bool(read_date(text).readings) or not 0 <= (day_number(text) or 0) < 2500 for text in some)
+    return days * 2 >= len(some)
+
+
 def date_of(number: int, program: str) -> date | None:
     if number in _OPEN_ENDS:
         return date.max
