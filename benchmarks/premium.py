@@ -14,7 +14,7 @@ import pandas as pd
 
 from measure import in_new_process, in_r, peak_megabytes, record, seconds
 from medactuary.methods.premium import METHOD
-from medactuary.methods.premium.diagnostics import diagnose
+from medactuary.methods.premium.model.diagnostics import diagnose
 from medactuary.workspace.loading import load_workspace
 from medactuary_resources import EXAMPLES
 

@@ -10,8 +10,8 @@ import pandas as pd
 from measure import in_new_process, in_r, peak_megabytes, record, seconds
 from medactuary.analysis import silent
 from medactuary.methods.severity import METHOD
-from medactuary.methods.severity.bootstrap import RESAMPLERS, bootstrap_limits
-from medactuary.methods.severity.coverage import Design, on_lognormal
+from medactuary.methods.severity.model.bootstrap import RESAMPLERS, bootstrap_limits
+from medactuary.methods.severity.model.coverage import Design, on_lognormal
 from medactuary.workspace.loading import load_workspace
 
 BOOT = """

@@ -5,16 +5,15 @@ from collections.abc import Callable
 import numpy as np
 
 from medactuary.analysis import Floats, silent
-from medactuary.methods.severity.assessment import ROBUST, Assessment, Interval, assess
-from medactuary.methods.severity.bootstrap import bootstrap_limits, nonparametric
-from medactuary.methods.severity.costs import Group
-from medactuary.methods.severity.declaration import SeverityOptions
+from medactuary.methods.severity.model.averages import ROBUST, GroupResult, Interval, Settings, analyse_groups
+from medactuary.methods.severity.model.bootstrap import bootstrap_limits, nonparametric
+from medactuary.methods.severity.model.group import Group
 
 SAMPLES = 1000
 rng = np.random.default_rng(1)
 
 
-def assessed(costs: Floats, limits: Floats, *, stated: bool = True) -> list[Assessment]:
+def analysed(costs: Floats, limits: Floats, *, stated: bool = True) -> list[GroupResult]:
     """Each row of costs as a group, capped at the limits; unless `stated`, only the marks are known."""
     groups = []
     for number, sample in enumerate(costs):
@@ -22,7 +21,7 @@ def assessed(costs: Floats, limits: Floats, *, stated: bool = True) -> list[Asse
         order = np.argsort(recorded)
         known = limits[order] if stated else np.full(len(order), np.inf)
         groups.append(Group(str(number), recorded[order], known, (sample >= limits)[order], order, 0))
-    return list(assess(groups, SeverityOptions(bootstrap="never"), rng=rng, progress=silent))
+    return list(analyse_groups(groups, Settings(0.95, "never", 0), rng=rng, progress=silent))
 
 
 def share(values: list[bool]) -> str:
@@ -40,7 +39,7 @@ def capped_trials() -> None:
         (5000, [2, 5, np.inf], True),
     ):
         samples = SAMPLES if size < 1000 else 400
-        found = assessed(rng.lognormal(0, 1.25, (samples, size)), np.resize(caps, size), stated=stated)
+        found = analysed(rng.lognormal(0, 1.25, (samples, size)), np.resize(caps, size), stated=stated)
         found = [one for one in found if one.group.capped_count]
         tests = [one.fitting.tests for one in found if one.fitting and one.fitting.tests]
         corrections = [one.corrections["censored"] for one in found]
@@ -70,7 +69,7 @@ def rule_trials() -> None:
     for name, draw in shapes.items():
         for size in (15, 50, 250):
             costs, no_limit = np.sort(draw((SAMPLES, size))), np.full(size, np.inf)
-            found = assessed(costs, no_limit)
+            found = analysed(costs, no_limit)
             rejected = [one.verdict == "rejected" for one in found]
             # The studentized bootstrap, which a rejection calls for, is run for all samples at once.
             resampled = nonparametric(costs, 1000, rng)

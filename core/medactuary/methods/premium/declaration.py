@@ -1,15 +1,11 @@
 """The tables and options of the Bayesian premium."""
 
 from dataclasses import dataclass
+from operator import attrgetter
 
 from medactuary.analysis import InputTable, Kind, Method, Options, Role, option, seed_option
+from medactuary.methods.premium.report.names import APPROACHES
 
-APPROACHES = {
-    "normal": "Normal",
-    "semi-predictive": "Semi-predictive",
-    "full": "Full",
-    "calibrated": "Calibrated",
-}
 CURVES = {
     "logistic": "Logistic",
     "gompertz": "Gompertz",
@@ -77,8 +73,7 @@ PLAN = InputTable(
 )
 
 
-def _simulates(options: "PremiumOptions") -> bool:
-    return options.simulates
+_SIMULATES = attrgetter("simulates")
 
 
 def _grows(options: "PremiumOptions") -> bool:
@@ -87,10 +82,6 @@ def _grows(options: "PremiumOptions") -> bool:
 
 def _stands_alone(options: "PremiumOptions") -> bool:
     return options.simulates and not options.pools
-
-
-def _uses_frequency_prior(options: "PremiumOptions") -> bool:
-    return options.uses_frequency_prior
 
 
 @dataclass(frozen=True)
@@ -117,7 +108,7 @@ class PremiumOptions(Options):
         "Growth curve",
         "How the number insured in each class develops, unless a membership plan is given.",
         choices=CURVES,
-        applies=_simulates,
+        applies=_SIMULATES,
     )
     leave_out: tuple[str, ...] = option(
         (),
@@ -132,7 +123,7 @@ class PremiumOptions(Options):
         "Under the hierarchical prior, thin classes borrow frequency and claim size from the rest.",
         choices={"independent": "Independent", "hierarchical": "Hierarchical"},
         section="Priors for claims",
-        applies=_simulates,
+        applies=_SIMULATES,
     )
     prior_claims: float = option(
         0.5,
@@ -142,7 +133,7 @@ class PremiumOptions(Options):
         minimum=0.001,
         maximum=1e9,
         section="Priors for claims",
-        applies=_uses_frequency_prior,
+        applies=attrgetter("uses_frequency_prior"),
     )
     prior_exposure: float = option(
         0.001,
@@ -152,7 +143,7 @@ class PremiumOptions(Options):
         minimum=1e-6,
         maximum=1e10,
         section="Priors for claims",
-        applies=_uses_frequency_prior,
+        applies=attrgetter("uses_frequency_prior"),
     )
     prior_size: float | None = option(
         None,
@@ -191,7 +182,7 @@ class PremiumOptions(Options):
         minimum=0.05,
         maximum=3,
         section="Priors for growth",
-        applies=_simulates,
+        applies=_SIMULATES,
     )
     prior_speed: float = option(
         1.0,
@@ -219,7 +210,7 @@ class PremiumOptions(Options):
         minimum=0.0001,
         maximum=1,
         section="Priors for growth",
-        applies=_simulates,
+        applies=_SIMULATES,
     )
     prior_noise_weight: float = option(
         2.0,
@@ -229,7 +220,7 @@ class PremiumOptions(Options):
         minimum=1,
         maximum=1000,
         section="Priors for growth",
-        applies=_simulates,
+        applies=_SIMULATES,
     )
 
     backtest_after: int | None = option(
@@ -267,7 +258,7 @@ class PremiumOptions(Options):
         minimum=2,
         maximum=8,
         section="Simulation",
-        applies=_simulates,
+        applies=_SIMULATES,
     )
     draws: int = option(
         5000,
@@ -276,14 +267,14 @@ class PremiumOptions(Options):
         minimum=20,
         maximum=250_000,
         section="Simulation",
-        applies=_simulates,
+        applies=_SIMULATES,
     )
     export_draws: bool = option(
         False,
         "Export the draws",
         "Adds a table with every draw of the costs and the parameters.",
         section="Simulation",
-        applies=_simulates,
+        applies=_SIMULATES,
     )
     seed: int = seed_option()
 

@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 import medactuary
-from medactuary.methods.premium.future import Future
-from medactuary.methods.premium.history import History
+from medactuary.methods.premium.model.history import Future, History
 from medactuary_resources import EXAMPLES
 from support import REFERENCE
 

@@ -16,10 +16,11 @@ from core.methods.premium.plans import (
     split,
 )
 from medactuary.analysis import silent
-from medactuary.methods.premium.approaches import price
-from medactuary.methods.premium.backtest import Backtest, Record
 from medactuary.methods.premium.declaration import PremiumOptions
-from medactuary.methods.premium.population import known_population
+from medactuary.methods.premium.model.approaches import price
+from medactuary.methods.premium.model.backtest import Backtest, Record
+from medactuary.methods.premium.model.population import known_population
+from medactuary.methods.premium.run import basis_of
 from support.reports import check
 
 
@@ -85,7 +86,7 @@ def study(name, plans, periods, horizon, **world):
     """The coverage of the plan by each approach, that of the classes, and the ratio of the widths."""
     rng, options = (
         np.random.default_rng(periods),
-        PremiumOptions(approaches=("full", "calibrated"), draws=250),
+        basis_of(PremiumOptions(approaches=("full", "calibrated"), draws=250)),
     )
     held, of_classes, ratios = [], [], []
     for _ in range(plans * TRIALS):

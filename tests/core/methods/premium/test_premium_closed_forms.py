@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from core.methods.premium.plans import CLOSED_FORMS, brazil, premiums, run, small_plan
-from medactuary.methods.premium.closed_forms import count_quantiles, sum_quantiles
+from medactuary.methods.premium.model.closed_forms import count_quantiles, sum_quantiles
 from support.libreoffice import working_differences
 
 

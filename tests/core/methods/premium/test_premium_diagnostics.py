@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from core.methods.premium.plans import premiums, reference, run, small_plan
-from medactuary.methods.premium import population
-from medactuary.methods.premium.diagnostics import Diagnosis, diagnose, quantile_error
+from medactuary.methods.premium.model import population
+from medactuary.methods.premium.model.diagnostics import Diagnosis, diagnose, quantile_error
 from support.reports import check, notice
 
 CASES = reference("arviz.json")["cases"]

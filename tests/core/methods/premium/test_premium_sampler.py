@@ -11,10 +11,11 @@ from scipy import stats
 from core.methods.premium.plans import TRIALS, brazil, default_report, reference
 from medactuary.analysis import silent
 from medactuary.methods.premium.declaration import PremiumOptions
-from medactuary.methods.premium.diagnostics import diagnose
-from medactuary.methods.premium.growth import POWERS, GrowthPosterior, curve
-from medactuary.methods.premium.metropolis import sample
-from medactuary.methods.premium.pooling import PooledPosterior
+from medactuary.methods.premium.model.diagnostics import diagnose
+from medactuary.methods.premium.model.growth import POWERS, GrowthPosterior, curve
+from medactuary.methods.premium.model.hierarchical import SharedPosterior
+from medactuary.methods.premium.model.metropolis import sample
+from medactuary.methods.premium.run import growth_of
 from support.reports import check
 
 CURVES = ["logistic", "gompertz", "modified-exponential"]
@@ -63,7 +64,7 @@ def test_growth_posterior_by_quadrature(growth, shrinking):
     )
 
     options, rng = PremiumOptions(growth=growth), np.random.default_rng(1)
-    posterior = GrowthPosterior(insured[None], insured[None] > 0, time[None], options)
+    posterior = GrowthPosterior(insured[None], insured[None] > 0, time[None], growth_of(options))
     points, log_likelihood = sample(posterior, 4, 5000, rng, silent)
     forecast = curve(points, np.array([[1.2]]), POWERS[growth]).ravel()
     assert agrees(forecast, equation_4(first, last, speed, 1.2, POWERS[growth]), weights)
@@ -89,7 +90,7 @@ def test_hierarchical_posterior_by_quadrature(of_size):
     weights = (
         np.exp(each.sum(axis=2)) * stats.norm.pdf(mean, np.log(0.3), 2) * stats.norm.pdf(spread, np.log(0.5))
     )
-    posterior = PooledPosterior(
+    posterior = SharedPosterior(
         claims[None, :, None], extent[None, :, None], np.array([[0.3]]), 0.5, int(of_size)
     )
     points, _ = sample(posterior, 4, 5000, np.random.default_rng(2), silent)
@@ -113,7 +114,7 @@ def growth_calibration(growth, periods, fitted_speed=1.0):
     time = np.tile(np.linspace(0, 1, periods), (count, 1))
     insured = rng.normal(curve(truth, time, POWERS[growth])[..., 0], noise)
     seen, options = np.ones(time.shape, dtype=bool), replace(options, prior_speed=fitted_speed)
-    posterior = GrowthPosterior(insured, seen, time, options)
+    posterior = GrowthPosterior(insured, seen, time, growth_of(options))
     points, log_likelihood = sample(posterior, 2, 200, rng, silent)
     truths = np.concatenate([truth, [noise, posterior.log_likelihood(truth)]])
     draws = np.concatenate([points, [posterior.noise(log_likelihood, rng), log_likelihood]])
@@ -141,7 +142,7 @@ def test_hierarchical_prior_by_simulation_based_calibration(of_size):
     claims, extent = (
         (known, rng.gamma(known, 1 / own)) if of_size else (rng.poisson(own * known) * 1.0, known)
     )
-    posterior = PooledPosterior(claims[..., None], extent[..., None], np.ones((count, 1)), 0.5, int(of_size))
+    posterior = SharedPosterior(claims[..., None], extent[..., None], np.ones((count, 1)), 0.5, int(of_size))
     points, _ = sample(posterior, 2, 200, rng, silent)
     prior = posterior.gamma(points)
     thinnest = rng.gamma(prior.shape[:, 0] + claims[:, :1], 1 / (prior.rate[:, 0] + extent[:, :1]))

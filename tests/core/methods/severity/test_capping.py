@@ -9,11 +9,12 @@ from scipy import stats
 
 from medactuary import InputError
 from medactuary.analysis import silent
-from medactuary.methods.severity import lognormal
-from medactuary.methods.severity.fit_tests import capped_tests
-from medactuary.methods.severity.lognormal import Lognormal, fit_lognormal, profile_limits
-from medactuary.methods.severity.rivals import fit_gamma
-from medactuary.methods.severity.tail import beyond, correct, price
+from medactuary.methods.severity.model import lognormal
+from medactuary.methods.severity.model.correction import beyond, correct
+from medactuary.methods.severity.model.fit_tests import capped_tests
+from medactuary.methods.severity.model.limits import price
+from medactuary.methods.severity.model.lognormal import Lognormal, fit_lognormal, profile_limits
+from medactuary.methods.severity.model.rivals import fit_gamma
 
 LIMITS = (20_000, 30_000, 50_000, 100_000, 250_000)
 

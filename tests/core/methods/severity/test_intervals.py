@@ -7,10 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from medactuary.methods.severity.bootstrap import RESAMPLERS, Resampled, bootstrap_limits
-from medactuary.methods.severity.fit_tests import complete_tests
-from medactuary.methods.severity.intervals import Moments, closed_form
-from medactuary.methods.severity.land import land_offsets, unbiased_factor
+from medactuary.methods.severity.model.bootstrap import RESAMPLERS, Resampled, bootstrap_limits
+from medactuary.methods.severity.model.fit_tests import complete_tests
+from medactuary.methods.severity.model.intervals import Moments, closed_form
+from medactuary.methods.severity.model.land import land_offsets, unbiased_factor
 from medactuary_resources import EXAMPLES
 
 

@@ -7,14 +7,14 @@ from scipy import stats
 
 from medactuary.analysis import Cancelled, HeatMap, silent
 from medactuary.methods.severity import METHOD
-from medactuary.methods.severity.coverage import (
+from medactuary.methods.severity.model.coverage import (
     Coverage,
     Design,
     narrowest_holding,
     on_lognormal,
     papers_best,
 )
-from medactuary.methods.severity.intervals import Moments, closed_form, cox_misses
+from medactuary.methods.severity.model.intervals import Moments, closed_form, cox_misses
 from medactuary.workspace.loading import load_workspace
 from medactuary_resources import EXAMPLES
 

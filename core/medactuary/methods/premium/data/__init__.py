@@ -1,0 +1,1 @@
+"""Checked tables as arrays, with the notices about them."""
