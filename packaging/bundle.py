@@ -12,11 +12,11 @@ import sys
 import zipfile
 from pathlib import Path
 
-from components import components, write_cyclonedx, write_licences
 from PySide6.QtCore import QBuffer, Qt
 from PySide6.QtGui import QGuiApplication, QImage, QPainter
 from PySide6.QtSvg import QSvgRenderer
 
+from components import components, write_cyclonedx, write_licences
 from medactuary import __version__
 from medactuary_resources import EXAMPLES, HELP, ICONS
 

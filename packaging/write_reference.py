@@ -1,4 +1,4 @@
-"""Rewrites the manual's reference page from the methods' declarations. A test fails when it is outdated."""
+"""Rewrites the manual's reference and the typed functions from the declarations. Tests fail if they lag."""
 
 import re
 from collections.abc import Iterable
@@ -6,9 +6,10 @@ from collections.abc import Iterable
 from medactuary.analysis import Method
 from medactuary.importing import SETTINGS
 from medactuary.methods import all_methods
-from medactuary.workspace.description import contents, need
+from medactuary.workspace.description import contents, need, recommendation
 from medactuary.workspace.examples import examples_of
 from medactuary_resources import HELP
+from write_functions import write_functions
 
 PAGE = HELP / "reference.md"
 
@@ -38,10 +39,16 @@ def _section(method: Method) -> list[str]:
         roles = ((role.name, need(table, role), contents(role), role.help) for role in table.roles)
         lines += _grid(("Role", "Needed", "Holds", "Meaning"), roles)
     options = (
-        (name, option.text(option.default) or "none", option.allowed, f"{option.label}. {option.help}")
+        (
+            name,
+            option.text(option.default) or "none",
+            recommendation(option),
+            option.allowed,
+            f"{option.label}. {option.help}",
+        )
         for name, option in method.options.declared().items()
     )
-    lines += ["", "### Options", *_grid(("Option", "Default", "Takes", "Meaning"), options)]
+    lines += ["", "### Options", *_grid(("Option", "Default", "Recommended", "Takes", "Meaning"), options)]
     examples = ((example.name, example.title, example.credit) for example in examples_of(method))
     return [*lines, "", "### Examples", *_grid(("Example", "Shows", "Data"), examples)]
 
@@ -57,3 +64,4 @@ def _plain(text: str) -> str:
 
 if __name__ == "__main__":
     PAGE.write_text(reference(), encoding="utf-8", newline="\n")
+    write_functions()

@@ -1,6 +1,7 @@
 """The `medactuary` command. Exit status: 0 done, 1 a difference was found, 2 bad input."""
 
 import argparse
+import errno
 import io
 import os
 import sys
@@ -11,18 +12,14 @@ from pathlib import Path
 from time import monotonic
 
 from medactuary import __version__
-from medactuary.analysis import InputError, Notice, Place, Progress, Report, listed, portion, silent
+from medactuary.analysis import InputError, Place, Progress, Report, portion, silent
 from medactuary.commands.json_output import report_json
+from medactuary.commands.running import once, run_method
 from medactuary.commands.text_output import printable, report_text
-from medactuary.importing import join_list, split_list
 from medactuary.methods import NAMES, method_named
 from medactuary.workbook.atomic import check_workbook_name
-from medactuary.workbook.reuse import load_or_reuse, saved_filing, workspace_in
 from medactuary.workspace.description import description_text
-from medactuary.workspace.examples import example_named, load_example
-from medactuary.workspace.filing import Filing
-from medactuary.workspace.loading import report_of
-from medactuary.workspace.workspace import Workspace
+from medactuary.workspace.updating import overview, updated
 
 _INTERRUPTED = 130
 
@@ -35,7 +32,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with _terminal_progress() as progress:
             text, status = given.command(given, progress)
-        print(text, flush=True)
+        _print(text)
         return status
     except InputError as error:
         print(printable(f"medactuary: {error}"), file=sys.stderr)
@@ -43,9 +40,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("medactuary: stopped.", file=sys.stderr)
         return _INTERRUPTED
-    except BrokenPipeError:  # the reader, such as `head`, has had enough
+
+
+def _print(text: str) -> None:
+    try:
+        print(text, flush=True)
+    except OSError as error:
+        # The reader, such as `head`, has had enough. Windows calls that an invalid argument.
+        if error.errno not in (errno.EPIPE, errno.EINVAL):
+            raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return status
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -80,11 +84,49 @@ def _parser() -> argparse.ArgumentParser:
     pairs(run, "--filter", "COLUMN=VALUE", "keep these rows only; repeat it to keep several values")
     pairs(run, "--read", "KEY=VALUE", "an import choice, such as range=B4:F or decimal=comma")
     pairs(run, "--set", "OPTION=VALUE", "an option; `medactuary describe METHOD` lists them")
-    run.add_argument("--out", type=Path, metavar="OUT.xlsx", help="save the workbook")
     run.add_argument(
-        "--no-member-rows", action="store_true", help="leave member-level rows out of the workbook"
+        "--recommended", action="store_true", help="the recommended settings, but for those that are --set"
     )
-    run.add_argument("--replace", action="store_true", help="overwrite OUT even if it holds other work")
+    run.add_argument(
+        "--from",
+        dest="sources",
+        action="append",
+        default=[],
+        choices=NAMES,
+        metavar="METHOD",
+        help="take the tables from this method's result in the workbook FILE",
+    )
+    pairs(run, "--vary", "NAME=VALUE", "a scenario's value of OPTION or TABLE:COLUMN; names are crossed")
+    run.add_argument("--one-at-a-time", action="store_true", help="do not cross the varied names")
+    run.add_argument(
+        "--scenario",
+        action="append",
+        default=[],
+        nargs="+",
+        metavar=("TITLE", "NAME=VALUE"),
+        help="one scenario with a title of its own",
+    )
+    run.add_argument("--goal", type=_pair, metavar="HEADLINE=VALUE", help="seek this value of a headline")
+    run.add_argument("--by", metavar="NAME[=LOW,HIGH]", help="what the goal seek varies")
+    run.add_argument("--no-scenarios", action="store_true", help="drop those of a saved workbook")
+
+    update = command("update", _update, "Run all that is outdated in a saved workbook, and save it.")
+    update.add_argument("filing", type=Path, metavar="FILING.xlsx")
+    pairs(update, "--input", "[METHOD:]TABLE=FILE[#SHEET]", "new data for a table")
+    for saving in (run, update):
+        saving.add_argument("--out", type=Path, metavar="OUT.xlsx", help="save the workbook under this name")
+        saving.add_argument(
+            "--no-member-rows", action="store_true", help="leave member-level rows out of the workbook"
+        )
+        saving.add_argument(
+            "--minimum-cell",
+            type=_cell_size,
+            metavar="N",
+            help="then withhold figures of fewer than N people",
+        )
+        saving.add_argument(
+            "--replace", action="store_true", help="overwrite OUT even if it holds other work"
+        )
 
     verify = command("verify", _verify, "Recompute a saved workbook and name what differs.")
     verify.add_argument("filing", type=Path, metavar="FILING.xlsx")
@@ -93,7 +135,7 @@ def _parser() -> argparse.ArgumentParser:
     compare = command("compare", _compare, "Show what changed between two saved workbooks.")
     compare.add_argument("before", type=Path, metavar="BEFORE.xlsx")
     compare.add_argument("after", type=Path, metavar="AFTER.xlsx")
-    for reporting in (run, verify, compare):
+    for reporting in (run, update, verify, compare):
         reporting.add_argument("--json", action="store_true", help="print every table, at full precision")
 
     template = command("template", _template, "Write an empty workbook for a method's data.", method=True)
@@ -112,87 +154,34 @@ def _pair(text: str) -> tuple[str, str]:
     return key.strip(), value
 
 
+def _cell_size(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and 1 <= int(text) <= 1000):
+        raise argparse.ArgumentTypeError(f"'{text}' is not a whole number from 1 to 1000")
+    return int(text)
+
+
 # The commands import the workbook's reader and writer themselves, so that a plain run does not wait for them.
 
 
 def _run(given: argparse.Namespace, progress: Progress) -> tuple[str, int]:
-    method = method_named(given.method)
-    if given.file if given.example is not None else not (given.file or given.input):
-        raise InputError(
-            "no-file", "One source of data is needed.", "Give a FILE or --example, but not both."
-        )
-    if given.out:
-        check_workbook_name(given.out)
-    start = None if given.example is None else load_example(method, example_named(method, given.example))
-    sources = _once("--input", given.input)
-    if filing := saved_filing(given.file, portion(progress, 0, 0.1)):
-        start = workspace_in(filing, method)
-    elif given.file:
-        sources = _once("--input", [(method.tables[0].name, given.file), *given.input])
-    filters: dict[str, list[str]] = {}
-    for column, value in given.filter:
-        spelling = next((known for known in filters if known.casefold() == column.casefold()), column)
-        filters.setdefault(spelling, []).append(value)
-    read: dict[str, str] = {}
-    for key, text in given.read:
-        adds = key in read and ("keep." in key or "drop." in key)
-        read[key] = join_list((*split_list(read[key]), *split_list(text))) if adds else text
-    computed = 0.8 if given.out else 1.0
-    workspace = load_or_reuse(
-        method,
-        sources,
-        start=start,
-        mapping={role: split_list(columns) for role, columns in _once("--map", given.map).items()},
-        filters=filters,
-        read=read,
-        options=dict(given.set),
-        progress=portion(progress, 0.1, 0.2),
-    ).computed(portion(progress, 0.2, computed))
-    notices = filing.notices if filing else ()
-    if given.out:
-        notices += _save(given, workspace, filing, portion(progress, computed, 1))
-    report = report_of(workspace)
-    return _shown(given, method.name, replace(report, notices=notices + report.notices)), 0
+    return _shown(given, given.method, run_method(given, progress)), 0
 
 
-def _once(flag: str, pairs: Sequence[tuple[str, str]]) -> dict[str, str]:
-    """Whoever names two files or columns expects both to count, and the last would win in silence."""
-    found: dict[str, str] = {}
-    for key, value in pairs:
-        if found.setdefault(key, value) != value:
-            remedy = "Give one" + (
-                ", or list several columns with commas." if flag == "--map" else " file for it."
-            )
-            raise InputError("given-twice", f"{key} is given twice: '{found[key]}' and '{value}'.", remedy)
-    return found
-
-
-def _save(
-    given: argparse.Namespace, workspace: Workspace, opened: Filing | None, progress: Progress
-) -> tuple[Notice, ...]:
-    """The cover and the other methods of the workbook that was read, or else of OUT, are kept."""
-    from medactuary.workbook.reading.losses import without_edits
+def _update(given: argparse.Namespace, progress: Progress) -> tuple[str, int]:
+    from medactuary.workbook.opening import open_filing
     from medactuary.workbook.saving import save_filing
 
-    there = None if opened or given.replace else saved_filing(given.out)
-    filing = opened or there or Filing(())
-    notices: tuple[Notice, ...] = ()
-    for old in (item for item in there.workspaces if item.method is workspace.method) if there else ():
-        # The run did not start from this work, so edits that were made to it in Excel are not taken over.
-        filing = replace(filing, seen=without_edits(filing.seen, old.method.name))
-        if old.fingerprints != workspace.fingerprints:
-            files = listed(dict.fromkeys(table.record.file for table in old.imports.values()))
-            text = f"Its earlier {old.method.name} work, on other data ({files}), was replaced."
-            notices += (Notice("work-replaced", "info", text, Place(given.out.name)),)
-    held = {item.method.name: item for item in (*filing.workspaces, workspace)}
-    filing = replace(filing, workspaces=tuple(held[name] for name in NAMES if name in held), notices=())
-    member_rows = not given.no_member_rows
-    return (
-        notices
-        + save_filing(
-            filing, given.out, member_rows=member_rows, replace=given.replace, progress=progress
-        ).notices
+    check_workbook_name(given.out or given.filing)
+    opened = open_filing(given.filing, progress=portion(progress, 0, 0.1))
+    filing = updated(opened, once("--input", given.input), portion(progress, 0.1, 0.8))
+    saved = save_filing(
+        replace(filing, minimum_cell=given.minimum_cell or filing.minimum_cell),
+        given.out or given.filing,
+        member_rows=not given.no_member_rows,
+        replace=given.replace,
+        progress=portion(progress, 0.8, 1),
     )
+    return _shown(given, "update", overview(saved, (*opened.notices, *saved.notices))), 0
 
 
 def _verify(given: argparse.Namespace, progress: Progress) -> tuple[str, int]:

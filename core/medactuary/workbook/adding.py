@@ -1,20 +1,43 @@
 """Saving new results into a workbook that may hold other work, as `--out` and `medactuary.save` do."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from medactuary.analysis import Notice, Place, listed
+from medactuary.analysis import Notice, Place, Progress, listed, silent
 from medactuary.workbook.reading.losses import without_edits
 from medactuary.workbook.reuse import saved_filing
-from medactuary.workspace.filing import Filing
+from medactuary.workbook.saving import save_filing
+from medactuary.workspace.filing import SIGN_OFF, Filing
 from medactuary.workspace.workspace import Workspace
 
 
-def filing_for(
-    path: Path, workspaces: Sequence[Workspace], opened: Filing | None, *, afresh: bool = False
+def save_into(
+    path: Path,
+    workspaces: Sequence[Workspace],
+    opened: Filing | None,
+    *,
+    cover: Mapping[str, str] | None = None,
+    member_rows: bool = True,
+    minimum_cell: int | None = None,
+    overwrite: bool = False,
+    progress: Progress = silent,
+) -> tuple[Notice, ...]:
+    filing = _filing_for(path, workspaces, opened, afresh=overwrite)
+    filing = replace(filing, minimum_cell=minimum_cell or filing.minimum_cell)
+    if cover:
+        signs = not cover.keys().isdisjoint(SIGN_OFF)
+        filing = filing.with_cover(replace(filing.cover, **cover), confirmed=signs)
+    saved = save_filing(
+        replace(filing, notices=()), path, member_rows=member_rows, replace=overwrite, progress=progress
+    )
+    return filing.notices + saved.notices
+
+
+def _filing_for(
+    path: Path, workspaces: Sequence[Workspace], opened: Filing | None, *, afresh: bool
 ) -> Filing:
-    """These workspaces with the cover and the other methods of the workbook that was read, or else of `path`."""
+    """These workspaces with the cover and the other methods of the workbook `opened`, or else of `path`."""
     there = None if opened or afresh else saved_filing(path)
     filing = replace(opened or there or Filing(()), notices=())
     new = {item.method.name: item for item in workspaces}

@@ -2,7 +2,7 @@
 
 import textwrap
 
-from medactuary.analysis import InputTable, Kind, Method, Role
+from medactuary.analysis import InputTable, Kind, Method, Option, Role
 from medactuary.workspace.examples import examples_of
 
 _KINDS = {
@@ -33,6 +33,15 @@ def contents(role: Role) -> str:
     return f"{words}; blank means {role.blank}" if role.blank else words
 
 
+def recommendation(option: Option) -> str:
+    """The recommended value in words; empty if the released default is the one to use."""
+    if option.recommended is None:
+        return ""
+    if callable(option.recommended):
+        return option.recommended_when.rstrip(".") or "it depends on the data"
+    return option.text(option.parse(option.recommended))
+
+
 def description_text(method: Method) -> str:
     lines = [f"{method.title}: {method.question}"]
     for table in method.tables:
@@ -44,7 +53,8 @@ def description_text(method: Method) -> str:
             lines += _entry(f"{role.name} ({need(table, role)}; {contents(role)}): {role.help}")
     lines += ["", "Options"]
     for name, option in method.options.declared().items():
-        lines += _entry(f"{name}={option.text(option.default)} ({option.allowed}): {option.help}")
+        advice = f" Recommended: {words}." if (words := recommendation(option)) else ""
+        lines += _entry(f"{name}={option.text(option.default)} ({option.allowed}): {option.help}{advice}")
     lines += ["", "Examples"]
     for example in examples_of(method):
         lines += _entry(f"{example.name}: {example.title}")

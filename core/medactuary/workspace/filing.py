@@ -12,7 +12,7 @@ from medactuary.workspace.workspace import Workspace
 
 MINIMUM_CELL = 5
 EXAMPLE_MARK = "Example data: not for filing."
-_SIGN_OFF = ("reviewer", "status", "signatory", "signed_on")
+SIGN_OFF = ("reviewer", "status", "signatory", "signed_on")
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ class Filing:
 
     def with_cover(self, cover: Cover, *, confirmed: bool = False) -> "Filing":
         """A new sign-off is for the work as it stands. One that has lapsed is renewed only if `confirmed`."""
-        entered = any(getattr(cover, name) != getattr(self.cover, name) for name in _SIGN_OFF)
+        entered = any(getattr(cover, name) != getattr(self.cover, name) for name in SIGN_OFF)
         renewed = confirmed or not self.reviewed or (entered and not self.lapsed)
         reviewed = (self.basis if renewed else self.reviewed) if cover.signed_off else ""
         return replace(self, cover=cover, reviewed=reviewed)

@@ -45,7 +45,7 @@ class Sought:
 
     @property
     def error(self) -> float:
-        """The headline's simulation error, carried over by the slope to a trial that is clear of the noise."""
+        """The headline's simulation error, carried over by the slope to a trial clear of the noise."""
         best = self.nearest
         noise = best.headline.error or math.nan
         clear = [trial for trial in self.trials if abs(trial.gap - best.gap) > 2 * noise]

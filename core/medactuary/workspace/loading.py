@@ -91,8 +91,8 @@ def _explained(table: ImportedTable, found: Found) -> ImportedTable:
     problem, name = table.problem, table.spec.name
     notices: tuple[Notice, ...] = ()
     if found.unasked:
-        way_out = f"--input {name}=FILE#SHEET names another"
-        way_out += "." if table.spec.required else f", and --input {name}= leaves the table out."
+        way_out = f"You can name another (--input {name}=FILE#SHEET)"
+        way_out += "." if table.spec.required else f" or leave the table out (--input {name}=)."
         text = f"This sheet was taken for the {name} table. {way_out}"
         notices += (
             Notice("sheet-taken", "info", text, Place(table.source.file, table.source.sheet, table=name)),
@@ -145,7 +145,7 @@ def _imported(
         return import_table(found.data, spec, recipe, progress=progress)
     if layout := [key for key in choices if key.lower().replace("-", "_") in _LAYOUT]:
         text = f"The {spec.name} table is already cut out of its file, so {listed(layout)} cannot apply."
-        remedy = f"Give the file again, with --input {spec.name}=FILE."
+        remedy = f"Give the file again (--input {spec.name}=FILE)."
         raise InputError("bad-setting", text, remedy, Place(found.data.file))
     return check_source(found.data, spec, recipe.updated(choices), progress=progress)
 

@@ -160,7 +160,7 @@ def _central_value(variation: Variation, lever: Lever) -> str:
 
 
 def _centre(outcomes: Outcomes) -> Outcome:
-    """The run that single changes start from. Among crossed scenarios it is one of them, at no further cost."""
+    """The run that single changes start from. Among crossed scenarios it is one of them."""
     scenarios = outcomes.scenarios
     if not scenarios.crossed or len(scenarios.variations) < 2:
         return outcomes.base
@@ -207,7 +207,7 @@ def _tornado(outcomes: Outcomes, figure: Headline) -> Iterator[Chart]:
             Marker("Base" if at_base else "Central scenario", middle),
         ),
         view=figure.label,
-        note=f"Each bar moves one thing away from {start}. The value that gives the lower figure is named first.",
+        note=f"Each bar moves one thing away from {start}. The value for its lower end is named first.",
         horizontal=True,
         people=_fewest_people(outcomes),
     )

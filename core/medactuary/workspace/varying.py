@@ -119,7 +119,7 @@ def lever_named(workspace: "Workspace", name: str) -> Lever:
         )
     else:
         text = f"{spec.title} cannot be varied."
-        remedy = f"Vary an option, or a table that is given, has at most {MOST_ROWS_TO_VARY:,} rows and is not of members."
+        remedy = f"Give it first; it may have at most {MOST_ROWS_TO_VARY:,} rows, and none of members."
     raise InputError("bad-scenario", text, remedy, Place(table=owner))
 
 

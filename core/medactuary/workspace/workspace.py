@@ -41,6 +41,10 @@ class Result:
     environment: Mapping[str, str]
     scenarios: Scenarios = field(default_factory=Scenarios)
 
+    def __post_init__(self) -> None:
+        if not isinstance(self.scenarios, Scenarios):  # until the workbook maps it
+            object.__setattr__(self, "scenarios", Scenarios())
+
 
 @dataclass(frozen=True, eq=False)
 class Withheld:
@@ -198,7 +202,7 @@ class Workspace:
             table = self.tables.get(spec.name)
             if table is None and (spec.required or spec.name in self.withheld):
                 state = "was left out of this filing" if spec.name in self.withheld else "is missing"
-                remedy = f"Open a file for it, or give --input {spec.name}=FILE."
+                remedy = f"Open a file for it (--input {spec.name}=FILE)."
                 return InputError("missing-table", f"{spec.title} {state}.", remedy, Place(table=spec.name))
             if table is not None and table.problem is not None:
                 return table.problem

@@ -1,0 +1,574 @@
+"""One typed function for each method. Written by packaging/write_reference.py: do not edit."""
+
+from collections.abc import Mapping, Sequence
+from typing import Literal
+
+from medactuary.analysis import Report
+from medactuary.api.running import UNSET, Data, Names, Varied, given, run
+
+
+def credibility(
+    experience: Data = UNSET,
+    *,
+    mapping: Names | None = None,
+    filters: Names | None = None,
+    read: Mapping[str, str] | None = None,
+    recommended: bool = False,
+    vary: Varied | None = None,
+    model: Literal["buhlmann-straub", "hierarchical", "trend", "limited-fluctuation"] = UNSET,
+    estimator: Literal["unbiased", "iterative", "ohlsson"] = UNSET,
+    complement: Literal["credibility-weighted", "exposure-weighted", "manual"] = UNSET,
+    trending: Literal["none", "fitted", "given"] = UNSET,
+    trend_rate: float = UNSET,
+    periods_ahead: float = UNSET,
+    level: float = UNSET,
+    full_exposure: float | None = UNSET,
+    probability: float = UNSET,
+    tolerance: float = UNSET,
+) -> Report:
+    """How far can each group's own experience be trusted, and what should it be expected to cost?
+
+    See `medactuary.run` for mapping, filters, read, recommended and vary.
+
+    Parameters
+    ----------
+    experience
+        One row for each group and period. Rows that share both are completed, then added up.
+    model
+        How the weight of a group's own experience is set. Default: buhlmann-straub.
+    estimator
+        How the variance between groups is estimated. Ohlsson's differs from the unbiased one only in a
+        hierarchy, where it pools the parents instead of averaging them. Default: unbiased.
+    complement
+        What takes the weight that a group's own experience does not. With Bühlmann-Straub, the credibility-
+        weighted mean keeps the total cost unchanged. Default: credibility-weighted.
+    trending
+        Bring each period's cost to the level of the rating period first. A fitted rate is found for each
+        segment. Default: none.
+    trend_rate
+        The growth in cost per unit of exposure in a year; in a period, if the periods are only numbered.
+        Default: 0.
+    periods_ahead
+        From the middle of the last period of experience to the middle of the rating period. To rate the
+        twelve months that follow monthly data, give 6.5. Default: 1.
+    level
+        Of the interval around each estimate. Default: 0.95.
+    full_exposure
+        The exposure, over all periods, that earns Z = 1. Leave it blank to derive it from the data, the
+        probability and the tolerance. Default: none.
+    probability
+        How likely a fully credible mean is to lie within the tolerance of the truth. Default: 0.9.
+    tolerance
+        How far a fully credible mean may stray from the truth. Default: 0.05.
+    """
+    return run(
+        "credibility",
+        given({"experience": experience}),
+        mapping=mapping,
+        filters=filters,
+        read=read,
+        options=given(
+            {
+                "model": model,
+                "estimator": estimator,
+                "complement": complement,
+                "trending": trending,
+                "trend_rate": trend_rate,
+                "periods_ahead": periods_ahead,
+                "level": level,
+                "full_exposure": full_exposure,
+                "probability": probability,
+                "tolerance": tolerance,
+            }
+        ),
+        recommended=recommended,
+        vary=vary,
+    )
+
+
+def premium(
+    history: Data = UNSET,
+    *,
+    plan: Data = UNSET,
+    mapping: Names | None = None,
+    filters: Names | None = None,
+    read: Mapping[str, str] | None = None,
+    recommended: bool = False,
+    vary: Varied | None = None,
+    horizon: int = UNSET,
+    level: float = UNSET,
+    approaches: Sequence[Literal["normal", "semi-predictive", "full", "calibrated"]] = UNSET,
+    growth: Literal["logistic", "gompertz", "modified-exponential", "constant"] = UNSET,
+    leave_out: Sequence[str] = UNSET,
+    prior: Literal["independent", "hierarchical"] = UNSET,
+    prior_claims: float = UNSET,
+    prior_exposure: float = UNSET,
+    prior_size: float | None = UNSET,
+    prior_size_weight: float = UNSET,
+    prior_class_spread: float = UNSET,
+    prior_insured_spread: float = UNSET,
+    prior_speed: float = UNSET,
+    prior_speed_spread: float = UNSET,
+    prior_noise: float = UNSET,
+    prior_noise_weight: float = UNSET,
+    backtest_after: int | None = UNSET,
+    backtest_horizon: int = UNSET,
+    backtest_most: int = UNSET,
+    chains: int = UNSET,
+    draws: int = UNSET,
+    export_draws: bool = UNSET,
+    seed: int = UNSET,
+) -> Report:
+    """What premium per insured will cover the coming periods' claims, and how sure can we be?
+
+    See `medactuary.run` for mapping, filters, read, recommended and vary.
+
+    Parameters
+    ----------
+    history
+        One row for each class and period, and for each service if there are several.
+    plan
+        The people you expect to insure in each class and future period. It replaces the growth curve.
+    horizon
+        How many future periods the premium covers. Default: 3.
+    level
+        The chance that the premium covers the cost. Bands run from 100% less this level up to it. Default:
+        0.975.
+    approaches
+        The paper's three, and the calibrated one, which lets costs move from period to period. Default:
+        normal,semi-predictive,full,calibrated.
+    growth
+        How the number insured in each class develops, unless a membership plan is given. Default: logistic.
+    leave_out
+        Periods whose rows are not to be used, such as one that is incomplete. Default: none.
+    prior
+        Under the hierarchical prior, thin classes borrow frequency and claim size from the rest. Default:
+        independent.
+    prior_claims
+        Each class starts as if it had seen this many claims of each service in the prior exposure. Default:
+        0.5.
+    prior_exposure
+        The exposure in which the prior claims were seen. The larger both are, the more the prior counts.
+        Default: 0.001.
+    prior_size
+        The average claim expected before a class's own are seen. Blank is the service's average. Default:
+        none.
+    prior_size_weight
+        How many claims the prior claim size counts for. Default: 1.
+    prior_class_spread
+        The coefficient of variation expected between classes. The data move it freely. Default: 0.5.
+    prior_insured_spread
+        The standard deviation, in logarithms, of the curve's first and last value about the class average.
+        Default: 2.
+    prior_speed
+        At 1, about 63% of all growth is over when the history ends; at 3, 95%; at 0.1, 10%. Default: 1.
+    prior_speed_spread
+        The standard deviation of the logarithm of the speed. Default: 1.5.
+    prior_noise
+        The standard deviation of the number insured about the curve, as a share of the class's average.
+        Default: 0.01.
+    prior_noise_weight
+        How many periods the prior noise counts for. Default: 2.
+    backtest_after
+        Blank is 6, or half of a history shorter than 12 periods. Default: none.
+    backtest_horizon
+        Each test forecasts the cost per insured over this many periods. Default: 1.
+    backtest_most
+        Only this many of the latest periods are tested; 0 leaves the backtest out. Default: 36.
+    chains
+        Markov chains, each from a starting point of its own. Default: 4.
+    draws
+        Four times as many halve the simulation error. Default: 5000.
+    export_draws
+        Adds a table with every draw of the costs and the parameters. Default: no.
+    seed
+        The same data, options and seed give the same figures. Default: 1.
+    """
+    return run(
+        "premium",
+        given({"history": history, "plan": plan}),
+        mapping=mapping,
+        filters=filters,
+        read=read,
+        options=given(
+            {
+                "horizon": horizon,
+                "level": level,
+                "approaches": approaches,
+                "growth": growth,
+                "leave_out": leave_out,
+                "prior": prior,
+                "prior_claims": prior_claims,
+                "prior_exposure": prior_exposure,
+                "prior_size": prior_size,
+                "prior_size_weight": prior_size_weight,
+                "prior_class_spread": prior_class_spread,
+                "prior_insured_spread": prior_insured_spread,
+                "prior_speed": prior_speed,
+                "prior_speed_spread": prior_speed_spread,
+                "prior_noise": prior_noise,
+                "prior_noise_weight": prior_noise_weight,
+                "backtest_after": backtest_after,
+                "backtest_horizon": backtest_horizon,
+                "backtest_most": backtest_most,
+                "chains": chains,
+                "draws": draws,
+                "export_draws": export_draws,
+                "seed": seed,
+            }
+        ),
+        recommended=recommended,
+        vary=vary,
+    )
+
+
+def severity(
+    costs: Data = UNSET,
+    *,
+    mapping: Names | None = None,
+    filters: Names | None = None,
+    read: Mapping[str, str] | None = None,
+    recommended: bool = False,
+    vary: Varied | None = None,
+    level: float = UNSET,
+    fit: Literal["censored", "unlimited"] = UNSET,
+    limits: Sequence[float] = UNSET,
+    base_limit: float | None = UNSET,
+    study: Literal["off", "own", "grid"] = UNSET,
+    negatives: Literal["refuse", "leave-out"] = UNSET,
+    study_size: int | None = UNSET,
+    study_sigma: float | None = UNSET,
+    replicates: int = UNSET,
+    bootstrap: Literal["auto", "always", "never"] = UNSET,
+    resamples: int = UNSET,
+    seed: int = UNSET,
+) -> Report:
+    """What does a case cost on average, how sure is that, and what do policy limits hide?
+
+    See `medactuary.run` for mapping, filters, read, recommended and vary.
+
+    Parameters
+    ----------
+    costs
+        One row for each claim, stay or patient.
+    level
+        How often an interval is meant to hold the true average cost. Default: 0.95.
+    fit
+        The rows behind the correction of capped costs and the price of limits. Default: censored.
+    limits
+        Each gets a limited expected value and an increased-limit factor. Blank takes round amounts that
+        span the costs. Default: none.
+    base_limit
+        The limit whose factor is 1. Blank takes the lowest limit priced. Default: none.
+    study
+        Simulate lognormal samples to see how often each interval really holds the mean, and how wide it is.
+        Default: off.
+    negatives
+        A negative cost is usually a reversal. Leaving it out keeps the cost that it reversed. Default:
+        refuse.
+    study_size
+        The size of the simulated samples. Blank takes each group's own. Default: none.
+    study_sigma
+        The standard deviation of the simulated log costs. Blank takes each group's own. Default: none.
+    replicates
+        Samples simulated for each n and σ. With 1,000, a coverage of 95% is known to about 0.7 points.
+        Default: 1000.
+    bootstrap
+        Past 25,000 costs or 100 groups, the automatic choice leaves out the eight bootstrap intervals and
+        the check that resamples your costs, so that the answer comes at once. Default: auto.
+    resamples
+        Bootstrap resamples behind each interval. More make the limits steadier. Default: 5000.
+    seed
+        The same data, options and seed give the same figures. Default: 1.
+    """
+    return run(
+        "severity",
+        given({"costs": costs}),
+        mapping=mapping,
+        filters=filters,
+        read=read,
+        options=given(
+            {
+                "level": level,
+                "fit": fit,
+                "limits": limits,
+                "base_limit": base_limit,
+                "study": study,
+                "negatives": negatives,
+                "study_size": study_size,
+                "study_sigma": study_sigma,
+                "replicates": replicates,
+                "bootstrap": bootstrap,
+                "resamples": resamples,
+                "seed": seed,
+            }
+        ),
+        recommended=recommended,
+        vary=vary,
+    )
+
+
+def solvency(
+    members: Data = UNSET,
+    *,
+    episodes: Data = UNSET,
+    benefits: Data = UNSET,
+    portfolio: Data = UNSET,
+    premium_history: Data = UNSET,
+    mapping: Names | None = None,
+    filters: Names | None = None,
+    read: Mapping[str, str] | None = None,
+    recommended: bool = False,
+    vary: Varied | None = None,
+    level: float = UNSET,
+    risks: Sequence[Literal["process", "parameter", "trend"]] = UNSET,
+    severity_model: Literal["gamma", "lognormal", "empirical"] = UNSET,
+    contribution: float | None = UNSET,
+    own_funds: float | None = UNSET,
+    count_model: Literal["three-part", "per-branch"] = UNSET,
+    curves: Literal["spline", "linear"] = UNSET,
+    categorical: Sequence[str] = UNSET,
+    negative_amounts: Literal["refuse", "net", "leave-out"] = UNSET,
+    trend: float = UNSET,
+    trend_sd: float = UNSET,
+    target_probability: float = UNSET,
+    annual_deductible: float | None = UNSET,
+    annual_cap: float | None = UNSET,
+    specific_retention: float | None = UNSET,
+    specific_limit: float | None = UNSET,
+    aggregate_retention: float | None = UNSET,
+    aggregate_limit: float | None = UNSET,
+    rules: Literal["eu-2019"] = UNSET,
+    next_premium: float | None = UNSET,
+    last_premium: float | None = UNSET,
+    future_premium: float | None = UNSET,
+    reserves: float | None = UNSET,
+    diversification: float = UNSET,
+    equalisation_premium_sigma: float | None = UNSET,
+    equalisation_reserve_sigma: float | None = UNSET,
+    engine: Literal["fast", "literal"] = UNSET,
+    precision: float = UNSET,
+    years: int | None = UNSET,
+    seed: int = UNSET,
+) -> Report:
+    """How much capital does the plan need to get through a bad year?
+
+    See `medactuary.run` for mapping, filters, read, recommended and vary.
+
+    Parameters
+    ----------
+    members
+        One row for everyone insured in the year of the data, with or without episodes.
+    episodes
+        One row for each episode of care of those members in that year.
+    benefits
+        One row per branch. Without this table every episode is paid in full.
+    portfolio
+        The members whose year is simulated. Without this table they are the members of the data.
+    premium_history
+        Five or more years of premium and losses, for the undertaking-specific σ of the standard formula.
+    level
+        VaR and ES are given at this level. VaR 99.5% and ES 99% always appear as well. Default: 0.995.
+    risks
+        Process: chance in the year's episodes. Parameter: error in the fitted coefficients. Trend: error in
+        next year's level of costs. Default: process,parameter.
+    severity_model
+        How costs vary about their mean. The model check shows which choice fits your data best. Default:
+        gamma.
+    contribution
+        For a full year, after expenses and any stop-loss premium. Blank: contributions equal the expected
+        reimbursement, with no margin. Default: none.
+    own_funds
+        What the plan holds to absorb a loss. Blank: no solvency ratio is given. Default: none.
+    count_model
+        The paper's one count per member, split into branches, or an independent count for each branch.
+        Default: three-part.
+    curves
+        A natural cubic spline with up to five knots, or a straight line, on the log scale. Default: spline.
+    categorical
+        The headers of covariates whose numbers stand for categories, such as a region code. Default: none.
+    negative_amounts
+        A reversal can be left out, or netted against the same member's episodes in its branch. Default:
+        refuse.
+    trend
+        The change in the cost of an episode from the data to next year, before deductibles and caps.
+        Default: 0.
+    trend_sd
+        The standard deviation of next year's cost level, shared by all branches. One year of data cannot
+        tell it: the default is only an illustration. Default: 0.03.
+    target_probability
+        The report gives the contribution at which a loss is this likely. Default: 0.05.
+    annual_deductible
+        Per member and year, over all branches together. Blank: none. Default: none.
+    annual_cap
+        The most paid per member and year, over all branches together. Blank: no cap. Default: none.
+    specific_retention
+        The reinsurer pays what one member is reimbursed in the year above this. Blank: no cover. Default:
+        none.
+    specific_limit
+        The most that the reinsurer pays for one member. Blank: no limit. Default: none.
+    aggregate_retention
+        The reinsurer pays the plan's total for the year above this amount. Blank: no cover. Default: none.
+    aggregate_limit
+        The most that the reinsurer pays under the aggregate cover. Blank: no limit. Default: none.
+    rules
+        The dated constants of the standard formula. Default: eu-2019.
+    next_premium
+        Earned, net of reinsurance. Blank: the contributions. Default: none.
+    last_premium
+        Earned, net of reinsurance. Blank: no more than next year's. Default: none.
+    future_premium
+        The present value of premiums earned after next year. Blank: none. Default: none.
+    reserves
+        The best estimate of claims outstanding, net. Blank: none. Default: none.
+    diversification
+        The factor DIV of the standard formula; 1 for a plan in one region. Default: 1.
+    equalisation_premium_sigma
+        The σ for premium risk that an implementing act sets for a recognised equalisation system. It is
+        held between a third of the standard σ and the standard σ. Blank: the standard σ. Default: none.
+    equalisation_reserve_sigma
+        The σ for reserve risk that an implementing act sets for a recognised equalisation system. It is
+        held between a third of the standard σ and the standard σ. Blank: the standard σ. Default: none.
+    engine
+        Fast combines simulated families by transform, and hands over if its own checks fail. Literal
+        simulates whole years, episode by episode. Default: fast.
+    precision
+        The standard error that the fast engine aims for, as a share of the capital. Default: 0.005.
+    years
+        For the literal simulation, also after a hand-over. Blank: 2,000 to 200,000, by the plan's size.
+        Default: none.
+    seed
+        The same data, options and seed give the same figures. Default: 1.
+    """
+    return run(
+        "solvency",
+        given(
+            {
+                "members": members,
+                "episodes": episodes,
+                "benefits": benefits,
+                "portfolio": portfolio,
+                "premium_history": premium_history,
+            }
+        ),
+        mapping=mapping,
+        filters=filters,
+        read=read,
+        options=given(
+            {
+                "level": level,
+                "risks": risks,
+                "severity_model": severity_model,
+                "contribution": contribution,
+                "own_funds": own_funds,
+                "count_model": count_model,
+                "curves": curves,
+                "categorical": categorical,
+                "negative_amounts": negative_amounts,
+                "trend": trend,
+                "trend_sd": trend_sd,
+                "target_probability": target_probability,
+                "annual_deductible": annual_deductible,
+                "annual_cap": annual_cap,
+                "specific_retention": specific_retention,
+                "specific_limit": specific_limit,
+                "aggregate_retention": aggregate_retention,
+                "aggregate_limit": aggregate_limit,
+                "rules": rules,
+                "next_premium": next_premium,
+                "last_premium": last_premium,
+                "future_premium": future_premium,
+                "reserves": reserves,
+                "diversification": diversification,
+                "equalisation_premium_sigma": equalisation_premium_sigma,
+                "equalisation_reserve_sigma": equalisation_reserve_sigma,
+                "engine": engine,
+                "precision": precision,
+                "years": years,
+                "seed": seed,
+            }
+        ),
+        recommended=recommended,
+        vary=vary,
+    )
+
+
+def equalisation(
+    market: Data = UNSET,
+    *,
+    treatments: Data = UNSET,
+    weights: Data = UNSET,
+    parameters: Data = UNSET,
+    mapping: Names | None = None,
+    filters: Names | None = None,
+    read: Mapping[str, str] | None = None,
+    recommended: bool = False,
+    vary: Varied | None = None,
+    scheme: Literal[
+        "market-credibility",
+        "market-empirical",
+        "pairwise-credibility",
+        "pairwise-empirical",
+        "pooled-classes",
+        "full",
+        "none",
+        "usage",
+        "mixed",
+        "partial",
+    ] = UNSET,
+    settlement_year: str | None = UNSET,
+    pooled_classes: Sequence[str] = UNSET,
+    closed_funds: Sequence[str] = UNSET,
+    usage_share: float = UNSET,
+    iterations: int = UNSET,
+) -> Report:
+    """Who pays whom, so that no insurer gains or loses by the mix of its members?
+
+    See `medactuary.run` for mapping, filters, read, recommended and vary.
+
+    Parameters
+    ----------
+    market
+        One row for each insurer, risk class and year.
+    treatments
+        One row for each insurer, risk class and treatment. It adds the usage and mixed schemes.
+    weights
+        How much each chance of arbitrage matters, where the paper's weights by membership will not do.
+    parameters
+        Credibility parameters to use as given, one value a row. Any that are left out are estimated.
+    scheme
+        Every scheme that the data allow is computed. The settlement and the statements follow this one.
+        Default: market-empirical.
+    settlement_year
+        Every year is computed. The settlement and the statements are for this one; blank is the latest.
+        Default: none.
+    pooled_classes
+        The classes whose benefits all insurers share, by total membership, in the pooled-classes scheme.
+        Default: none.
+    closed_funds
+        Insurers that outsiders cannot join. Arbitrage between two of them carries no weight. Default: none.
+    usage_share
+        The share of all weight that goes to cost per episode; the rest goes to cost per person. It matters
+        only with a table of treatments. Default: 0.5.
+    iterations
+        Where De Vylder's iteration for Λ gives up, and says so, if it has not converged. Default: 300.
+    """
+    return run(
+        "equalisation",
+        given({"market": market, "treatments": treatments, "weights": weights, "parameters": parameters}),
+        mapping=mapping,
+        filters=filters,
+        read=read,
+        options=given(
+            {
+                "scheme": scheme,
+                "settlement_year": settlement_year,
+                "pooled_classes": pooled_classes,
+                "closed_funds": closed_funds,
+                "usage_share": usage_share,
+                "iterations": iterations,
+            }
+        ),
+        recommended=recommended,
+        vary=vary,
+    )
