@@ -14,10 +14,11 @@ from scipy.special import ndtri
 from measure import in_new_process, peak_megabytes, record, seconds
 from medactuary.analysis import Floats, Inputs, silent
 from medactuary.methods.solvency import METHOD
-from medactuary.methods.solvency.engines import Simulation, simulate
+from medactuary.methods.solvency.model.engines import Simulation, simulate
+from medactuary.methods.solvency.model.plan import Plan
 from medactuary.methods.solvency.options import SolvencyOptions
-from medactuary.methods.solvency.plan import Plan
-from medactuary.methods.solvency.prepared import Prepared, prepare
+from medactuary.methods.solvency.report.results import Basis
+from medactuary.methods.solvency.run import basis_of
 from medactuary.workspace.loading import load_workspace
 from paper_plan import paper_plan
 
@@ -48,18 +49,20 @@ def plain_years(plan: Plan, years: int) -> Floats:
     return found
 
 
-def timed(inputs: Inputs, options: SolvencyOptions) -> tuple[float, Prepared, Simulation]:
+def timed(inputs: Inputs, options: SolvencyOptions) -> tuple[float, Basis, Simulation]:
     """The time to fit and simulate."""
     start = time.perf_counter()
-    ready = prepare(inputs, options, silent)
-    simulation = simulate(ready, options, rng=np.random.default_rng(1), progress=silent)
-    return time.perf_counter() - start, ready, simulation
+    basis = basis_of(inputs, options, silent)
+    simulation = simulate(
+        basis.plan, basis.risks, basis.questions, basis.effort, rng=np.random.default_rng(1), progress=silent
+    )
+    return time.perf_counter() - start, basis, simulation
 
 
 def against_numpy(inputs: Inputs) -> None:
-    taken, ready, simulation = timed(inputs, SolvencyOptions(risks=("process",)))
+    taken, basis, simulation = timed(inputs, SolvencyOptions(risks=("process",)))
     start = time.perf_counter()
-    paid, claims = plain_years(ready.plan, PLAIN_YEARS)
+    paid, claims = plain_years(basis.plan, PLAIN_YEARS)
     per_year = (time.perf_counter() - start) / PLAIN_YEARS
     figures, errors = simulation.outcome.figures, simulation.outcome.errors
     record("Plain NumPy, one year", 1000 * per_year, "ms")
@@ -69,7 +72,7 @@ def against_numpy(inputs: Inputs) -> None:
     record("  standard error of VaR 99.5%", 100 * errors.capital[0] / figures.capital[0], "%", "0.5")
     record("  standard error of the mean", 100 * errors.mean / figures.mean, "%", "well under 0.05")
     # The claims' mean is exact, so only what the family caps take off needs simulating.
-    plain_mean = ready.plan.exact_moments[0] - np.mean(claims - paid)
+    plain_mean = basis.plan.exact_moments[0] - np.mean(claims - paid)
     record("  mean against plain NumPy's", 100 * (figures.mean / plain_mean - 1), "%", "within 0.05")
     record("  standard error of that mean", 100 * np.std(claims - paid) / sqrt(PLAIN_YEARS) / plain_mean, "%")
     longer, _, simulation = timed(inputs, SolvencyOptions())
@@ -82,10 +85,10 @@ def against_numpy(inputs: Inputs) -> None:
 def against_statsmodels(inputs: Inputs) -> None:
     import statsmodels.api as sm
 
-    ours = seconds(lambda: prepare(inputs, SolvencyOptions(), silent), repeats=3)
-    ready = prepare(inputs, SolvencyOptions(), silent)
-    data, members = ready.experience, ready.experience.members
-    design = members.cells.design[members.cells.of_member]
+    ours = seconds(lambda: basis_of(inputs, SolvencyOptions(), silent), repeats=3)
+    basis = basis_of(inputs, SolvencyOptions(), silent)
+    data, members = basis.records.experience, basis.records.experience.members
+    design = members.design[members.cell]
     rows, counts = design[data.member], np.bincount(data.member, minlength=len(design))
     start = time.perf_counter()
     count = sm.NegativeBinomial(counts, design, exposure=members.exposure).fit(disp=False, maxiter=200)
@@ -93,10 +96,10 @@ def against_statsmodels(inputs: Inputs) -> None:
     gamma = sm.families.Gamma(sm.families.links.Log())
     costs = [
         sm.GLM(data.amount[data.branch == j], rows[data.branch == j], gamma).fit()
-        for j in range(len(data.branches))
+        for j in range(data.branches)
     ]
     theirs = time.perf_counter() - start
-    fits = [*ready.counts.fits, ready.counts.split, *ready.costs.fits]
+    fits = [*basis.counts.fits, basis.counts.split, *basis.costs.fits]
     peers = [
         count.params[:-1],
         np.vstack([np.zeros(design.shape[1]), split.params.T]),

@@ -16,10 +16,11 @@ import pandas as pd
 from measure import record
 from medactuary.analysis import silent
 from medactuary.methods.solvency import METHOD
-from medactuary.methods.solvency.engines import simulate
-from medactuary.methods.solvency.measures import Outcome
+from medactuary.methods.solvency.model.engines import Effort, simulate
+from medactuary.methods.solvency.model.measures import Outcome
 from medactuary.methods.solvency.options import SolvencyOptions
-from medactuary.methods.solvency.prepared import Prepared, prepare
+from medactuary.methods.solvency.report.results import Basis
+from medactuary.methods.solvency.run import basis_of
 from medactuary.workspace.loading import load_workspace
 
 ALL = "process,parameter,trend"
@@ -64,19 +65,20 @@ def invented(size: int, next_year: int, sigma: float) -> dict[str, pd.DataFrame]
     }
 
 
-def outcome_of(ready: Prepared, options: SolvencyOptions, seed: int) -> Outcome:
-    simulation = simulate(ready, options, rng=np.random.default_rng(seed), progress=silent)
+def outcome_of(basis: Basis, options: SolvencyOptions, seed: int) -> Outcome:
+    effort, rng = Effort(options.engine, options.precision, options.years or 0), np.random.default_rng(seed)
+    simulation = simulate(basis.plan, basis.risks, basis.questions, effort, rng=rng, progress=silent)
     if simulation.engine != options.engine:
-        print(f"Seed {seed} was handed over, because {simulation.doubt}.")
+        print(f"Seed {seed} was handed over: {simulation.doubt}.")
     return simulation.outcome
 
 
 def trial(name: str, seeds: int, years: int) -> None:
     size, next_year, sigma, changes = PLANS[name]
     options = SolvencyOptions(precision=0.02, years=10_000).updated(changes)
-    ready = prepare(load_workspace(METHOD, invented(size, next_year, sigma)).inputs, options, silent)
-    fast = [outcome_of(ready, options, seed) for seed in range(seeds)]
-    literal = outcome_of(ready, options.updated({"engine": "literal", "years": years}), seeds)
+    basis = basis_of(load_workspace(METHOD, invented(size, next_year, sigma)).inputs, options, silent)
+    fast = [outcome_of(basis, options, seed) for seed in range(seeds)]
+    literal = outcome_of(basis, options.updated({"engine": "literal", "years": years}), seeds)
     for measure, at in (("VaR", 0), ("ES", 2)):
         values = np.array([outcome.figures.capital[at] for outcome in fast])
         reported = np.sqrt(np.mean([outcome.errors.capital[at] ** 2 for outcome in fast]))

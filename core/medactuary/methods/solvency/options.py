@@ -3,11 +3,8 @@
 from dataclasses import dataclass
 
 from medactuary.analysis import Options, option, seed_option
-from medactuary.methods.solvency.rules import RULE_SETS
-
-RISKS = {"process": "Process", "parameter": "Parameter", "trend": "Trend"}
-SEVERITY_MODELS = {"gamma": "Gamma", "lognormal": "Lognormal", "empirical": "Empirical"}
-COUNT_MODELS = {"three-part": "One count, split into branches", "per-branch": "One count per branch"}
+from medactuary.methods.solvency.report.names import COUNT_MODELS, RISKS, SEVERITY_MODELS
+from medactuary.regulation.valuation import rules_option, valuation_option
 
 _MODEL = "Model"
 _RISK = "Trend and target"
@@ -152,13 +149,8 @@ class SolvencyOptions(Options):
         needs="aggregate_retention",
     )
 
-    rules: str = option(
-        "eu-2019",
-        "Rule set",
-        "The dated constants of the standard formula.",
-        choices={name: rules.title for name, rules in RULE_SETS.items()},
-        section=_FORMULA,
-    )
+    valuation: str = valuation_option(_FORMULA)
+    rules: str = rules_option(_FORMULA)
     next_premium: float | None = _money(
         "Next year's premium", "Earned, net of reinsurance. Blank: the contributions.", _FORMULA
     )

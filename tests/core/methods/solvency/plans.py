@@ -9,7 +9,7 @@ import pandas as pd
 import medactuary
 from medactuary.analysis import silent
 from medactuary.methods.solvency import METHOD
-from medactuary.methods.solvency.prepared import prepare
+from medactuary.methods.solvency.run import basis_of
 from medactuary.workspace.loading import load_workspace
 from medactuary_resources import EXAMPLES
 from support import REFERENCE
@@ -63,9 +63,9 @@ def from_r():
     return json.loads((REFERENCE / "solvency" / "answers.json").read_text(encoding="utf-8"))
 
 
-def prepared(tables, mapping=None, **options):
+def basis_for(tables, mapping=None, **options):
     workspace = load_workspace(METHOD, tables, mapping=mapping, options=options)
-    return prepare(workspace.inputs, workspace.options, silent)
+    return basis_of(workspace.inputs, workspace.options, silent)
 
 
 def run(tables, mapping=None, **options):

@@ -7,23 +7,22 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from core.methods.solvency.plans import THETA, from_r, invented, meps, prepared
+from core.methods.solvency.plans import THETA, basis_for, from_r, invented, meps
 from medactuary.analysis import Report, silent
-from medactuary.methods.solvency import newton
-from medactuary.methods.solvency.fit_report import fit_report
 from medactuary.methods.solvency.options import SolvencyOptions
-from medactuary.methods.solvency.prepared import prepare
+from medactuary.methods.solvency.report.fits import fits
+from medactuary.methods.solvency.run import basis_of
+from medactuary.numerics import newton
 from support.reports import notices, statuses
 
 
-def report_of(ready):
-    report = fit_report(ready.experience, ready.counts, ready.costs, "gamma")
-    return Report(checks=report.checks, tables=report.tables, notices=ready.notices + report.notices)
+def report_of(basis):
+    return Report.of(basis.notices, fits(basis))
 
 
 @cache
 def meps_report(**options):
-    return report_of(prepare(meps(), SolvencyOptions(**options), silent))
+    return report_of(basis_of(meps(), SolvencyOptions(**options), silent))
 
 
 def rows(report, table, part, branch):
@@ -63,34 +62,34 @@ def test_exposure_is_the_offset_of_statsmodels():
 
     tables = invented()
     members = tables["members"].assign(exposure=np.random.default_rng(0).uniform(0.3, 1, 2000))
-    ready = prepared({**tables, "members": members}, curves="linear")
+    basis = basis_for({**tables, "members": members}, curves="linear")
     design = np.column_stack([np.ones(2000), members.age / 50, members.sex == "M"])
     counts = np.bincount(tables["episodes"].member, minlength=2000)
     peer = NegativeBinomial(counts, design, exposure=members.exposure.to_numpy())
     peer = peer.fit(method="newton", disp=False)
-    assert ready.counts.theta[0] == approx(1 / peer.params[-1], rel=1e-6)
-    assert ready.counts.fits[0].log_likelihood == approx(peer.llf, rel=1e-10)
-    expected = ready.plan.rates.frequency @ ready.plan.cell_exposure
+    assert basis.counts.theta[0] == approx(1 / peer.params[-1], rel=1e-6)
+    assert basis.counts.fits[0].log_likelihood == approx(peer.llf, rel=1e-10)
+    expected = basis.plan.rates.frequency @ basis.plan.cell_exposure
     assert expected.sum() == approx(peer.predict().sum(), rel=1e-6)
 
 
 def test_known_parameters_come_back_and_aic_prefers_the_true_count_model():
     tables = invented(10_000)
-    ready = prepared(tables, curves="linear")
-    age = rows(report_of(ready), "coefficients", "count", "All").iloc[1]
+    basis = basis_for(tables, curves="linear")
+    age = rows(report_of(basis), "coefficients", "count", "All").iloc[1]
     assert age.estimate == approx(0.02, abs=3 * age.std_error)
-    assert ready.counts.theta[0] == approx(THETA, rel=0.06)
-    assert ready.counts.aic < prepared(tables, curves="linear", count_model="per-branch").counts.aic
+    assert basis.counts.theta[0] == approx(THETA, rel=0.06)
+    assert basis.counts.aic < basis_for(tables, curves="linear", count_model="per-branch").counts.aic
 
 
 def test_with_one_branch_both_count_models_have_one_aic():
     tables = invented()
     tables["episodes"]["branch"] = "a"
-    assert prepared(tables).counts.aic == approx(prepared(tables, count_model="per-branch").counts.aic)
+    assert basis_for(tables).counts.aic == approx(basis_for(tables, count_model="per-branch").counts.aic)
 
 
 def test_counts_with_no_overdispersion_are_poisson():
-    report = report_of(prepared(invented(theta=None)))
+    report = report_of(basis_for(invented(theta=None)))
     assert "poisson" in notices(report)
     assert rows(report, "dispersion", "count", "All").meaning.item() == "none: Poisson"
 
@@ -100,18 +99,18 @@ def test_counts_with_no_overdispersion_are_poisson():
 def test_the_unit_of_a_covariate_does_not_matter(curves, unit, origin):
     tables = invented()
     scaled = {**tables, "members": tables["members"].assign(age=lambda m: m.age * unit + origin)}
-    one, other = (prepared(each, curves=curves).plan.rates for each in (tables, scaled))
+    one, other = (basis_for(each, curves=curves).plan.rates for each in (tables, scaled))
     assert other.frequency == approx(one.frequency, rel=1e-7)
     assert other.cost == approx(one.cost, rel=1e-7)
 
 
 def test_a_collinear_covariate_is_named_and_changes_nothing():
     tables = invented()
-    plain = prepared(tables)
+    plain = basis_for(tables)
     tables["members"]["months"] = 12 * tables["members"].age
-    ready = prepared(tables, {"covariates": ["age", "sex", "months"]})
-    assert "months" in notices(report_of(ready))["collinear"].text
-    assert ready.plan.exact_moments == approx(plain.plan.exact_moments)
+    basis = basis_for(tables, {"covariates": ["age", "sex", "months"]})
+    assert "months" in notices(report_of(basis))["collinear"].text
+    assert basis.plan.exact_moments == approx(plain.plan.exact_moments)
 
 
 @pytest.mark.parametrize("count_model", ["three-part", "per-branch"])
@@ -120,12 +119,12 @@ def test_a_branch_for_one_sex_is_named_and_priced(count_model, branch, sex):
     tables = invented()
     episodes = tables["episodes"]
     barred = (episodes.branch == branch) & (tables["members"].sex.to_numpy()[episodes.member] == sex)
-    ready = prepared({**tables, "episodes": episodes[~barred]}, count_model=count_model)
-    report = report_of(ready)
+    basis = basis_for({**tables, "episodes": episodes[~barred]}, count_model=count_model)
+    report = report_of(basis)
     assert {"separation", "empty-cells"} <= set(notices(report))
     assert statuses(report)["convergence"] == "pass"
     assert report.table("coefficients").std_error.max() < 6
-    expected = ready.plan.rates.frequency @ ready.plan.cell_exposure
+    expected = basis.plan.rates.frequency @ basis.plan.cell_exposure
     assert expected == approx(episodes[~barred].branch.value_counts().sort_index().to_numpy(), rel=0.03)
 
 
@@ -133,28 +132,28 @@ def test_a_branch_for_one_sex_is_named_and_priced(count_model, branch, sex):
 def test_a_thin_branch_keeps_its_level_and_borrows_its_spread(severity_model):
     tables = invented()
     rare = pd.DataFrame({"member": [1, 2, 3], "branch": "transplant", "amount": [8e4, 1e5, 1.2e5]})
-    ready = prepared(
+    basis = basis_for(
         {**tables, "episodes": pd.concat([tables["episodes"], rare])}, severity_model=severity_model
     )
-    assert "transplant" in notices(report_of(ready))["thin-branch"].text
-    cells = ready.experience.members.cells.of_member[[1, 2, 3]]
-    assert np.mean(rare.amount / ready.plan.rates.cost[-1, cells]) == approx(1)
-    assert ready.costs.fits[-1].dispersion == np.median([fit.dispersion for fit in ready.costs.fits[:-1]])
+    assert "transplant" in notices(report_of(basis))["thin-branch"].text
+    cells = basis.records.experience.members.cell[[1, 2, 3]]
+    assert np.mean(rare.amount / basis.plan.rates.cost[-1, cells]) == approx(1)
+    assert basis.costs.fits[-1].dispersion == np.median([fit.dispersion for fit in basis.costs.fits[:-1]])
 
 
 def test_many_thin_branches_still_fit_the_covariates_together():
     tables = invented()
     tables["episodes"] = tables["episodes"].query("branch == 'a'").assign(branch="a")
-    whole = prepared(tables, curves="linear")
+    whole = basis_for(tables, curves="linear")
     tables["episodes"]["branch"] = np.random.default_rng(0).permutation(len(tables["episodes"])) % 70
-    split = prepared(tables, curves="linear")
+    split = basis_for(tables, curves="linear")
     assert split.counts.thin.all()
     assert split.plan.rates.frequency.sum(axis=0) == approx(whole.plan.rates.frequency[0])
     assert split.costs.fits[0].coefficients[1] == approx(whole.costs.fits[0].coefficients[1], rel=0.15)
 
 
 def test_too_few_episodes_for_covariates_is_not_called_collinearity():
-    found = notices(report_of(prepared(invented(20))))
+    found = notices(report_of(basis_for(invented(20))))
     assert "frequency or cost" in found["covariates-unused"].text
     assert "collinear" not in found
 
@@ -162,21 +161,21 @@ def test_too_few_episodes_for_covariates_is_not_called_collinearity():
 def test_thin_branches_alone_share_an_unbiased_spread():
     amount = np.random.default_rng(0).lognormal(0, 1, 15)
     episodes = pd.DataFrame({"member": np.arange(15), "branch": np.arange(15) // 3, "amount": amount})
-    ready = prepared({"members": episodes[["member"]], "episodes": episodes}, severity_model="lognormal")
+    basis = basis_for({"members": episodes[["member"]], "episodes": episodes}, severity_model="lognormal")
     logs = np.log(amount / episodes.groupby("branch").amount.transform("mean"))
-    assert ready.costs.fits[0].dispersion == approx(np.sum((logs - logs.mean()) ** 2) / (15 - 5))
+    assert basis.costs.fits[0].dispersion == approx(np.sum((logs - logs.mean()) ** 2) / (15 - 5))
 
 
 @pytest.mark.parametrize("count_model", ["three-part", "per-branch"])
 def test_the_variances_of_the_rates_are_those_of_their_errors(count_model):
-    risk = prepared(invented(), count_model=count_model).risks.parameter
+    risk = basis_for(invented(), count_model=count_model).risks.parameter
     for variance, errors in zip(risk.variances(silent), risk.errors(np.eye(risk.size)), strict=True):
         assert variance == approx(np.sum(errors**2, axis=1))
 
 
 def test_a_fit_that_stops_short_fails_its_check(monkeypatch):
     monkeypatch.setattr(newton, "_MOST_STEPS", 1)
-    report = report_of(prepared(invented()))
+    report = report_of(basis_for(invented()))
     assert statuses(report)["convergence"] == "fail"
     assert notices(report)["not-converged"].level == "error"
 
@@ -184,7 +183,7 @@ def test_a_fit_that_stops_short_fails_its_check(monkeypatch):
 def test_numbers_can_be_codes():
     tables = invented()
     tables["members"]["region"] = np.arange(2000) % 3
-    report = report_of(prepared(tables, {"covariates": "region"}, categorical="Region"))
+    report = report_of(basis_for(tables, {"covariates": "region"}, categorical="Region"))
     assert list(rows(report, "coefficients", "count", "All").term)[1:] == [
         "region: 1 against 0",
         "region: 2 against 0",

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from core.methods.solvency.plans import invented, prepared, run, with_portfolio
+from core.methods.solvency.plans import basis_for, invented, run, with_portfolio
 from medactuary.analysis import InputError
 from support.reports import notices, statuses
 
@@ -20,8 +20,8 @@ def changed(table, **columns):
     return {**tables, table: tables[table].assign(**columns)}
 
 
-def codes(ready):
-    return {notice.code for notice in ready.notices}
+def codes(basis):
+    return {notice.code for notice in basis.notices}
 
 
 def test_the_figures_hang_together(report):
@@ -174,9 +174,9 @@ def test_a_tariff_equal_to_the_deductible_does_not_fail_the_model():
 def test_zero_amounts_and_unknown_members_are_left_out_by_name():
     tables = invented()
     odd = pd.DataFrame({"member": [1, 99999], "branch": "a", "amount": [0, 500]})
-    ready = prepared({**tables, "episodes": pd.concat([tables["episodes"], odd])})
-    assert {"zero-amounts", "unknown-members"} <= codes(ready)
-    assert ready.plan.exact_moments == approx(prepared(tables).plan.exact_moments)
+    basis = basis_for({**tables, "episodes": pd.concat([tables["episodes"], odd])})
+    assert {"zero-amounts", "unknown-members"} <= codes(basis)
+    assert basis.plan.exact_moments == approx(basis_for(tables).plan.exact_moments)
 
 
 def test_negative_amounts_need_a_choice():
@@ -184,17 +184,17 @@ def test_negative_amounts_need_a_choice():
     episodes = tables["episodes"]
     reversed_ = {**tables, "episodes": pd.concat([episodes, episodes[:5].assign(amount=lambda e: -e.amount)])}
     with pytest.raises(InputError, match="negative_amounts"):
-        prepared(reversed_)
+        basis_for(reversed_)
     for choice, left in (("leave-out", episodes), ("net", episodes[5:])):
-        want = prepared({**tables, "episodes": left}).plan.exact_moments
-        assert prepared(reversed_, negative_amounts=choice).plan.exact_moments == approx(want)
+        want = basis_for({**tables, "episodes": left}).plan.exact_moments
+        assert basis_for(reversed_, negative_amounts=choice).plan.exact_moments == approx(want)
 
 
 def test_a_level_seen_only_next_year_is_priced_as_the_most_common():
     common = invented(1000)["members"].sex.mode().item()
-    ready = prepared(changed("portfolio", sex="X"))
-    assert "new-level" in codes(ready)
-    assert ready.plan.exact_moments == approx(prepared(changed("portfolio", sex=common)).plan.exact_moments)
+    basis = basis_for(changed("portfolio", sex="X"))
+    assert "new-level" in codes(basis)
+    assert basis.plan.exact_moments == approx(basis_for(changed("portfolio", sex=common)).plan.exact_moments)
 
 
 @pytest.mark.parametrize(
@@ -208,15 +208,15 @@ def test_a_level_seen_only_next_year_is_priced_as_the_most_common():
     ],
 )
 def test_odd_members_are_named(tables, code):
-    ready = prepared(tables)
-    assert code in codes(ready)
-    assert np.isfinite(ready.plan.exact_moments).all()
+    basis = basis_for(tables)
+    assert code in codes(basis)
+    assert np.isfinite(basis.plan.exact_moments).all()
 
 
 def test_the_order_of_rows_does_not_matter():
     tables = invented()
     shuffled = {name: frame.sample(frac=1, random_state=1) for name, frame in tables.items()}
-    assert prepared(shuffled).plan.exact_moments == approx(prepared(tables).plan.exact_moments)
+    assert basis_for(shuffled).plan.exact_moments == approx(basis_for(tables).plan.exact_moments)
 
 
 @pytest.mark.parametrize(
@@ -235,6 +235,6 @@ def test_the_order_of_rows_does_not_matter():
 )
 def test_what_cannot_be_used_is_refused_with_its_place(tables, options, code):
     with pytest.raises(InputError) as refusal:
-        prepared(tables, **options)
+        basis_for(tables, **options)
     assert refusal.value.code == code
     assert str(refusal.value.place)

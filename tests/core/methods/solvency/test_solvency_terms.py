@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from pytest import approx
 
-from medactuary.methods.solvency.benefits import StopLoss, Terms
-from medactuary.methods.solvency.costs import Empirical, Gamma, Lognormal
-from medactuary.methods.solvency.experience import net_reversals
-from medactuary.methods.solvency.measures import Distribution
+from medactuary.methods.solvency.data.records import net_reversals
+from medactuary.methods.solvency.model.cost_shapes import Empirical, Gamma, Lognormal
+from medactuary.methods.solvency.model.measures import Distribution
+from medactuary.methods.solvency.model.terms import AnnualTerms, StopLoss, Terms
 
 
 def terms_of(
@@ -31,9 +31,7 @@ def test_the_member_pays_the_larger_of_deductible_and_coinsurance():
 def test_the_annual_terms_apply_in_their_stated_order():
     terms = replace(
         terms_of(member_deductible=100, member_cap=900, family_cap=600),
-        annual_deductible=200,
-        annual_cap=800,
-        specific=StopLoss(retention=500, limit=60),
+        annual=AnnualTerms(deductible=200, cap=800, specific=StopLoss(retention=500, limit=60)),
     )
     paid, retained = terms.settle(np.array([[1500.0, 700, 150], [400, 0, 0]]), np.array([0, 0, 1]))
     # By branch: 900 + 300, 600, 50. By member: 600 + 200, 400, 0. The family's 1,000 is then cut to 600.
@@ -49,7 +47,7 @@ def test_no_term_raises_a_payment_or_is_exceeded(
     claims, deductible, member_cap, family_cap, annual_cap, retention
 ):
     terms = terms_of(member_cap=member_cap, family_cap=family_cap)
-    terms = replace(terms, annual_deductible=deductible, annual_cap=annual_cap, specific=StopLoss(retention))
+    terms = replace(terms, annual=AnnualTerms(deductible, annual_cap, StopLoss(retention)))
     paid, retained = terms.settle(claims, np.array([0, 0, 0, 1, 1]))
     slack = 1e-9
     assert np.all(

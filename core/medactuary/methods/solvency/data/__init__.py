@@ -1,0 +1,1 @@
+"""From the checked tables to arrays, with the notices about them."""

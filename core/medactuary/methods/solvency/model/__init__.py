@@ -1,0 +1,1 @@
+"""The mathematics: the fits, the benefit terms, the engines and the model check."""

@@ -1,0 +1,225 @@
+"""Step 1: simulated family-years. Given the parameters, families are independent, so each is a sample.
+
+Two devices make them go far. Some family-years are given an extra, large episode and all are weighted
+back by their exact likelihood ratio, so the tail is seen however heavy it is. And the claims before
+annual terms, whose mean is exact, are a control variate for what is paid.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.random import Generator
+
+from medactuary.methods.solvency.model.episodes import (
+    Episodes,
+    Lives,
+    Payments,
+    States,
+    batches_of,
+    draw_episodes,
+    family_payments,
+)
+from medactuary.methods.solvency.model.plan import Plan, Rates
+from medactuary.numerics import Floats, Ints, Progress, in_batches, ratio
+
+# Independent parts of the sample, left out in turn to measure its error.
+REPLICATES = 20
+_STRATA = 44
+_SIZE_CLASSES = 4
+# Family-years with a large episode, for each plain one.
+_LARGE_SHARE = 0.15
+# A family's total is shared between two knots, which stand 2% apart.
+_KNOT_STEP, _KNOTS = 0.02, 1500
+
+
+def episode_ceilings(plan: Plan) -> Floats:
+    """The most that one episode of each branch can cost the plan."""
+    terms = plan.terms
+    retention = terms.annual.specific.retention if np.isinf(terms.annual.specific.limit) else np.inf
+    most = np.minimum(np.minimum(terms.member_cap, terms.family_cap), min(terms.annual.cap, retention))
+    return most + terms.member_deductible + terms.annual.deductible
+
+
+@dataclass(frozen=True, eq=False)
+class _Tally:
+    """What one batch adds."""
+
+    histograms: Floats
+    branch_histogram: Floats
+    branch_sums: Floats
+    family_sums: Floats
+    rounding: Floats
+    products: Floats
+
+
+class FamilyYears:
+    """The first state of the world is the fitted one. A `series` is what the plan retains in each state,
+    and last the claims in the first."""
+
+    def __init__(self, plan: Plan, rates: list[Rates], progress: Progress) -> None:
+        self._plan, self._states = plan, States.of(rates)
+        expected = plan.expected_in_each(rates, progress)
+        self.exact_claims = expected.sum(axis=2)
+        means = plan.by_family(expected[0].sum(axis=0) / plan.cell_exposure)
+        self._stratum = _strata(means, np.diff(plan.starts))
+        self.sizes = np.bincount(self._stratum).astype(float)
+        self._unit = means.mean() / 100
+        self.knots = self._unit * np.expm1(_KNOT_STEP * np.arange(_KNOTS))
+        # Large episodes go to branches and cells in proportion to what they add to the variance.
+        self._squares = plan.claim_moments(plan.rates.cost, episode_ceilings(plan))[1]
+
+        series, strata = len(rates) + 1, len(self.sizes)
+        # In each replicate.
+        self.years = 0
+        self._histograms = np.zeros((REPLICATES, series, _KNOTS, strata))
+        self._branch_sums = np.zeros((REPLICATES, len(rates), 3, plan.branches))
+        self.branch_histogram = np.zeros((plan.branches, _KNOTS, strata))
+        self._family_sums = np.zeros((series, 2, plan.families))
+        self._rounding = np.zeros(series)
+        self._products = np.zeros((3, plan.branches))
+        self._reach = 0
+
+    def grow(self, years: int, rng: Generator, progress: Progress) -> None:
+        """Add this many years of every family to each replicate."""
+        batches = [(at, *batch) for at in range(REPLICATES) for batch in batches_of(self._plan, years)]
+        work = list(zip(batches, rng.spawn(len(batches)), strict=True))
+        tallies = in_batches(
+            lambda job: self._tally(*job[0][1:], job[1]), work, progress, "Simulating families"
+        )
+        for (replicate, first, last, _), tally in zip(batches, tallies, strict=True):
+            self._reach = max(self._reach, tally.histograms.shape[1])
+            self._histograms[replicate, :, : tally.histograms.shape[1]] += tally.histograms
+            self.branch_histogram[:, : tally.branch_histogram.shape[1]] += tally.branch_histogram
+            self._branch_sums[replicate] += tally.branch_sums
+            self._family_sums[:, :, first:last] += tally.family_sums
+            self._rounding += tally.rounding
+            self._products += tally.products
+        self.years += years
+
+    def distributions(self) -> list[Floats]:
+        """The chance of each [series, knot, stratum]: from all replicates, then without each replicate."""
+        parts = self._histograms[:, :, : self._reach]
+        whole = parts.sum(axis=0)
+        rests = [whole, *(np.maximum(whole - part, 0) for part in parts)]
+        return [rest / rest.sum(axis=1, keepdims=True) for rest in rests]
+
+    def branch_means(self) -> Floats:
+        """[sample, state, (claims, paid, retained), branch], for the samples of `distributions`.
+
+        The claims are as simulated; the other two are corrected by the claims' error.
+        """
+        whole = self._branch_sums.sum(axis=0)
+        means = np.array([whole / REPLICATES, *((whole - self._branch_sums) / (REPLICATES - 1))]) / self.years
+        slopes = ratio(self._products[1:], self._products[0], 1)
+        error = means[:, :, :1] - self.exact_claims[:, None]
+        means[:, :, 1:] = np.maximum(means[:, :, 1:] - slopes * error, 0)
+        return means
+
+    def excess_variances(self) -> Floats:
+        """For each series, the variance that pooling unlike families and rounding to knots have added."""
+        years, stratum = self.years * REPLICATES, self._stratum
+        excess = self._rounding / years
+        for series, (total, squares) in enumerate(self._family_sums):
+            mean = total / years
+            noise = (squares / years - mean**2) / (years - 1) * (1 - 1 / self.sizes[stratum])
+            excess[series] += np.sum((mean - (np.bincount(stratum, mean) / self.sizes)[stratum]) ** 2 - noise)
+        return excess
+
+    def _tally(self, first: int, last: int, years: int, rng: Generator) -> _Tally:
+        plan, plain = self._plan, (last - first) * years
+        families, lives, drawn, weights = self._draw(first, last, years, rng)
+        states = range(len(self._states.costs))
+        base = family_payments(plan, self._states, 0, lives, drawn)
+        sums, series = [], []
+        for state in states:
+            each = family_payments(plan, self._states, state, lives, drawn) if state else base
+            sums.append([each.claims @ weights, each.paid @ weights, each.retained @ weights])
+            series.append(each.retained.sum(axis=0))
+        amounts = np.minimum([*series, base.claims.sum(axis=0)], self.knots[-2])
+
+        # Sharing an amount between two knots keeps its mean, and adds a variance that is known.
+        knot = (np.log1p(amounts / self._unit) / _KNOT_STEP).astype(np.int64)
+        below, above = amounts - self.knots[knot], self.knots[knot + 1] - amounts
+        upper, strata = weights * below / (below + above), len(self.sizes)
+        slots, reach = knot * strata + self._stratum[families], int(knot.max()) + 2
+
+        def histogram(at: int, times: Floats | float = 1.0) -> Floats:
+            lower: Floats = np.asarray(np.bincount(slots[at], (weights - upper[at]) * times, reach * strata))
+            return (lower + np.bincount(slots[at] + strata, upper[at] * times, reach * strata)).reshape(
+                reach, -1
+            )
+
+        by_year = amounts[:, :plain].reshape(len(amounts), years, -1)
+        shares = base.retained / np.where(series[0] > 0, series[0], 1)
+        return _Tally(
+            np.array([histogram(at) for at in range(len(amounts))]),
+            np.array([histogram(0, share) for share in shares]),
+            np.array(sums),
+            np.stack([by_year.sum(axis=1), (by_year**2).sum(axis=1)], axis=1),
+            (below * above) @ weights,
+            _products(base, weights),
+        )
+
+    def _draw(
+        self, first: int, last: int, years: int, rng: Generator
+    ) -> tuple[Ints, Lives, list[Episodes], Floats]:
+        """Plain family-years, then those with a large episode, and the weight of each."""
+        plan, plain = self._plan, np.tile(np.arange(first, last), years)
+        members = slice(plan.starts[first], plan.starts[last])
+        pull = np.cumsum(plan.exposure[members] * self._cell_pull[plan.cell[members]])
+        if pull[-1] == 0:
+            lives = Lives.of(plan, plain)
+            return plain, lives, draw_episodes(plan, self._states, lives, rng), np.ones(len(plain))
+        # Their members are more prone, by 1/θ; where that makes them long, there are fewer of them.
+        extra = plan.exposure[members] ** 2 @ self._cell_surge[plan.cell[members]] / pull[-1]
+        affordable = years * plan.family_work[first:last].sum() / max(extra, 1)
+        count = int(np.ceil(min(_LARGE_SHARE * len(plain), affordable)))
+        chosen = members.start + np.searchsorted(pull, pull[-1] * rng.random(count))
+        cell, family = plan.cell[chosen], np.searchsorted(plan.starts, chosen, side="right") - 1
+        bounds = np.cumsum(self._states.frequency[:, cell] * self._squares[:, cell], axis=0)
+        branch = np.sum(bounds < bounds[-1] * rng.random(count), axis=0)
+        families = np.concatenate([plain, family])
+        lives = Lives.of(plan, families)
+        life = np.searchsorted(lives.family, len(plain) + np.arange(count)) + chosen - plan.starts[family]
+        drawn = draw_episodes(plan, self._states, lives, rng, (life, branch))
+        # The second kind of draw favours a family-year in proportion to the sum of this over its episodes.
+        favour = sum(
+            np.bincount(each.family, score[each.cell] * each.ratio**2, len(families))
+            for each, score in zip(drawn, self._scores, strict=True)
+        )
+        return families, lives, drawn, 1 / (1 + count / years * np.asarray(favour) / pull[-1])
+
+    @cached_property
+    def _cell_pull(self) -> Floats:
+        return np.sum(self._states.frequency * self._squares, axis=0)
+
+    @cached_property
+    def _cell_surge(self) -> Floats:
+        """The episodes that come with a large one, times the cell's pull."""
+        frequency, theta = self._states.frequency, self._plan.theta[:, None]
+        streams = frequency.sum(axis=0) if len(theta) == 1 else frequency
+        return np.sum(frequency * self._squares * streams / theta, axis=0)
+
+    @cached_property
+    def _scores(self) -> Floats:
+        return self._squares / np.array([shape.moment_above(2, np.zeros(1)) for shape in self._plan.shapes])
+
+
+def _products(payments: Payments, weights: Floats) -> Floats:
+    """The sums that give, for each branch, the regression of paid and of retained on claims."""
+    claims = payments.claims * weights
+    centred = (claims - claims.mean(axis=1, keepdims=True)) * weights
+    amounts = payments.claims, payments.paid, payments.retained
+    return np.array([np.einsum("jf,jf->j", centred, each) for each in amounts])
+
+
+def _strata(means: Floats, sizes: Ints) -> Ints:
+    """Group families of like size and expected claims, each group with about as much of the claims."""
+    if len(means) <= _STRATA:
+        return np.arange(len(means))
+    size_class = np.minimum(sizes, _SIZE_CLASSES)
+    order = np.lexsort((means, size_class))
+    band = np.empty(len(means), dtype=np.int64)
+    band[order] = (np.cumsum(means[order]) - means[order] / 2) / means.sum() * _STRATA
+    return np.unique(band + size_class * (_STRATA + 1), return_inverse=True)[1]

@@ -1,0 +1,134 @@
+"""Actual against expected by covariate and branch: the paper's Figure 1."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from medactuary.analysis import (
+    ALL,
+    Axis,
+    Chart,
+    Column,
+    Floats,
+    Format,
+    Ints,
+    Line,
+    Part,
+    Points,
+    Table,
+    ratio,
+)
+from medactuary.methods.solvency.data.covariates import Curve
+from medactuary.methods.solvency.model.experience import Experience
+from medactuary.methods.solvency.model.plan import Rates
+from medactuary.methods.solvency.report.results import Results
+
+_MOST_VIEWS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class _Banded:
+    """One covariate. The arrays are [actual or expected, branch, band], the last branch being the plan."""
+
+    name: str
+    labels: tuple[str, ...]
+    ordered: bool
+    exposure: Floats
+    episodes: Floats
+    share: Floats
+    cost: Floats
+
+
+def actual_expected(results: Results) -> Iterator[Part]:
+    records, experience, members = (
+        results.records,
+        results.records.experience,
+        results.records.experience.members,
+    )
+    branches = (*records.branches, records.whole_label)
+    rates = Rates(results.counts.frequency(members.design), results.costs.cost(members.design))
+    sums = _by_cell(experience, rates)
+    banded = [
+        _banded(experience, sums, covariate.name, isinstance(covariate, Curve), *covariate.bands(values))
+        for covariate, values in zip(records.covariates, records.values, strict=True)
+    ] or [_banded(experience, sums, ALL, False, np.zeros(len(members.exposure), dtype=np.int64), (ALL,))]
+    by_size = np.argsort(-np.bincount(experience.branch), kind="stable").tolist()
+    yield _table(banded, branches)
+    for kind, order in (("episodes", [-1, *by_size]), ("share", by_size), ("cost", by_size)):
+        yield from islice(_charts(banded, branches, kind, order), _MOST_VIEWS)
+
+
+def _by_cell(experience: Experience, rates: Rates) -> Floats:
+    """[episodes, those expected, those with a cost, their cost, the cost expected of them; branch; cell]."""
+    members, priced = experience.members, experience.priced
+    slot, size = experience.branch * rates.cost.shape[1] + experience.cell, rates.cost.size
+    episodes, known, cost = (
+        np.bincount(slot, weights, size).reshape(rates.cost.shape)
+        for weights in (None, priced, np.nan_to_num(experience.amount))
+    )
+    expected = rates.frequency * np.bincount(members.cell, members.exposure)
+    return np.array([episodes, expected, known, cost, known * rates.cost])
+
+
+def _banded(
+    experience: Experience, sums: Floats, name: str, ordered: bool, band: Ints, labels: tuple[str, ...]
+) -> _Banded:
+    members = experience.members
+    of_cell = np.zeros(sums.shape[2], dtype=np.int64)
+    of_cell[members.cell] = band
+    by_band = np.array([[np.bincount(of_cell, row, len(labels)) for row in table] for table in sums])
+    by_band = np.concatenate([by_band, by_band.sum(axis=1, keepdims=True)], axis=1)
+    exposure = np.asarray(np.bincount(band, members.exposure, len(labels)), dtype=float)
+    episodes = by_band[:2]
+    share, cost = ratio(episodes, episodes[:, -1:]), ratio(by_band[3:], by_band[2])
+    return _Banded(name, labels, ordered, exposure, episodes, share, cost)
+
+
+def _table(banded: list[_Banded], branches: tuple[str, ...]) -> Table:
+    rows = [
+        (each, branch, band) for each in banded for branch in branches for band in range(len(each.labels))
+    ]
+    episodes, share, cost = (
+        np.hstack([getattr(each, kind).reshape(2, -1) for each in banded])
+        for kind in ("episodes", "share", "cost")
+    )
+    columns = [
+        (Column("covariate", "Covariate", Format.TEXT), [each.name for each, _, _ in rows]),
+        (Column("branch", "Branch", Format.TEXT), [branch for _, branch, _ in rows]),
+        (Column("band", "Value", Format.TEXT), [each.labels[band] for each, _, band in rows]),
+        (Column("exposure", "Member-years"), [each.exposure[band] for each, _, band in rows]),
+        (Column("episodes", "Episodes", Format.COUNT), episodes[0]),
+        (Column("expected_episodes", "Expected episodes"), episodes[1]),
+        (Column("share", "Share of episodes", Format.PERCENT), share[0]),
+        (Column("expected_share", "Expected share", Format.PERCENT), share[1]),
+        (Column("cost", "Mean cost", Format.MONEY), cost[0]),
+        (Column("expected_cost", "Expected cost", Format.MONEY), cost[1]),
+    ]
+    return Table.of("actual_expected", "Actual against expected", columns, detail=True)
+
+
+def _charts(banded: list[_Banded], branches: tuple[str, ...], kind: str, order: list[int]) -> Iterator[Chart]:
+    title, y = {
+        "episodes": ("Number of episodes", Axis("Episodes per member-year")),
+        "share": ("Probability of the branch", Axis("Share of episodes", Format.PERCENT)),
+        "cost": ("Cost of an episode", Axis("Mean cost", Format.MONEY)),
+    }[kind]
+    for branch in order:
+        for each in banded:
+            values = getattr(each, kind)[:, branch]
+            actual, expected = ratio(values, each.exposure) if kind == "episodes" else values
+            x = np.arange(len(each.labels), dtype=float)
+            model = (
+                Line("Expected", x, expected, 1) if each.ordered else Points("Expected", x, expected, 1, True)
+            )
+            yield Chart(
+                f"fit_{kind}",
+                f"{title}, actual against expected",
+                Axis(each.name, labels=each.labels),
+                y,
+                (model, Points("Actual", x, actual, names=each.labels)),
+                view=f"{branches[branch]} by {each.name}",
+                note="A run of points on one side of the expected values is a pattern that the model misses.",
+            )

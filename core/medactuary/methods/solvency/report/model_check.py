@@ -1,0 +1,148 @@
+"""The model check with its verdict, and which model fits best."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from medactuary.analysis import (
+    Axis,
+    Bars,
+    Bools,
+    Chart,
+    Check,
+    Column,
+    Floats,
+    Format,
+    Part,
+    Status,
+    Table,
+    listed,
+    ratio,
+    show_money,
+)
+from medactuary.methods.solvency.model.model_check import ModelCheck
+from medactuary.methods.solvency.report.parts import with_error, with_notice
+from medactuary.methods.solvency.report.results import Choice, Results
+
+# A gap counts if it is both material and more than chance explains.
+_MATERIAL, _GROSS, _DEVIATIONS = 0.05, 0.2, 2.5
+# Nor does one below this share of the plan, as where a fixed tariff equals the deductible.
+_TRIFLE = 1e-4
+# The observed spread of families counts from this multiple of the model's.
+_WIDER = 1.1
+
+
+def model_check(results: Results) -> Iterator[Part]:
+    labels, tests, used = (
+        (*results.records.branches, results.records.whole_label),
+        results.model_checks,
+        results.used,
+    )
+    best = min(tests, key=lambda choice: tests[choice].misfit)
+    yield from with_notice(_verdict(labels, tests, used, best))
+    yield from with_notice(_spread(tests[used]))
+    yield _by_branch(labels, tests[used])
+    yield _choices(tests, used, best)
+    yield _chart(labels, {cost: test for (count, cost), test in tests.items() if count == used[0]})
+
+
+def _gaps(test: ModelCheck) -> Floats:
+    return ratio(test.modelled, test.actual) - 1
+
+
+def _off(test: ModelCheck) -> Bools:
+    chance = np.maximum(_DEVIATIONS * np.hypot(test.sd, test.error), _TRIFLE * test.actual[-1])
+    return np.abs(test.modelled - test.actual) > np.maximum(_MATERIAL * test.actual, chance)
+
+
+def _verdict(
+    labels: tuple[str, ...], tests: Mapping[Choice, ModelCheck], used: Choice, best: Choice
+) -> Check:
+    test, title = tests[used], "Model against the observed episodes"
+    gaps, off = _gaps(test), _off(test)
+    if not test.actual[-1]:
+        return Check("model-check", title, "caution", "The terms pay nothing on the observed episodes.")
+    side = "more" if gaps[-1] > 0 else "less"
+    text = f"The model pays {abs(gaps[-1]):.1%} {side} than the terms pay on the observed episodes"
+    if not off.any():
+        return Check("model-check", title, "pass", f"{text}. Each branch is within 5%, or within chance.")
+    worst = [at for at in np.argsort(-np.abs(test.modelled - test.actual)[:-1]) if off[at]]
+    text += f", and is off in {listed(labels[at] for at in worst)}." if worst else "."
+    if best != used:
+        text += (
+            f" The gaps by branch add up to {test.misfit:.1%}; with {best[1]} costs and {best[0]} counts "
+            f"they add up to {tests[best].misfit:.1%}."
+        )
+    status: Status = "fail" if off[-1] and abs(gaps[-1]) > _GROSS else "caution"
+    return Check("model-check", title, status, text)
+
+
+def _spread(test: ModelCheck) -> Check:
+    title, modelled = "Spread between families", test.sd[-1]
+    text = (
+        f"The observed families imply a standard deviation of {show_money(test.actual_sd)} "
+        f"for the year of the data, and the model's {show_money(modelled)}."
+    )
+    if test.actual_sd > max(_WIDER * modelled, modelled + 2 * test.actual_sd_error):
+        return Check("spread", title, "caution", f"{text} The model understates process risk.")
+    return Check("spread", title, "pass", text)
+
+
+def _by_branch(labels: tuple[str, ...], test: ModelCheck) -> Table:
+    near = np.where(np.abs(test.modelled - test.actual) <= _MATERIAL * test.actual, "close", "within chance")
+    verdicts = np.where(_off(test), np.where(test.modelled > test.actual, "too high", "too low"), near)
+    chance = "The standard deviation of one year's actual figure, if the model is right."
+    columns = [
+        (Column("branch", "Branch", Format.TEXT), list(labels)),
+        (Column("actual", "Actual", Format.MONEY), test.actual),
+        *with_error("modelled", "Modelled", test.modelled, test.error),
+        (Column("gap", "Gap", Format.PERCENT, simulated=True), _gaps(test)),
+        (Column("sd", "Chance", Format.MONEY, chance, simulated=True), test.sd),
+        (Column("verdict", "The model is", Format.TEXT, simulated=True), verdicts.tolist()),
+    ]
+    note = (
+        "Reimbursement for the members of the data and their episodes of known cost, with no trend or "
+        "stop-loss. A gap counts above 5% and 2.5 standard deviations."
+    )
+    return Table.of("model_check", "Model check", columns, note=note)
+
+
+def _choices(tests: Mapping[Choice, ModelCheck], used: Choice, best: Choice) -> Table:
+    misfit = "The branches' gaps added up without their signs, over the actual reimbursement."
+    columns = [
+        (Column("count_model", "Counts", Format.TEXT), [count for count, _ in tests]),
+        (Column("severity_model", "Costs", Format.TEXT), [cost for _, cost in tests]),
+        (
+            Column("misfit", "Gaps by branch", Format.PERCENT, misfit, True),
+            [t.misfit for t in tests.values()],
+        ),
+        (Column("gap", "Gap in all", Format.PERCENT, simulated=True), [_gaps(t)[-1] for t in tests.values()]),
+        (
+            Column("sd", "Standard deviation", Format.MONEY, simulated=True),
+            [t.sd[-1] for t in tests.values()],
+        ),
+        (Column("count_aic", "AIC of counts"), [t.aic[0] for t in tests.values()]),
+        (Column("severity_aic", "AIC of costs"), [t.aic[1] for t in tests.values()]),
+        (Column("best", "Fits best", Format.FLAG, simulated=True), [choice == best for choice in tests]),
+        (Column("used", "Used", Format.FLAG), [choice == used for choice in tests]),
+    ]
+    note = (
+        "The best has the smallest gaps by branch. A lower AIC is better too, but it weighs the many small "
+        "episodes more than the money. Empirical costs have no AIC."
+    )
+    return Table.of("model_choice", "Which model fits best", columns, note=note)
+
+
+def _chart(labels: tuple[str, ...], by_cost: Mapping[str, ModelCheck]) -> Chart:
+    actual = next(iter(by_cost.values())).actual
+    shown = np.argsort(-actual, kind="stable")[:16]
+    layers = tuple(
+        Bars(cost.capitalize(), np.arange(len(shown), dtype=float), np.nan_to_num(_gaps(test))[shown], colour)
+        for colour, (cost, test) in enumerate(by_cost.items())
+    )
+    x, y = (
+        Axis("Branch", labels=tuple(labels[at] for at in shown)),
+        Axis("Modelled against actual", Format.PERCENT),
+    )
+    note = "Reimbursement in the largest branches under each model of cost. Shorter bars are better."
+    return Chart("model_check", "Model check", x, y, layers, note=note, horizontal=True)
