@@ -338,7 +338,8 @@ def solvency(
     specific_limit: float | None = UNSET,
     aggregate_retention: float | None = UNSET,
     aggregate_limit: float | None = UNSET,
-    rules: Literal["eu-2019"] = UNSET,
+    valuation: str = UNSET,
+    rules: Literal["eu-2019", "eu-2027"] = UNSET,
     next_premium: float | None = UNSET,
     last_premium: float | None = UNSET,
     future_premium: float | None = UNSET,
@@ -411,8 +412,11 @@ def solvency(
         The reinsurer pays the plan's total for the year above this amount. Blank: no cover. Default: none.
     aggregate_limit
         The most that the reinsurer pays under the aggregate cover. Blank: no limit. Default: none.
+    valuation
+        Such as 2026-12-31. It shows which rule set is in force. Blank: not checked. Default: none.
     rules
-        The dated constants of the standard formula. Default: eu-2019.
+        The dated constants of the standard formula. Default: eu-2019. Recommended: the rule set in force on
+        the valuation date.
     next_premium
         Earned, net of reinsurance. Blank: the contributions. Default: none.
     last_premium
@@ -474,6 +478,7 @@ def solvency(
                 "specific_limit": specific_limit,
                 "aggregate_retention": aggregate_retention,
                 "aggregate_limit": aggregate_limit,
+                "valuation": valuation,
                 "rules": rules,
                 "next_premium": next_premium,
                 "last_premium": last_premium,
