@@ -34,6 +34,7 @@ from medactuary.analysis import (
     Table,
     Working,
     option,
+    personal,
     seed_option,
 )
 from medactuary.workbook.xlsx.package import RELATION_ID, Package
@@ -125,26 +126,28 @@ def run(inputs, options, *, rng, progress):
         member_level=True,
     )
     top = int(cost.argmax())
-    text = f"Member '{members[top]}' cost {cost[top]:,.2f}, and {members[0]} cost {cost[0]:,.0f}"
+    text = f"Member '{personal(members[top])}' cost {personal(f'{cost[top]:,.2f}')}"
+    text += f", and {personal(members[0])} cost {personal(f'{cost[0]:,.0f}')}"
     text += f", among {len(cost)} members."
     return Report(
         (
-            Headline("Average cost", cost.mean(), Format.MONEY, "Of all members."),
+            Headline("Average cost", cost.mean(), Format.MONEY, "Of all members.", name="average"),
             Headline(
                 "Simulated total",
                 drawn.sum(),
                 Format.MONEY,
                 "Over the groups.",
                 float(np.hypot.reduce(error)),
+                name="total",
             ),
-            Headline("Dearest group", labels[mean.argmax()], Format.TEXT, "By its mean."),
+            Headline("Dearest group", labels[mean.argmax()], Format.TEXT, "By its mean.", name="dearest"),
         ),
         (
             Check(
                 "spread",
                 "Spread",
                 "pass" if options.margin < 0.5 else "caution",
-                f"The largest cost is {cost[top]:,.0f}.",
+                f"The largest cost is {personal(f'{cost[top]:,.0f}')}.",
             ),
         ),
         (groups, people),

@@ -45,6 +45,18 @@ class Method:
         raise InputError("unknown-table", f"{self.title} has no table '{name}'.", f"Its tables are {names}.")
 
     def run(self, inputs: Inputs, options: Options, progress: Progress = silent) -> Report:
+        return self._call("run", inputs, options, progress)
+
+    @property
+    def answers_briefly(self) -> bool:
+        """Whether the runner has `answer`, which gives the headlines of `run` without checking the fit."""
+        return hasattr(import_module(self.runner), "answer")
+
+    def answer(self, inputs: Inputs, options: Options, progress: Progress = silent) -> Report:
+        """At least the headlines, for a scenario."""
+        return self._call("answer" if self.answers_briefly else "run", inputs, options, progress)
+
+    def _call(self, function: str, inputs: Inputs, options: Options, progress: Progress) -> Report:
         progress(0.0, "Starting")
         rng = np.random.default_rng(getattr(options, "seed", 0))
-        return import_module(self.runner).run(inputs, options, rng=rng, progress=progress)
+        return getattr(import_module(self.runner), function)(inputs, options, rng=rng, progress=progress)

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from medactuary.analysis import Notice
@@ -60,6 +60,8 @@ class Filing:
     minimum_cell: int = MINIMUM_CELL
     # The `basis` that the cover's reviewer, status and signature were entered for.
     reviewed: str = ""
+    # The workbook as last opened or saved, if it holds the user's own work, in case the original moves.
+    carried: bytes = field(default=b"", repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "workspaces", marked(self.workspaces))

@@ -44,7 +44,9 @@ def linked(target: Workspace, source: Workspace, progress: Progress = silent) ->
         share = portion(progress, number / len(link.tables), (number + 1) / len(link.tables))
         before = target.imports[name].recipe if name in target.links and name in target.imports else None
         target = target.with_table(linked_table(source, offered, target.method.table(name), before, share))
-        links[name] = Linked(link.source, offered, source.basis)
+        links[name] = Linked(
+            link.source, offered, source.basis, _fewest_people(_result_tables(source)[offered])
+        )
     # An example's mark stays while a table that this link does not feed may be the example's.
     other_credit = target.credit if set(target.imports) - set(link.tables) else ""
     target = replace(target, links=links, credit=source.credit or other_credit)
@@ -83,6 +85,13 @@ def linked_table(
     if before and all(header in cells.headers for headers in before.mapping.values() for header in headers):
         recipe = before.for_values()
     return check_source(cells, spec, recipe, progress=progress)
+
+
+def _fewest_people(table: Table) -> int | None:
+    if table.member_level:
+        return 1
+    counts = [] if table.people is None else table.people[table.people > 0]
+    return int(min(counts)) if len(counts) else None
 
 
 def _result_tables(source: Workspace) -> dict[str, Table]:

@@ -100,6 +100,7 @@ def _side_by_side(outcomes: Outcomes, figures: list[Headline]) -> Table:
     verdicts = [_VERDICTS[row.status] if row.headlines else "Cannot run" for row in rows]
     columns.append((Column("status", "Checks", Format.TEXT), verdicts))
     note = "Every scenario has the base's data, options and random seed, but for what it changes."
+    note += "" if outcomes.fully_checked else " The model's fit is checked on the base alone."
     return Table.of("scenario_figures", "Scenarios", columns, note=note, people=_people(outcomes, len(rows)))
 
 

@@ -35,6 +35,8 @@ class Outcomes:
     base: Outcome
     cases: list[Outcome]
     sought: Sought | None
+    # Whether a scenario repeats all the checks of the base.
+    fully_checked: bool
 
 
 class ScenarioRuns:
@@ -74,13 +76,20 @@ class ScenarioRuns:
                 return outcome.headlines, outcome.status, outcome.remark
 
             sought = seek(goal, self._levers[goal.name], base.headlines, headlines_at)
-        return Outcomes(self._workspace.scenarios, self._levers, base, cases, sought)
+        return Outcomes(
+            self._workspace.scenarios,
+            self._levers,
+            base,
+            cases,
+            sought,
+            not self._workspace.method.answers_briefly,
+        )
 
     def _outcome(self, case: Case, workspace: "Workspace", base: Outcome, progress: Progress) -> Outcome:
         if workspace.basis == self._workspace.basis:
             return Outcome(case, base.headlines, base.status, base.remark)
         try:
-            return Outcome.of(case, workspace.method.run(workspace.inputs, workspace.options, progress))
+            return Outcome.of(case, workspace.method.answer(workspace.inputs, workspace.options, progress))
         except InputError as error:
             # Its words may quote a member's row, and they are not marked.
             private = any(table.spec.member_level for table in workspace.tables.values())

@@ -40,6 +40,10 @@ class Result:
     computed_at: str
     environment: Mapping[str, str]
     scenarios: Scenarios = field(default_factory=Scenarios)
+    # False for one read from format 1, which has no marks of personal values.
+    marked: bool = True
+    # Set once the report has been through `without_members`, so that verify can screen a new run alike.
+    minimum_cell: int | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.scenarios, Scenarios):  # until the workbook maps it
@@ -63,6 +67,8 @@ class Linked:
     table: str
     # The source's `basis` when its result gave the table.
     digest: str
+    # The fewest people behind a row of the table, if it comes from member-level data.
+    people: int | None = None
     # Whether the source has changed since. It is never stored: `links.marked` derives it.
     stale: bool = False
 
