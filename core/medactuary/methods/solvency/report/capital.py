@@ -169,7 +169,7 @@ def _notices(results: Results) -> Iterator[Notice]:
         yield Notice("no-own-funds", "info", text, Place(option="own_funds"))
     if "trend" in results.risks.names:
         text = f"Trend risk rests on your standard deviation of {show_level(results.risks.trend_sd)}, "
-            "not on the data."
+        text += "not on the data."
         yield Notice("trend-assumed", "info", text, Place(option="trend_sd"))
     if figures.capital[0] < 0:
         text = (
