@@ -1,7 +1,7 @@
 """Recomputing a saved workbook, and naming each input, setting and result cell that differs."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import astuple, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from types import MappingProxyType
 
@@ -10,37 +10,49 @@ from medactuary.analysis import (
     Format,
     Headline,
     InputError,
-    InputTable,
-    Method,
     Notice,
     Place,
     Progress,
     Report,
+    Status,
+    Table,
     counted,
     listed,
     portion,
     silent,
 )
-from medactuary.importing import ImportedTable, check_source, import_table, open_book
 from medactuary.methods import method_named
+from medactuary.review.basis import (
+    given_by_source,
+    input_differences,
+    same_data,
+    setting_differences,
+    supplied,
+)
 from medactuary.review.pairing import spelt
 from medactuary.review.recomputed import (
+    NO_ERROR,
+    REWORDED,
     STANDARD_ERRORS,
     TOLERANCE,
-    TOLERANCE_ELSEWHERE,
+    WITHIN_ERROR,
     Difference,
     Recomputation,
 )
+from medactuary.version import __version__
 from medactuary.workbook.audit import rows_table, text_columns
+from medactuary.workbook.extracts import feeds_others
 from medactuary.workbook.layout.records import RECORD_SHEET, Record
-from medactuary.workbook.reading.inputs import Reopened, reopened
+from medactuary.workbook.privacy import screened
+from medactuary.workbook.reading.appearance import appearance_changes
+from medactuary.workbook.reading.changes import Change
+from medactuary.workbook.reading.inputs import reopened
 from medactuary.workbook.reading.results import result_changes, stored_result
-from medactuary.workbook.reading.saved import Change, SavedBook
-from medactuary.workbook.reuse import filed_table, saved_filing
-from medactuary.workspace.sources import file_and_sheet
-from medactuary.workspace.workspace import Result, Withheld, Workspace, environment
+from medactuary.workbook.reading.saved import SavedBook
+from medactuary.workspace.workspace import Result, Workspace, environment
 
 _NOT_A_SIGNATURE = "Verify detects edits. It is not a signature: it cannot tell who saved the workbook."
+_ADVICE = "Read the table of differences, and go back to the workbook as it was saved."
 
 
 def verify_filing(
@@ -57,12 +69,15 @@ class _Review:
         self._progress = progress
         # The shares of the reading and of the recomputing that are done.
         self._done = [0.0, 0.0]
-        self.saved = SavedBook(path, self._stage(0))
+        self.saved = SavedBook(path, self._stage(0), thorough=True)
         self.data = data
         self.differences: list[tuple[str, Difference]] = []
+        self.allowed: list[tuple[str, Difference]] = []
         self.checks: list[Check] = []
         self.notices: list[Notice] = []
         self.compared = 0
+        # By method: the workspace with its whole filed result, and with the new one, as far as they exist.
+        self._sources: dict[str, list[Workspace]] = {}
 
     def _stage(self, stage: int) -> Progress:
         def report(fraction: float, step: str) -> None:
@@ -72,175 +87,127 @@ class _Review:
         return report
 
     def report(self) -> Report:
-        saved = self.saved
-        left_out = {
-            item["name"] for item in saved.records if item.kind == "input" and "parts" not in item.content
-        }
-        if unknown := set(self.data) - left_out:
+        saved, count = self.saved, len(self.saved.workspaces)
+        self._refuse_needless_data()
+        for at, record in enumerate(saved.workspaces):
+            self._workspace(record, portion(self._stage(1), at / count, (at + 1) / count))
+        self._rest()
+        if not any(item.kind == "result" for item in saved.records):
+            self._say("no-result", "Results", "fail", "The workbook holds no result to recompute.")
+        sentence = f"{counted(self.compared, 'filed cell')} set against a new run of its data and settings."
+        about = "Inputs, settings and results that were edited or do not recompute."
+        tables = [_table("differences", "Differences", self.differences)]
+        if self.allowed:
+            tables.append(
+                replace(_table("allowed", "Differences that are allowed for", self.allowed), detail=True)
+            )
+        return Report(
+            (
+                Headline(saved.file, self._outcome(), Format.TEXT, sentence, name="outcome"),
+                Headline("Differences", len(self.differences), Format.COUNT, about, name="differences"),
+            ),
+            tuple(self.checks),
+            tuple(tables),
+            notices=(*self.notices, Notice("not-a-signature", "info", _NOT_A_SIGNATURE)),
+        )
+
+    def _outcome(self) -> str:
+        if self.differences:
+            return "Differs"
+        if any(check.status == "fail" for check in self.checks):
+            return "Not verified"
+        return (
+            "Recomputes in part" if any(check.code == "needs-data" for check in self.checks) else "Recomputes"
+        )
+
+    def _refuse_needless_data(self) -> None:
+        inputs = (item for item in self.saved.records if item.kind == "input")
+        left_out = sorted({item["name"] for item in inputs if "parts" not in item.content})
+        if unknown := sorted(set(self.data) - set(left_out)):
             remedy = (
-                f"It leaves out {listed(sorted(left_out))}."
+                f"It leaves out {listed(left_out)}."
                 if left_out
                 else "It holds all its data: verify it alone."
             )
-            raise InputError(
-                "not-left-out",
-                f"The workbook does not leave out {listed(sorted(unknown))}.",
-                remedy,
-                Place(saved.file),
-            )
-        for at, record in enumerate(saved.workspaces):
-            self._workspace(
-                record, portion(self._stage(1), at / len(saved.workspaces), (at + 1) / len(saved.workspaces))
-            )
-        self._rest()
-        if not any(item.kind == "result" for item in saved.records):
-            self.checks.append(
-                Check("no-result", "Results", "fail", "The workbook holds no result to recompute.")
-            )
-        rows = (
-            (*astuple(item)[1:3], item.kind, *astuple(item)[3:], method) for method, item in self.differences
-        )
-        columns = text_columns("sheet", "cell", "kind", "item", "filed", "recomputed", "remark", "method")
-        failed = any(check.status == "fail" for check in self.checks)
-        outcome = "Differs" if self.differences else "Not verified" if failed else "Recomputes"
-        sentence = f"{counted(self.compared, 'filed cell')} set against a new run of its data and settings."
-        headlines = (
-            Headline(saved.file, outcome, Format.TEXT, sentence),
-            Headline(
-                "Differences",
-                len(self.differences),
-                Format.COUNT,
-                "Inputs, settings and results that were edited or do not recompute.",
-            ),
-        )
-        notices = (*self.notices, Notice("not-a-signature", "info", _NOT_A_SIGNATURE))
-        return Report(
-            headlines,
-            tuple(self.checks),
-            (rows_table("differences", "Differences", columns, rows),),
-            notices=notices,
-        )
+            text = f"The workbook does not leave out {listed(unknown)}."
+            raise InputError("not-left-out", text, remedy, Place(self.saved.file))
 
-    def _check(self, code: str, title: str, method: str, found: list[Difference], passed: str) -> None:
+    def _say(self, code: str, title: str, status: Status, text: str, advice: str = "") -> None:
+        self.checks.append(Check(code, title, status, text, advice))
+
+    def _check(self, code: str, title: str, method: str, found: Sequence[Difference], passed: str) -> None:
         self.differences += [(method, item) for item in found]
-        places = (f"{item.sheet}!{item.cell}" if item.cell else item.sheet or item.item for item in found)
-        text = f"{counted(len(found), 'difference')}: {listed(places)}." if found else passed
-        self.checks.append(Check(code, title, "fail" if found else "pass", text))
+        if found:
+            self._say(code, title, "fail", f"{counted(len(found), 'difference')}: {_places(found)}.", _ADVICE)
+        else:
+            self._say(code, title, "pass", passed)
 
     def _workspace(self, record: Record, progress: Progress) -> None:
         try:
             method = method_named(record.method)
         except InputError:
             text = "This version of MedActuary lacks the method. Verify it with the version that saved it."
-            self.checks.append(Check("later-version", record.method, "fail", text))
+            self._say("later-version", record.method, "fail", text)
             return
         found = reopened(self.saved, record, method)
         self.notices += found.notices
-        workspace = found.workspace
-        for name in set(self.data) & set(workspace.withheld):
-            workspace = workspace.with_table(
-                _supplied(
-                    self.data[name],
-                    method,
-                    method.table(name),
-                    workspace.withheld[name],
-                    portion(progress, 0, 0.1),
+        workspace, title = found.workspace, method.title
+        for name, filed in found.workspace.withheld.items():
+            if name in self.data:
+                reading = portion(progress, 0, 0.1)
+                workspace = workspace.with_table(
+                    supplied(self.data[name], method, method.table(name), filed, reading)
                 )
-            )
         result = stored_result(self.saved, record, method)
-        inputs, settings = list(self._inputs(found, workspace)), list(self._settings(record, found, result))
+        inputs = list(input_differences(self.saved, found, workspace))
+        settings = list(setting_differences(self.saved, record, found, result))
+        self._check("inputs", f"{title}: data", method.name, inputs, "The data are as they were saved.")
         self._check(
-            "inputs", f"{method.title}: data", method.name, inputs, "The data are as they were saved."
+            "settings", f"{title}: settings", method.name, settings, "The settings are as they were saved."
         )
-        self._check(
-            "settings",
-            f"{method.title}: settings",
-            method.name,
-            settings,
-            "The settings are as they were saved.",
-        )
+        workspace = replace(self._followed(workspace, bool(result)), result=result)
+        whole = result and not result.minimum_cell
+        self._sources[method.name] = [workspace] if whole else []
         if result is None:
-            self.checks.append(
-                Check("no-result", f"{method.title}: results", "caution", "No result was filed.")
-            )
+            self._say("no-result", f"{title}: results", "caution", "No result was filed.")
         else:
-            self._results(
-                replace(workspace, result=result), result, not (inputs or settings), portion(progress, 0.1, 1)
-            )
+            self._results(workspace, result, portion(progress, 0.1, 1))
 
-    def _inputs(self, found: Reopened, workspace: Workspace) -> Iterator[Difference]:
-        for item in self.saved.find("input", workspace.method.name):
-            sheets = [part["sheet"] for part in item.content.get("parts", ())]
-            changes = [change for sheet in sheets for change in self.saved.changes(sheet)]
-            for change in changes:
-                header = (
-                    self.saved.cell(change.sheet, 0, change.column) if change.column is not None else None
-                )
-                yield Difference(
-                    "input",
-                    change.sheet,
-                    change.cell,
-                    spelt(header) or item["name"],
-                    spelt(change.now),
-                    "",
-                    change.remark,
-                )
-            table = workspace.tables.get(item["name"])
-            remapped = any(name.startswith(f"{item['name']}:") for name in found.entries)
-            if (
-                table
-                and not changes
-                and not remapped
-                and table.record.fingerprint != item["record"]["fingerprint"]
-            ):
-                filed, now = item["record"], table.record
-                remark = f"Other data: {now.rows_used:,} rows used, against {filed['rows_used']:,} filed."
-                totals = [
-                    role
-                    for role, total in filed["totals"].items()
-                    if abs(now.totals.get(role, 0) - total) > TOLERANCE * abs(total)
-                ]
-                remark += f" The totals of {listed(totals)} differ." if totals else ""
-                remark += "".join(f" {n['text']}" for n in item["notices"] if n["code"] == "filter-withheld")
-                sheet = sheets[0] if sheets else ""
-                yield Difference(
-                    "input",
-                    sheet,
-                    "",
-                    f"Fingerprint of {item['name']}",
-                    filed["fingerprint"],
-                    now.fingerprint,
-                    str(table.problem or remark),
-                )
-
-    def _settings(self, record: Record, found: Reopened, result: Result | None) -> Iterator[Difference]:
-        for name, entry in found.entries.items():
-            remark = (
-                f"Edited; it was saved as '{entry.saved}'." if entry.saved else "Edited; it was saved blank."
+    def _followed(self, workspace: Workspace, has_result: bool) -> Workspace:
+        """Check each linked table against its source, which also gives back one that was left out."""
+        found, unfollowed = [], []
+        for name, link in workspace.links.items():
+            given = given_by_source(workspace, name, self._sources.get(link.source, []))
+            filed, title = workspace.imports[name], workspace.method.table(name).title
+            if given is None:
+                unfollowed.append(title)
+            elif not same_data(filed, given):
+                remark = f"It is not what the table '{link.table}' of the {link.source} result gives."
+                marks = (filed.record.fingerprint, given.record.fingerprint)
+                found.append(Difference("link", "", "", title, *marks, remark))
+            elif name in workspace.withheld:
+                workspace = workspace.with_table(given)
+        name, title = workspace.method.name, f"{workspace.method.title}: links"
+        if found and not has_result:  # a link that is out of date, on which nothing was filed
+            self._say(
+                "links", title, "caution", f"Out of date: {_places(found)}.", "Run all, and save again."
             )
-            yield Difference("setting", entry.sheet, entry.cell, name, entry.now, "", remark)
-        if self.saved.setting_entries(record) is None:
-            yield Difference(
-                "setting", record["sheet"], "", "Settings", remark="The sheet or its headers are gone."
+        elif found or len(unfollowed) < len(workspace.links):
+            self._check(
+                "links", title, name, found, "The linked tables are what their source's result gives."
             )
-        now = found.workspace.options.settings()
-        for name, text in result.settings.items() if result else ():
-            if now.get(name) != text and name not in found.entries:
-                yield Difference(
-                    "setting",
-                    record["sheet"],
-                    "",
-                    name,
-                    text,
-                    now.get(name, ""),
-                    "This version cannot run with it.",
-                )
+        if unfollowed:
+            text = f"Not followed to the source, whose result for it is not here: {listed(unfollowed)}."
+            self._say(
+                "link-not-followed", title, "caution", text, "Give the source's data to follow the links."
+            )
+        return workspace
 
-    def _results(self, workspace: Workspace, result: Result, same_basis: bool, progress: Progress) -> None:
-        method, title = workspace.method, f"{workspace.method.title}: results"
+    def _results(self, workspace: Workspace, result: Result, progress: Progress) -> None:
+        method = workspace.method
         changes = [item for item in result_changes(self.saved, method.name) if not item.beside]
         try:
-            fresh = method.run(workspace.inputs, workspace.options, progress)
+            computed = workspace.computed(progress)
         except InputError as error:
             self._check(
                 "results",
@@ -249,72 +216,127 @@ class _Review:
                 _edits(changes, {}),
                 "No result cell was edited.",
             )
-            code, text = "not-recomputed", f"Not recomputed. {error}"
-            if workspace.withheld:
-                give = " ".join(f"--input {name}=FILE" for name in workspace.withheld)
-                code, text = (
-                    "needs-data",
-                    f"Not recomputed: {listed(workspace.withheld)} must be given apart ({give}).",
-                )
-            self.checks.append(Check(code, title, "fail", text))
+            self._not_recomputed(workspace, error)
             return
-        here = environment()
-        others = [
-            f"{name} {version} (here {here.get(name, 'none')})"
-            for name, version in result.environment.items()
-            if here.get(name) != version
-        ]
-        again = Recomputation(
-            self.saved, method.name, result.report, fresh, TOLERANCE_ELSEWHERE if others else TOLERANCE
-        )
-        again.allow = bool(others) or (same_basis and again.draws_differ())
+        assert computed.result is not None
+        self._sources[method.name].append(computed)
+        fresh = computed.result.report
+        if result.minimum_cell:
+            fresh = screened(workspace, fresh, result.minimum_cell)
+        earlier = not result.marked or result.environment.get("MedActuary") != __version__
+        again = Recomputation(self.saved, method.name, result, fresh, earlier)
         found = {(item.sheet, item.cell or item.item + item.remark): item for item in again.differences()}
         found |= {(item.sheet, item.cell or item.remark): item for item in _edits(changes, again.expected)}
         self.compared += again.compared
-        exact = again.compared - again.within_error - again.unjudged
-        passed = f"None was edited, and {exact:,} cells recompute to within {again.tolerance:g}."
-        self._check("results", title, method.name, list(found.values()), passed)
-        if others:
-            text = f"{method.title} was computed with {', '.join(others)}, so the last digits may differ."
-            self.notices.append(Notice("other-environment", "info", text))
-        if again.within_error or again.unjudged:
-            why = "Other versions or another machine" if others else "This machine evidently"
-            text = (
-                f"{why} made other random draws. Simulated figures may differ by up to {STANDARD_ERRORS} "
-                "standard errors of the difference."
-            )
-            if again.within_error:
-                text += f" That covers {counted(again.within_error, 'figure')}."
-            if again.unjudged:
-                text += (
-                    f" For {counted(again.unjudged, 'figure')} with no stated error, only edits were checked."
-                )
-            self.checks.append(Check("simulation", f"{method.title}: simulated figures", "caution", text))
+        self.allowed += [
+            (method.name, item) for item in again.allowed if (item.sheet, item.cell) not in found
+        ]
+        exact = again.compared - again.excused.total()
+        passed = f"None was edited, and {exact:,} cells recompute to within {TOLERANCE:g}."
+        self._check("results", f"{method.title}: results", method.name, list(found.values()), passed)
+        self.checks += _allowances(again, method.title)
+        self.notices += _remarks(again, method.title)
+
+    def _not_recomputed(self, workspace: Workspace, error: InputError) -> None:
+        title = f"{workspace.method.title}: results"
+        if not workspace.withheld:
+            self._say("not-recomputed", title, "fail", f"Not recomputed. {error}")
+            return
+        give = " ".join(f"--input {name}=FILE" for name in workspace.withheld)
+        text = f"Not recomputed: {listed(workspace.withheld)} must be given apart ({give})."
+        # The tabs that rest on extracts have their own copy of what they need.
+        others = any(
+            item.kind == "result" and item.method != workspace.method.name for item in self.saved.records
+        )
+        status: Status = "caution" if others and feeds_others(workspace.method.name) else "fail"
+        self._say(
+            "needs-data", title, status, text, f"Give the data of {workspace.method.title} to verify it."
+        )
 
     def _rest(self) -> None:
-        """The cover, the audit record and the hidden record; and what is no difference but worth knowing."""
+        """The cover, the audit record, how the sheets look; and what is no difference but worth knowing."""
         saved = self.saved
         named = {(item.sheet, item.cell) for _, item in self.differences}
         changes = [item for sheet in saved.sheets_of("", "cover", "audit") for item in saved.changes(sheet)]
-        found = [
-            replace(item, kind="record")
-            for item in _edits([item for item in changes if not item.beside], {})
-            if (item.sheet, item.cell) not in named
-        ]
+        edits = _edits([item for item in changes if not item.beside], {})
+        found = [replace(item, kind="record") for item in edits if (item.sheet, item.cell) not in named]
         if not saved.intact:
-            found.append(Difference("record", RECORD_SHEET, "", "The hidden record", remark="Edited."))
+            found.append(Difference("record", RECORD_SHEET, "", "The record", remark="Edited."))
+        looks = _edits([item for sheet in saved.sheets for item in appearance_changes(saved, sheet)], {})
+        passed = "No chart, formula or number format was changed, and nothing is hidden."
+        self._check(
+            "appearance", "What the sheets show", "", [replace(item, kind="look") for item in looks], passed
+        )
         self._check("record", "Cover and audit record", "", found, "No edit outside the results.")
         if entries := saved.cover_entries():
             text = (
                 f"These fields of the cover were changed in a spreadsheet: {listed(entries, len(entries))}."
             )
             self.notices.append(Notice("cover-edited", "info", text))
+        if own := [name for name in saved.package.sheets if name not in saved.ours]:
+            text = f"These sheets were added by a user, and are not checked: {listed(own)}."
+            self.notices.append(Notice("own-sheets", "info", text))
         sheets = (name for name, item in saved.sheets.items() if item["kind"] not in ("input", "settings"))
         if added := [
             f"{item.sheet}!{item.cell}" for name in sheets for item in saved.changes(name) if item.beside
         ]:
             text = f"Cells were added beside the filed ones, and are not checked: {listed(added)}."
             self.notices.append(Notice("cells-added", "warning", text))
+
+
+def _allowances(again: Recomputation, title: str) -> Iterator[Check]:
+    """Figures that differ for a known reason are no failure, but are not passed over in silence."""
+    if again.other_draws:
+        text = (
+            "This processor or these versions made other random draws. Simulated figures may differ by up "
+            f"to {STANDARD_ERRORS} standard errors of the difference."
+        )
+        if within := again.excused[WITHIN_ERROR]:
+            text += f" That covers {counted(within, 'figure')}."
+        if unjudged := again.excused[NO_ERROR]:
+            text += f" For {counted(unjudged, 'figure')} with no stated error, only edits were checked."
+        advice = "The simulated figures that differ are listed as allowed for."
+        yield Check("simulation", f"{title}: simulated figures", "caution", text, advice)
+    for correction, count in again.corrected.items():
+        text = f"A correction since this was filed changes {counted(count, 'figure')}. {correction.why}"
+        yield Check(
+            "corrected", f"{title}: correction", "caution", text, "Run it again for the corrected figures."
+        )
+
+
+def _remarks(again: Recomputation, title: str) -> Iterator[Notice]:
+    here, then = environment(), again.result.environment
+    if others := [
+        f"{name} {then[name]} (here {here.get(name, 'none')})"
+        for name in then
+        if here.get(name) != then[name]
+    ]:
+        text = f"{title} was computed with {', '.join(others)}, so the last digits may differ."
+        yield Notice("other-environment", "info", text)
+    if reworded := again.excused[REWORDED]:
+        yield Notice(
+            "reworded", "info", f"{title}: this version words {counted(reworded, 'cell')} otherwise."
+        )
+    filed = {check.code for check in again.result.report.checks}
+    added = [check for check in again.fresh.checks if check.code not in filed and check.status != "pass"]
+    if judged := [f"{check.title} ({check.status})" for check in (*again.turned, *added)]:
+        text = (
+            f"{title}: a run today has checks that end otherwise, or that the filing lacks: {listed(judged)}."
+        )
+        yield Notice("checks-today", "info", text)
+
+
+def _places(found: Sequence[Difference]) -> str:
+    return listed(f"{item.sheet}!{item.cell}" if item.cell else item.sheet or item.item for item in found)
+
+
+def _table(name: str, title: str, found: Sequence[tuple[str, Difference]]) -> Table:
+    columns = text_columns("sheet", "cell", "kind", "item", "filed", "recomputed", "remark", "method")
+    rows = (
+        (item.sheet, item.cell, item.kind, item.item, item.filed, item.recomputed, item.remark, method)
+        for method, item in found
+    )
+    return rows_table(name, title, columns, rows)
 
 
 def _edits(changes: list[Change], expected: Mapping[tuple[str, str], Difference]) -> list[Difference]:
@@ -326,25 +348,3 @@ def _edits(changes: list[Change], expected: Mapping[tuple[str, str], Difference]
         )
         for item in changes
     ]
-
-
-def _supplied(
-    source: Path, method: Method, spec: InputTable, filed: Withheld, progress: Progress
-) -> ImportedTable:
-    """The table from its original file, from a copy in another form, or from a filing that has the rows."""
-    if filing := saved_filing(source, progress):
-        return filed_table(filing, method, spec.name)
-    path, sheet = file_and_sheet(source)
-    book = open_book(path, progress=portion(progress, 0, 0.3))
-    original = filed.record.sheet in book.sheets if filed.record.sheet else len(book.sheets) == 1
-    recipe = (
-        replace(filed.recipe, sheet=filed.recipe.sheet or filed.record.sheet)
-        if original
-        else filed.recipe.for_values()
-    )
-    recipe = replace(recipe, sheet=sheet or recipe.sheet)
-    table = import_table(book, spec, recipe, progress=portion(progress, 0.3, 1))
-    unmapped = {role.name: () for role in spec.roles if role.name not in filed.recipe.mapping}
-    if any(table.recipe.mapping.get(name) for name in unmapped):  # guessed now, but not used then
-        return check_source(table.source, spec, replace(recipe, mapping={**recipe.mapping, **unmapped}))
-    return table

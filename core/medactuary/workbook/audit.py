@@ -6,10 +6,11 @@ from typing import Any
 import pandas as pd
 
 from medactuary.analysis import Column, Format, Option, Table
+from medactuary.workbook.extracts import TOO_LARGE
 from medactuary.workspace.workspace import Workspace, environment
 
 
-def audit_tables(workspace: Workspace) -> tuple[Table, ...]:
+def audit_tables(workspace: Workspace, money: str = "") -> tuple[Table, ...]:
     """Tables without rows are left out."""
     count, total = Column("rows", "Rows", Format.COUNT), Column("total", "Total", Format.CENTS)
     default = Column("is_default", "Default?", Format.FLAG)
@@ -19,7 +20,7 @@ def audit_tables(workspace: Workspace) -> tuple[Table, ...]:
             "settings",
             "Settings",
             (*text_columns("option", "value"), default, *text_columns("remark")),
-            _settings(workspace),
+            _settings(workspace, money),
         ),
         rows_table("data", "Data", text_columns("table", "item", "value"), _data(workspace)),
         rows_table(
@@ -55,7 +56,7 @@ def why_no_result(workspace: Workspace) -> str:
     return "No result: it has not been run."
 
 
-def worded(option: Option, value: Any) -> str:
+def worded(option: Option, value: Any, money: str = "") -> str:
     """An option's value as the window words it."""
     values = [item for item in (value if option.many else (value,)) if item not in (None, "")]
     if option.choices:
@@ -66,7 +67,7 @@ def worded(option: Option, value: Any) -> str:
         return ", ".join(f"{item * 100:.13g}%" for item in values)
     plain = option.many or option.type not in (int, float) or option.name == "seed"
     text = option.text(value) if plain else f"{value:,.15g}"
-    return text if option.unit in ("", "money") else f"{text} {option.unit}"
+    return f"{text} {money if option.unit == 'money' else option.unit}".rstrip()
 
 
 def text_columns(*names: str) -> tuple[Column, ...]:
@@ -83,18 +84,20 @@ def _run(workspace: Workspace) -> Iterator[tuple[str, str]]:
         yield "Computed", why_no_result(workspace)
     yield "Random seed", workspace.options.settings().get("seed", "none")
     yield from (result.environment if result else environment()).items()
+    if result and result.minimum_cell:
+        yield "Minimum cell size", str(result.minimum_cell)
     if workspace.credit:
         yield "Source of the example", workspace.credit
 
 
-def _settings(workspace: Workspace) -> Iterator[tuple[str, str, bool, str]]:
+def _settings(workspace: Workspace, money: str) -> Iterator[tuple[str, str, bool, str]]:
     options, defaults = workspace.options, workspace.method.options()
     for name, option in options.declared().items():
         value, default = getattr(options, name), getattr(defaults, name)
-        remarks = [] if value == default else [f"The default is {worded(option, default)}."]
+        remarks = [] if value == default else [f"The default is {worded(option, default, money)}."]
         if option.applies and not option.applies(options):
             remarks.append("No effect with these settings.")
-        yield f"{option.label} ({name})", worded(option, value), value == default, " ".join(remarks)
+        yield f"{option.label} ({name})", worded(option, value, money), value == default, " ".join(remarks)
 
 
 def _data(workspace: Workspace) -> Iterator[tuple[str, str, str]]:
@@ -103,8 +106,12 @@ def _data(workspace: Workspace) -> Iterator[tuple[str, str, str]]:
         sheet = record.sheet and f", sheet '{record.sheet}'"
         yield title, "Source", f"{record.file or 'Entered in the window'}{sheet}"
         yield title, "Fingerprint (SHA-256)", record.fingerprint or "none: the table has a problem"
+        if link := workspace.links.get(name):
+            yield title, "Linked", f"To the table '{link.table}' of the {link.source} result."
         if name not in workspace.tables:
-            yield title, "Rows", "Left out of this filing, as they are about single people."
+            large = any(notice.code == TOO_LARGE for notice in table.notices)
+            why = "the extracts are too large for a sheet" if large else "they are about single people"
+            yield title, "Rows", f"Left out of this filing, as {why}."
         mapping = [
             f"{role}: {', '.join(headers)}" for role, headers in table.recipe.mapping.items() if headers
         ]

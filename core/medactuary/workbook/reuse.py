@@ -39,9 +39,9 @@ def saved_filing(source: Source | None, progress: Progress = silent) -> Filing |
     path, sheet = file_and_sheet(source)
     if sheet or path.suffix.lower() in (".csv", ".txt"):
         return None
-    from medactuary.workbook.opening import is_filing, open_filing
+    from medactuary.workbook.opening import is_filing, lost_its_record, open_filing
 
-    return open_filing(path, progress=progress) if is_filing(path) else None
+    return open_filing(path, progress=progress) if is_filing(path) or lost_its_record(path) else None
 
 
 def workspace_in(filing: Filing, method: Method) -> Workspace:

@@ -2,22 +2,28 @@
 
 import dataclasses
 from collections.abc import Iterator
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from pathlib import Path
-from zipfile import ZipFile
 
 from medactuary.analysis import InputError, Notice, Place, Progress, listed, portion, silent
 from medactuary.workbook.atomic import atomic_write, check_workbook_name
 from medactuary.workbook.cells import MOST_CHARACTERS
-from medactuary.workbook.layout.records import RECORD_SHEET
-from medactuary.workbook.layout.whole import Layout, laid_out
+from medactuary.workbook.extracts import (
+    TOO_LARGE,
+    unused_headers,
+    without_large_extracts,
+    without_unused_columns,
+)
+from medactuary.workbook.layout.whole import laid_out
 from medactuary.workbook.privacy import without_members
 from medactuary.workbook.reading.losses import losses, marks_of
-from medactuary.workbook.reading.saved import SavedBook, is_filing
+from medactuary.workbook.reading.saved import SavedBook, is_filing, lost_its_record
+from medactuary.workbook.xlsx.own_parts import own_things
 from medactuary.workbook.xlsx.own_sheets import OwnSheets
-from medactuary.workbook.xlsx.package import DAMAGE, Package
+from medactuary.workbook.xlsx.package import DAMAGE
 from medactuary.workbook.xlsx.writing import write_workbook
 from medactuary.workspace.filing import Filing
+from medactuary.workspace.workspace import Workspace
 
 _MOST_NAMED = 4
 
@@ -27,33 +33,58 @@ def save_filing(
     path: Path,
     *,
     member_rows: bool = True,
+    unused_columns: bool = True,
     replace: bool = False,
+    bare: bool = False,
     progress: Progress = silent,
 ) -> Filing:
     """The filing as it then stands, with notices about the save.
 
+    Without `unused_columns`, member-level tables keep only the columns that a role or a filter reads.
     Unless `replace`, raises the InputError `would-overwrite` if something of the user's would be lost.
+    `bare` is for a recovery copy: it is quicker, and keeps an outdated result too.
     """
     check_workbook_name(path)
-    workspaces = [item if member_rows else without_members(item) for item in filing.workspaces]
-    # The old files close before the new one takes its place, as Windows requires.
-    with atomic_write(path) as temporary, ExitStack() as files:
-        own, lost = _in_the_way(filing, path, files, portion(progress, 0, 0.1))
+    filing, place = filing.with_cover(filing.cover), Place(path.name)
+    with atomic_write(path) as temporary:
+        there, lost = _in_the_way(filing, path, portion(progress, 0, 0.05))
         if lost and not replace:
             raise _would_overwrite(lost, path)
-        elsewhere = _own_sheets_of_origin(filing, path, files)
-        if elsewhere and member_rows and not (own and own.names):
-            own, elsewhere = elsewhere, None
-        layout = laid_out(workspaces, filing.cover, own.names if own else (), portion(progress, 0.1, 0.35))
+        own, left_behind = _to_carry(filing, path, there, member_rows)
+        preparing, count = portion(progress, 0.05, 0.1), len(filing.workspaces)
+        workspaces = tuple(
+            _as_filed(
+                item, filing, member_rows, unused_columns, portion(preparing, at / count, (at + 1) / count)
+            )
+            for at, item in enumerate(filing.workspaces)
+        )
+        filed = dataclasses.replace(filing, workspaces=workspaces)
+        layout = laid_out(filed, own.names if own else (), portion(progress, 0.1, 0.35), bare=bare)
         if own:
             own.replace_ours([sheet.name for sheet in layout.sheets])
             if (lost := list(own.losses())) and not replace:
                 raise _would_overwrite(lost, path)
-        write_workbook(
-            layout, filing.cover, own if own and own.names else None, temporary, portion(progress, 0.35, 1)
-        )
-        notices = tuple(_notices(filing, layout, own, elsewhere, member_rows, Place(path.name)))
-    return dataclasses.replace(filing, path=path, notices=notices, seen=marks_of(filing))
+        write_workbook(layout, filing.standing_cover, own, temporary, portion(progress, 0.35, 1))
+        carried = temporary.read_bytes() if own and own.carries else b""
+    notices = [
+        *_of_own_sheets(filing, own.names if own else [], left_behind, member_rows, place),
+        *_of_what_is_left_out(filing, filed, unused_columns, place),
+    ]
+    if layout.shortened:
+        text = f"A text on {listed(layout.shortened)} shows only its first {MOST_CHARACTERS:,} characters."
+        notices.append(Notice("text-shortened", "warning", text, place))
+    return dataclasses.replace(
+        filing, path=path, notices=tuple(notices), seen=marks_of(filing), carried=carried
+    )
+
+
+def _as_filed(
+    workspace: Workspace, filing: Filing, member_rows: bool, unused_columns: bool, progress: Progress
+) -> Workspace:
+    if not member_rows:
+        return without_members(workspace, filing.minimum_cell, progress=progress)
+    workspace = without_large_extracts(workspace)
+    return workspace if unused_columns else without_unused_columns(workspace, progress)
 
 
 def _same_file(filing: Filing, path: Path) -> bool:
@@ -62,35 +93,47 @@ def _same_file(filing: Filing, path: Path) -> bool:
     return False
 
 
-def _opened(path: Path, files: ExitStack, progress: Progress) -> tuple[SavedBook, Package, OwnSheets]:
-    saved = SavedBook(path, progress)
-    package = Package(files.enter_context(ZipFile(path)))
-    return saved, package, OwnSheets(package, {*saved.sheets, RECORD_SHEET})
-
-
-def _in_the_way(
-    filing: Filing, path: Path, files: ExitStack, progress: Progress
-) -> tuple[OwnSheets | None, list[str]]:
-    """The user's sheets in the file that is there, and what else of theirs it holds."""
+def _in_the_way(filing: Filing, path: Path, progress: Progress) -> tuple[SavedBook | None, list[str]]:
+    """The filing that is there, and what of the user's it holds that cannot be carried over."""
     if not path.exists() or not path.stat().st_size:
         return None, []
     if not is_filing(path):
-        return None, ["all that is in it, as it is not a workbook that MedActuary saved"]
+        why = (
+            "its record was removed"
+            if lost_its_record(path)
+            else "it is not a workbook that MedActuary saved"
+        )
+        return None, [f"all that is in it, as {why}"]
     try:
-        saved, package, own = _opened(path, files, progress)
+        saved = SavedBook(path, progress)
         with saved.reading():
-            return own, list(losses(saved, package, filing, filing.seen if _same_file(filing, path) else ()))
+            return saved, list(losses(saved, filing, filing.seen if _same_file(filing, path) else ()))
     except (InputError, *DAMAGE):
         return None, ["all that is in it, as it is damaged or from a newer version of MedActuary"]
 
 
-def _own_sheets_of_origin(filing: Filing, path: Path, files: ExitStack) -> OwnSheets | None:
-    """Saving under a new name takes the user's sheets along."""
-    if filing.path and not _same_file(filing, path):
+def _origin(filing: Filing) -> SavedBook | None:
+    """The workbook that the filing came from: as it is now or, if it has moved, as it was."""
+    if filing.path:
         with suppress(InputError, OSError, *DAMAGE):
-            own = _opened(filing.path, files, silent)[2]
-            return own if own.names else None
-    return None
+            return SavedBook(filing.path, silent)
+    return SavedBook(filing.path or Path(), silent, content=filing.carried) if filing.carried else None
+
+
+def _to_carry(
+    filing: Filing, path: Path, there: SavedBook | None, member_rows: bool
+) -> tuple[OwnSheets | None, list[str]]:
+    """What goes into the new workbook, and the user's sheets that stay behind in the one it came from."""
+    here = OwnSheets(there.package, there.ours) if there else None
+    origin = None if there and _same_file(filing, path) else _origin(filing)
+    if origin is None or not own_things(origin.package, origin.ours):
+        return here, []
+    along = OwnSheets(origin.package, origin.ours)
+    if here and here.names:
+        return here, [name for name in along.names if name not in here.names]
+    if member_rows:
+        return along, []
+    return OwnSheets(origin.package, origin.ours, labels_only=True), along.names
 
 
 def _would_overwrite(lost: list[str], path: Path) -> InputError:
@@ -104,26 +147,37 @@ def _would_overwrite(lost: list[str], path: Path) -> InputError:
     )
 
 
-def _notices(
-    filing: Filing,
-    layout: Layout,
-    own: OwnSheets | None,
-    elsewhere: OwnSheets | None,
-    member_rows: bool,
-    place: Place,
+def _of_own_sheets(
+    filing: Filing, carried: list[str], left_behind: list[str], member_rows: bool, place: Place
 ) -> Iterator[Notice]:
-    carried = own.names if own else []
-    if elsewhere and filing.path and (left := [name for name in elsewhere.names if name not in carried]):
+    if left_behind:
         why = "" if member_rows else ", as they may hold rows about single people"
-        text = f"Your own sheets ({listed(left)}) stay in '{filing.path.name}' and were not copied{why}."
+        origin = f"'{filing.path.name}'" if filing.path else "the earlier workbook"
+        text = f"Your own sheets ({listed(left_behind)}) stay in {origin} and were not copied{why}."
         yield Notice("own-sheets-not-copied", "warning", text, place)
     if carried and not member_rows:
         text = f"Your own sheets ({listed(carried)}) were kept: check them for rows about single people."
         yield Notice("own-sheets-kept", "warning", text, place)
-    for workspace in filing.workspaces:
-        if workspace.outdated:
-            text = f"{workspace.method.title}: the result is outdated, so only data and settings were saved."
+
+
+def _of_what_is_left_out(
+    filing: Filing, filed: Filing, unused_columns: bool, place: Place
+) -> Iterator[Notice]:
+    for before, after in zip(filing.workspaces, filed.workspaces, strict=True):
+        title = before.method.title
+        if before.outdated:
+            text = f"{title}: the result is outdated, so only data and settings were saved."
             yield Notice("outdated-not-saved", "warning", text, place)
-    if layout.shortened:
-        text = f"A text on {listed(layout.shortened)} was cut to Excel's {MOST_CHARACTERS:,} characters."
-        yield Notice("text-shortened", "warning", text, place)
+        elif before.result and not after.result:
+            text = (
+                f"{title}: the result is from an earlier version, which did not mark what is personal, so it "
+                "was not saved. Load its data and run it again."
+            )
+            yield Notice("unmarked-not-saved", "warning", text, place)
+        for name, withheld in after.withheld.items():
+            large = (item for item in withheld.notices if item.code == TOO_LARGE and name in before.tables)
+            yield from (dataclasses.replace(item, place=place) for item in large)
+        for table in () if unused_columns else after.tables.values():
+            if table.spec.member_level and (kept := unused_headers(table)):
+                text = f"{table.spec.title} keeps {listed(kept)}, as it cannot yet be read without them."
+                yield Notice("unused-columns-kept", "warning", text, place)

@@ -1,6 +1,8 @@
 """An empty workbook for a method's data, which explains each column and checks entries as they are typed."""
 
+import io
 from pathlib import Path
+from zipfile import ZIP_DEFLATED, ZipFile
 
 from openpyxl import Workbook
 from openpyxl.styles import Alignment, Font, PatternFill
@@ -11,6 +13,8 @@ from openpyxl.worksheet.worksheet import Worksheet
 from medactuary.analysis import InputTable, Kind, Method, Role
 from medactuary.workbook.atomic import atomic_write
 from medactuary.workbook.cells import MOST_ROWS, put
+from medactuary.workbook.layout.sheet import RESERVED_NAME
+from medactuary.workbook.xlsx.schema import STYLES, fonts_in_order
 from medactuary.workspace.description import contents, need
 
 _REQUIRED, _OPTIONAL = PatternFill("solid", fgColor="0B4F7C"), PatternFill("solid", fgColor="DCE8F1")
@@ -28,9 +32,19 @@ def write_template(method: Method, path: Path) -> None:
     guide = book.worksheets[0]
     _write_guide(guide, method)
     for table in method.tables:
-        _write_table(book.create_sheet(table.name), table)
-    with atomic_write(path) as temporary:
-        book.save(temporary)
+        _write_table(book.create_sheet(_sheet_name(table)), table)
+    book.save(draft := io.BytesIO())
+    with (
+        atomic_write(path) as temporary,
+        ZipFile(draft) as parts,
+        ZipFile(temporary, "w", ZIP_DEFLATED) as archive,
+    ):
+        for name in parts.namelist():
+            archive.writestr(name, fonts_in_order(parts.read(name)) if name == STYLES else parts.read(name))
+
+
+def _sheet_name(table: InputTable) -> str:
+    return f"{table.name} data" if table.name == RESERVED_NAME else table.name
 
 
 def _headers(role: Role) -> tuple[str, ...]:
@@ -51,7 +65,7 @@ def _write_guide(sheet: Worksheet, method: Method) -> None:
     _paragraph(sheet, 3, _HOW)
     row = 5
     for table in method.tables:
-        title = f"Sheet '{table.name}': {table.title}{'' if table.required else ' (optional)'}"
+        title = f"Sheet '{_sheet_name(table)}': {table.title}{'' if table.required else ' (optional)'}"
         put(sheet, row, 1, title).font = Font(size=12, bold=True)
         _paragraph(sheet, row + 1, table.help)
         for column, heading in enumerate(("Column", "Needed", "Holds", "Meaning"), 1):
@@ -85,6 +99,8 @@ def _write_table(sheet: Worksheet, table: InputTable) -> None:
         sheet.column_dimensions[letter].width = max(16, len(header) + 4)
         if role.kind in (Kind.LABEL, Kind.PERIOD):  # or Excel turns 007 into 7, and 5-9 into a date
             sheet.column_dimensions[letter].number_format = "@"
+        if role.kind is Kind.DATE:  # a period such as 2024 must not show as a day in 1905
+            sheet.column_dimensions[letter].number_format = "General" if role.or_period else "yyyy-mm-dd"
         validation = _validation(role)
         validation.showInputMessage = validation.showErrorMessage = True
         validation.promptTitle = validation.errorTitle = header[:32]
@@ -97,6 +113,8 @@ def _write_table(sheet: Worksheet, table: InputTable) -> None:
 def _validation(role: Role) -> DataValidation:
     if role.kind is Kind.FLAG:
         return DataValidation(type="list", formula1='"yes,no"', allow_blank=True)
+    if role.kind is Kind.DATE and not role.or_period:
+        return DataValidation(type="date", operator="greaterThanOrEqual", formula1="1", allow_blank=True)
     if role.kind is not Kind.NUMBER:
         return DataValidation(allow_blank=True)
     low = -_LARGEST if role.minimum is None else role.minimum

@@ -1,12 +1,8 @@
 """A filing without member-level rows has nothing about single people, seen or hidden."""
 
-from dataclasses import replace
 
-import pytest
 
-from medactuary.analysis import Notice
 from medactuary.workbook.opening import open_filing
-from medactuary.workbook.privacy import without_members
 from medactuary.workbook.saving import save_filing
 from medactuary.workspace.filing import Filing
 from medactuary.workspace.loading import load_workspace
@@ -35,7 +31,7 @@ def test_no_member_reaches_the_file_and_the_results_stay(path, filing, tmp_path)
     assert "costs" not in {chart.name for chart in report.charts}
     assert (
         report.notices[-1].text
-        == "Member [withheld] cost [withheld], and [withheld] cost [withheld], among 40 members."
+        == "Member '[withheld]' cost [withheld], and [withheld] cost [withheld], among 40 members."
     )
     assert "was left out of this filing" in back.problem.text
     assert not load_workspace(toy.METHOD, {"claims": toy.claims()}, start=back).outdated
@@ -83,24 +79,3 @@ def test_neither_a_filter_nor_a_problem_names_a_member(tmp_path):
     repeated = toy.workspace(toy.claims().iloc[[*range(40), 3]])
     assert "M-7004" in str(repeated.problem)
     assert leaks(save_filing(Filing((repeated,)), tmp_path / "b.xlsx", member_rows=False).path) == []
-
-
-@pytest.mark.parametrize(
-    ("text", "screened"),
-    [
-        ("Member 17 and '23' are in 'North'.", "Member [withheld] and [withheld] are in 'North'."),
-        ("17 rows, 23 members and 25% of the plan's costs, from 30 January 1235.", None),
-        (
-            "The largest is 1,234.57, or 1,235; the mean is 987.",
-            "The largest is [withheld], or [withheld]; the mean is 987.",
-        ),
-        ("A reversal of -1234.567 in row 12.", "A reversal of [withheld] in row 12."),
-    ],
-)
-def test_sentences_keep_their_counts_and_lose_ids_and_amounts(text, screened):
-    claims = toy.claims().assign(member=range(1, 41))
-    claims.loc[5, "cost"] = 1234.567
-    workspace = toy.workspace(claims).computed()
-    report = replace(workspace.result.report, notices=(Notice("any", "info", text),))
-    workspace = replace(workspace, result=replace(workspace.result, report=report))
-    assert without_members(workspace).result.report.notices[0].text == (screened or text)

@@ -211,7 +211,7 @@ def test_a_setting_that_cannot_be_used_names_its_cell(path):
         ("Toy groups", "A6"),
         ("Toy groups", "C4"),
         ("Toy summary", "B4"),
-        ("Cover", "B14"),
+        ("Cover", "B21"),
         ("Toy calc - premiums", "C5"),
         ("Toy chart data", "B3"),
         ("_MedActuary", "C2"),
@@ -252,8 +252,8 @@ def test_a_newer_format_and_other_files_get_clear_messages(path, tmp_path):
     with pytest.raises(InputError, match="record of this saved workbook is damaged"):
         open_filing(path)
     with edited(path) as workbook:
-        workbook["_MedActuary"]["B1"] = 2
-    with pytest.raises(InputError, match=r"newer MedActuary .* format 2"):
+        workbook["_MedActuary"]["B1"] = 3
+    with pytest.raises(InputError, match=r"newer MedActuary .* format 3"):
         open_filing(path)
 
 

@@ -1,4 +1,4 @@
-"""The sheet of a result's charts, the hidden one with their figures, and a sheet for each heat map."""
+"""The sheet of a result's charts, the one with their figures, and a sheet for each heat map."""
 
 from dataclasses import replace
 
@@ -9,7 +9,7 @@ from openpyxl.styles import Color
 from medactuary.analysis import Chart, Floats, HeatMap, Progress, decimals_for, filed_charts, show
 from medactuary.importing import Cells, address, letters
 from medactuary.workbook.layout.excel_charts import excel_chart
-from medactuary.workbook.layout.sheet import Body, Cell, Sheet, SheetNames, stored
+from medactuary.workbook.layout.sheet import Body, Cell, Sheet, SheetNames, in_money, stored
 from medactuary.workbook.layout.styles import HEADER, HEADING, LABEL, NOTE, PLAIN, TITLE, WORDS
 
 _POINTS_PER_CM = 28.35
@@ -20,10 +20,10 @@ _COLUMNS, _COLUMN = 6, 16.5  # a little wider than a chart
 
 
 def chart_sheets(
-    charts: tuple[Chart, ...], title: str, tag: str, names: SheetNames, progress: Progress
+    charts: tuple[Chart, ...], title: str, tag: str, money: str, names: SheetNames, progress: Progress
 ) -> list[Sheet]:
     drawn, maps = [], []
-    for chart in filed_charts(charts):
+    for chart in (_in_money(chart, money) for chart in filed_charts(charts)):
         if chart.layers and isinstance(chart.layers[0], HeatMap):
             maps.append(_heat_map(chart, chart.layers[0], names.new(tag, "chart -", chart.name)))
         else:
@@ -31,7 +31,8 @@ def chart_sheets(
     if not drawn:
         return maps
     sheet = Sheet(names.new(tag, "charts"), "result", "Charts", [_COLUMN] * _COLUMNS)
-    data = Sheet(names.new(tag, "chart data"), "result", "", [], head=[[], []])
+    data = Sheet(names.new(tag, "chart data"), "result", "The figures of the charts", [], printed_rows=1)
+    data.head = [[], []]
     sheet.add(Cell(f"{title}: charts", TITLE))
     page_top = 0
     for chart in drawn:
@@ -49,6 +50,17 @@ def chart_sheets(
         if len(sheet.charts) > 1 and sum(sheet.heights[row] for row in range(page_top, len(sheet))) > _PAGE:
             sheet.breaks.append(page_top := start)
     return [sheet, *maps, data]
+
+
+def _in_money(chart: Chart, money: str) -> Chart:
+    x, y = (replace(axis, title=in_money(axis.title, axis.format, money)) for axis in (chart.x, chart.y))
+    layers = tuple(
+        replace(layer, label=in_money(layer.label, layer.format, money))
+        if isinstance(layer, HeatMap)
+        else layer
+        for layer in chart.layers
+    )
+    return replace(chart, x=x, y=y, layers=layers)
 
 
 def _title(chart: Chart) -> str:

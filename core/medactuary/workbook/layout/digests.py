@@ -27,14 +27,15 @@ _MOST_SHIFTS = 200
 
 
 @dataclass(frozen=True)
-class Seal:
+class Digests:
     # Base64, four characters a row.
     rows: str
     columns: tuple[str, ...]
     # The XOR of each column's keys, which gives back a lone edited number.
     parities: tuple[str, ...]
 
-    def __len__(self) -> int:
+    @property
+    def length(self) -> int:
         return len(self.rows) // 4
 
 
@@ -42,7 +43,7 @@ class Seal:
 class Edit:
     """Rows and columns count from 0 in the sheet as it is now; no row means somewhere in these columns."""
 
-    what: Literal["changed", "inserted", "removed"]
+    what: Literal["changed", "inserted", "removed", "sorted"]
     row: int | None = None
     # Several if it is one or more of them.
     columns: tuple[int, ...] = ()
@@ -75,10 +76,10 @@ def _key(value: Any) -> int:
     return int.from_bytes(hashlib.blake2b(text.encode(), digest_size=8).digest()) if text.strip() else 0
 
 
-def seal_of(columns: Sequence[Keys]) -> Seal:
+def digests_of(columns: Sequence[Keys]) -> Digests:
     codes = _row_codes(columns).astype(">u4").view(np.uint8).reshape(-1, 4)[:, 1:]
     parities = tuple(f"{np.bitwise_xor.reduce(keys):x}" for keys in columns)
-    return Seal(base64.b64encode(codes.tobytes()).decode(), tuple(map(digest, columns)), parities)
+    return Digests(base64.b64encode(codes.tobytes()).decode(), tuple(map(digest, columns)), parities)
 
 
 def digest(keys: Keys) -> str:
@@ -99,14 +100,18 @@ def _row_codes(columns: Sequence[Keys]) -> Ints:
     return plain % _PRIME << 12 | weighted % _PRIME
 
 
-def edits_since(seal: Seal, columns: Sequence[Keys | None]) -> list[Edit]:
-    """`columns` are those that were sealed, in their order; None for one that is gone."""
-    changed = [at for at, keys in enumerate(columns) if keys is not None and digest(keys) != seal.columns[at]]
+def edits_since(filed: Digests, columns: Sequence[Keys | None]) -> list[Edit]:
+    """`columns` are those that were filed, in their order; None for one that is gone."""
+    changed = [
+        at for at, keys in enumerate(columns) if keys is not None and digest(keys) != filed.columns[at]
+    ]
     present = [keys for keys in columns if keys is not None]
     if not changed or len(present) < len(columns):
         return [Edit("changed", columns=(at,)) for at in changed]
-    triples = np.frombuffer(base64.b64decode(seal.rows), dtype=np.uint8).reshape(-1, 3)
+    triples = np.frombuffer(base64.b64decode(filed.rows), dtype=np.uint8).reshape(-1, 3)
     before, after = triples @ np.array([1 << 16, 1 << 8, 1]), _row_codes(present)
+    if _same_rows(filed, before, after, present):
+        return [Edit("sorted", int(np.argmax(before != after)), count=int((before != after).sum()))]
     edits: list[Edit] = []
     for edit in _aligned(before, after):
         if len(edits) == MOST_EDITS:
@@ -119,7 +124,14 @@ def edits_since(seal: Seal, columns: Sequence[Keys | None]) -> list[Edit]:
     if all(edit.what == "changed" for edit in edits):
         found = {at for edit in edits for at in edit.columns}
         edits += [Edit("changed", columns=(at,)) for at in changed if at not in found]
-    return [_with_old_value(edit, seal, present) for edit in edits] if len(edits) <= len(changed) else edits
+    return [_with_old_value(edit, filed, present) for edit in edits] if len(edits) <= len(changed) else edits
+
+
+def _same_rows(filed: Digests, before: Ints, after: Ints, columns: Sequence[Keys]) -> bool:
+    """Whether they are in another order, and no more."""
+    parities = tuple(f"{np.bitwise_xor.reduce(keys):x}" for keys in columns)
+    moved = len(before) == len(after) and (before != after).any()
+    return bool(moved and parities == filed.parities and (np.sort(before) == np.sort(after)).all())
 
 
 def _aligned(before: Ints, after: Ints) -> Iterator[Edit]:
@@ -166,22 +178,22 @@ def _suspects(before: int, after: int, changed: list[int]) -> list[tuple[int, ..
     return [tuple(changed)]
 
 
-def _with_old_value(edit: Edit, seal: Seal, columns: Sequence[Keys]) -> Edit:
+def _with_old_value(edit: Edit, filed: Digests, columns: Sequence[Keys]) -> Edit:
     if edit.row is None or len(edit.columns) != 1 or edit.row >= len(columns[edit.columns[0]]):
         return edit
     at = edit.columns[0]
     keys = columns[at].copy()
-    keys[edit.row] ^= np.bitwise_xor.reduce(keys) ^ np.uint64(int(seal.parities[at], 16))
+    keys[edit.row] ^= np.bitwise_xor.reduce(keys) ^ np.uint64(int(filed.parities[at], 16))
     was = float((keys[edit.row] ^ _BLANK).view(np.float64))
     # The key of a text is no number of 15 digits within any likely range.
     number = (was == 0 or 1e-20 < abs(was) < 1e20) and float(f"{was:.15g}") == was
-    sound = number and digest(keys) == seal.columns[at]
+    sound = number and digest(keys) == filed.columns[at]
     return Edit("changed", edit.row, edit.columns, edit.filed_row, was=was) if sound else edit
 
 
-def without_cells(columns: list[Keys], unsealed: Iterable[Sequence[int]]) -> list[Keys]:
+def without_cells(columns: list[Keys], unchecked: Iterable[Sequence[int]]) -> list[Keys]:
     """Blank the cells that may change: each is a first row, the row after the last, and a column."""
-    for start, end, at in unsealed:
+    for start, end, at in unchecked:
         if at < len(columns):
             columns[at][start:end] = 0
     return columns

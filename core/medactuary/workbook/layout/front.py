@@ -1,5 +1,6 @@
 """The sheets that are read like pages: the cover, each method's summary, and the audit record."""
 
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
@@ -12,20 +13,23 @@ from medactuary.version import __version__
 from medactuary.workbook.audit import audit_tables, why_no_result
 from medactuary.workbook.layout.columns import as_cells
 from medactuary.workbook.layout.records import FORMAT_VERSION
-from medactuary.workbook.layout.sheet import Cell, Sheet
+from medactuary.workbook.layout.sheet import Cell, Sheet, in_money
+from medactuary.workbook.layout.stored_keys import COVER
 from medactuary.workbook.layout.styles import (
     EDITABLE,
     FIGURE,
     HEADER,
     LABEL,
     LINK,
+    MARK,
     NOTE,
     NUMBER_HEADER,
     STATUS,
     TITLE,
     WORDS,
 )
-from medactuary.workspace.filing import Cover
+from medactuary.workspace.filing import EXAMPLE_MARK, Cover
+from medactuary.workspace.presentation import exhibits_of
 from medactuary.workspace.workspace import Workspace
 
 COVER_FIELDS = {
@@ -37,9 +41,18 @@ COVER_FIELDS = {
     "status": "Status",
     "reliances": "Reliances",
     "notes": "Notes",
+    "currency": "Currency",
+    "unit": "Unit",
+    "intended_users": "Intended users",
+    "qualification": "Qualification",
+    "subsequent_events": "Subsequent events",
+    "signatory": "Signatory",
+    "signed_on": "Signed on",
 }
+_PROSE = ("reliances", "notes", "qualification", "subsequent_events")
 _VERDICTS = {"pass": "Passed", "caution": "Use with care", "fail": "Failed"}
 _LEVELS = {"info": LABEL, "warning": STATUS["caution"], "error": STATUS["fail"]}
+_MOST_IN_ROW = 2000  # characters
 _WIDTHS = (32.0, 20.0, 62.0)
 
 
@@ -51,6 +64,9 @@ class Answer:
     start: int
     end: int = 0
     cells: list[str] = field(default_factory=list)
+
+    def content(self) -> dict[str, Any]:
+        return {"sheet": self.sheet, "start": self.start, "end": self.end, "cells": self.cells}
 
 
 def cover_sheet(
@@ -66,29 +82,31 @@ def cover_sheet(
     sheet.add(Cell("Actuarial filing", replace(TITLE, size=20)))
     sheet.add(Cell(f"{titles}{titles and '. '}Saved {saved} by MedActuary {__version__}.", NOTE, 3))
     sheet.add()
-    for key, label in COVER_FIELDS.items():
-        text = getattr(cover, key)
-        style = (
-            EDITABLE if len(text) > 255 or key in ("reliances", "notes") else EDITABLE.showing(Format.TEXT)
-        )
-        row = sheet.add(
-            Cell(label, LABEL), Cell(text, style, 2), lines=3 if key in ("reliances", "notes") else 1
-        )
-        sheet.unsealed.append((row, row + 1, 1))
+    for key, text in COVER.content(cover).items():
+        style = EDITABLE if len(text) > 255 or key in _PROSE else EDITABLE.showing(Format.TEXT)
+        row = sheet.add(Cell(COVER_FIELDS[key], LABEL), Cell(text, style, 2), lines=1 + (key in _PROSE))
+        sheet.unchecked.append((row, row + 1, 1))
     answers = {}
     for workspace, _ in sections:
         sheet.section(workspace.method.title)
+        if workspace.from_example:
+            sheet.add(Cell(EXAMPLE_MARK, MARK, 3))
         if result := workspace.current:
-            answers[workspace.method.name] = _answer(sheet, result.report)
+            answers[workspace.method.name] = _answer(sheet, result.report, cover.money)
         else:
             sheet.add(Cell(why_no_result(workspace), replace(STATUS["caution"], bold=False), 3))
         if workspace.withheld:
             left_out = listed(workspace.method.table(name).title for name in workspace.withheld)
             sheet.add(Cell(f"Rows about single people are left out: {left_out}.", NOTE, 3))
+        if result and result.minimum_cell:
+            text = f"Figures that rest on fewer than {result.minimum_cell} people are withheld."
+            sheet.add(Cell(text, NOTE, 3))
+    if any(workspace.from_example for workspace, _ in sections):
+        sheet.warn(EXAMPLE_MARK)
     sheet.section("Contents")
     for workspace, sheets in sections:
         sheet.add(Cell(workspace.method.title, HEADER, 3))
-        _links(sheet, {item.name: item.about for item in sheets if item.about})
+        _links(sheet, {item.name: item.about for item in sheets})
     sheet.add(Cell("The whole filing", HEADER, 3))
     _links(sheet, last)
     return sheet, answers
@@ -110,14 +128,14 @@ def read_cover(columns: Sequence[Cells]) -> dict[str, tuple[str, str]]:
     return found
 
 
-def _answer(sheet: Sheet, report: Report) -> Answer:
-    answer = Answer(sheet.name, len(sheet))
-    for headline in report.headlines:
+def _answer(sheet: Sheet, report: Report, money: str) -> Answer:
+    answer, cells = Answer(sheet.name, len(sheet)), {}
+    for headline in report.ranked_headlines:
         error = f" Simulation error: {show(headline.error, headline.format)}." if headline.error else ""
-        row = sheet.add(
-            Cell(headline.label, LABEL), _figure(headline), Cell(headline.sentence + error, WORDS)
-        )
-        answer.cells.append(address(row, 1))
+        label = Cell(in_money(headline.label, headline.format, money), LABEL)
+        row = sheet.add(label, _figure(headline), Cell(headline.sentence + error, WORDS))
+        cells[id(headline)] = address(row, 1)
+    answer.cells = [cells[id(headline)] for headline in report.headlines]
     verdict = Cell(_VERDICTS[report.status], replace(STATUS[report.status], align="right"))
     answer.end = sheet.add(Cell("The method's own checks", LABEL), verdict, Cell(report.verdict, WORDS)) + 1
     return answer
@@ -133,17 +151,18 @@ def _figure(headline: Headline) -> Cell:
     )
 
 
-def summary_sheet(name: str, workspace: Workspace, report: Report) -> tuple[Sheet, Answer]:
+def summary_sheet(name: str, workspace: Workspace, report: Report, money: str) -> tuple[Sheet, Answer]:
     sheet = Sheet(name, "result", "The answer, the checks and the notices", list(_WIDTHS))
     sheet.introduce(workspace.method.title, workspace.method.question)
-    answer = _answer(sheet, report)
+    answer = _answer(sheet, report, money)
+    _commentary(sheet, workspace.presentation.commentary, report)
     if report.checks:
         sheet.section("Checks")
     for check in report.checks:
         sheet.add(
             Cell(check.title, LABEL),
             Cell(_VERDICTS[check.status], STATUS[check.status]),
-            Cell(check.text, WORDS),
+            Cell(check.text if check.status == "pass" else f"{check.text} {check.advice}".rstrip(), WORDS),
         )
     if report.notices:
         sheet.section("Notices")
@@ -152,7 +171,25 @@ def summary_sheet(name: str, workspace: Workspace, report: Report) -> tuple[Shee
     return sheet, answer
 
 
-def audit_sheet(name: str, saved: str, workspaces: Iterable[Workspace]) -> Sheet:
+def _commentary(sheet: Sheet, commentary: Mapping[str, str], report: Report) -> None:
+    """A row for each paragraph, as a row can only be so high."""
+    titles = {"": "On the whole"} | {key: exhibit.title for key, exhibit in exhibits_of(report).items()}
+    rows = [
+        (title if at == 0 else None, paragraph)
+        for key, title in titles.items()
+        for at, paragraph in enumerate(_paragraphs(commentary.get(key, "")))
+    ]
+    if rows:
+        sheet.section("Commentary")
+    for title, paragraph in rows:
+        sheet.add(Cell(title, LABEL), Cell(paragraph, WORDS, 2))
+
+
+def _paragraphs(text: str) -> list[str]:
+    return [part for line in text.splitlines() for part in textwrap.wrap(line, _MOST_IN_ROW)]
+
+
+def audit_sheet(name: str, saved: str, workspaces: Iterable[Workspace], money: str) -> Sheet:
     sheet = Sheet(name, "audit", "What was run, on which data, with which settings", [42, 28, 18, 37])
     note = (
         f"Saved {saved} by MedActuary {__version__}, in workbook format {FORMAT_VERSION}. "
@@ -163,7 +200,7 @@ def audit_sheet(name: str, saved: str, workspaces: Iterable[Workspace]) -> Sheet
     for number, workspace in enumerate(workspaces):
         if number:
             sheet.breaks.append(sheet.add() + 1)
-        for table in audit_tables(workspace):
+        for table in audit_tables(workspace, money):
             sheet.section(f"{workspace.method.title}: {table.title[0].lower()}{table.title[1:]}")
             _add_table(sheet, table)
     return sheet

@@ -6,7 +6,7 @@ from typing import Any
 
 from medactuary.analysis import Format, Option
 from medactuary.importing import SETTINGS, Cells, ImportedTable, address, text_of
-from medactuary.workbook.layout.sheet import Cell, Sheet
+from medactuary.workbook.layout.sheet import Cell, Sheet, in_money
 from medactuary.workbook.layout.styles import EDITABLE, HEADER, LABEL, NOTE, WORDS
 from medactuary.workspace.workspace import Workspace
 
@@ -16,7 +16,7 @@ _TEXT = replace(EDITABLE.showing(Format.TEXT), wrap=True)
 _HELP = replace(WORDS, colour=NOTE.colour)
 
 
-def settings_sheet(workspace: Workspace, name: str) -> tuple[Sheet, dict[str, str]]:
+def settings_sheet(workspace: Workspace, name: str, money: str) -> tuple[Sheet, dict[str, str]]:
     """The sheet, and each of its values as text by the name that `--set` or `--read` gives it."""
     sheet = Sheet(name, "settings", "Options and column mapping", [30, 30, 24, 20, 60])
     sheet.introduce(f"{workspace.method.title}: settings", _NOTE)
@@ -28,7 +28,8 @@ def settings_sheet(workspace: Workspace, name: str) -> tuple[Sheet, dict[str, st
         )
         default = Cell(default.value, replace(default.style, fill=""))
         meaning = f"{option.help} Give {option.allowed}."
-        sheet.add(Cell(option.label, LABEL), Cell(key, _HELP), cell, default, Cell(meaning, _HELP))
+        label = in_money(option.label, Format.MONEY, money) if option.unit == "money" else option.label
+        sheet.add(Cell(label, LABEL), Cell(key, _HELP), cell, default, Cell(meaning, _HELP))
     for table in workspace.tables.values():
         sheet.section(table.spec.title)
         for key, label, text, meaning in _import_choices(table):

@@ -12,15 +12,16 @@ import numpy as np
 from openpyxl.chart._chart import ChartBase
 from openpyxl.formatting.rule import Rule
 
-from medactuary.analysis import Bools
+from medactuary.analysis import Bools, Format
 from medactuary.importing import Cells, fifteen_digits, objects, pieces, text_of
 from medactuary.workbook.cells import storable
-from medactuary.workbook.layout.styles import HEADING, NOTE, PLAIN, TITLE, Style
+from medactuary.workbook.layout.styles import HEADING, MARK, NOTE, PLAIN, TITLE, Style
 
 SheetKind = Literal["cover", "audit", "result", "working", "settings", "input", "record"]
 
 INFINITIES = {math.inf: "∞", -math.inf: "-∞"}
 PAGE_WIDTH = 100  # characters that a sheet of prose spans
+RESERVED_NAME = "history"  # Excel keeps it for tracked changes
 _MOST_NAME = 31
 _MOST_HEIGHT = 409
 _TINIEST = 1e-307  # Excel makes anything smaller zero
@@ -56,7 +57,7 @@ class Body:
 class Sheet:
     name: str
     kind: SheetKind
-    # For the contents; a sheet without it is hidden.
+    # For the contents.
     about: str
     widths: list[float]
     head: list[list[Cell]] = field(default_factory=list)
@@ -66,13 +67,17 @@ class Sheet:
     # The row that stays in view and is printed on every page.
     header_row: int | None = None
     # Cells that may change without the sheet counting as edited: first row, row after the last, column.
-    unsealed: list[tuple[int, int, int]] = field(default_factory=list)
+    unchecked: list[tuple[int, int, int]] = field(default_factory=list)
     # Rows that start a printed page.
     breaks: list[int] = field(default_factory=list)
     charts: list[tuple[int, ChartBase]] = field(default_factory=list)
     colour_scales: list[tuple[str, Rule]] = field(default_factory=list)
     # Whether a cell of the user's data had to be cut to Excel's limit.
     shortened: bool = False
+    # Of a sheet that is not for reading: how many rows a print of the whole workbook shows.
+    printed_rows: int | None = None
+    # A warning at the top of the sheet and of every printed page.
+    mark: str = ""
 
     def __len__(self) -> int:
         return len(self.head) + max((len(column.values) for column in self.body), default=0)
@@ -99,6 +104,12 @@ class Sheet:
         self.add(Cell(note, NOTE, max(span, 1)))
         self.add()
 
+    def warn(self, mark: str) -> None:
+        """The mark takes the gap under the title. A data sheet has none, as it must stay a plain list."""
+        self.mark = mark
+        if [] in self.head[:3]:
+            self.head[self.head.index([])] = [Cell(mark, MARK)]
+
     def section(self, title: str) -> None:
         if self.head and self.head[-1]:
             self.add()
@@ -106,6 +117,13 @@ class Sheet:
 
     def head_column(self, index: int) -> Cells:
         return stored(objects([row[index].value if index < len(row) else None for row in self.head]))
+
+
+def in_money(title: str, format: Format, money: str) -> str:
+    """The title of a column, axis or headline, with the cover's currency and unit if it is of amounts."""
+    if not money or format not in (Format.MONEY, Format.CENTS):
+        return title
+    return f"{title}, in {money}" if title else money
 
 
 def _lines(text: str, room: float) -> int:
@@ -142,7 +160,7 @@ class SheetNames:
     """Gives each sheet a name that Excel accepts and that no other has."""
 
     def __init__(self, taken: Iterable[str] = ()) -> None:
-        self._taken = {name.casefold() for name in taken}
+        self._taken = {name.casefold() for name in (*taken, RESERVED_NAME)}
 
     def new(self, *words: str) -> str:
         wanted = " ".join(re.sub(r"[^\w -]|_", " ", " ".join(words)).split())

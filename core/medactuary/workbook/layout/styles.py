@@ -45,6 +45,7 @@ FIGURE = replace(LABEL, size=12, colour=NAVY)
 LINK = replace(WORDS, colour="0B5CAD", underlined=True)
 EDITABLE = replace(WORDS, fill="FFF9E5")
 LIVE = Style(fill="EAF3FB")
+MARK = Style(bold=True, colour="B3261E")
 SMALL_FIGURES = "0.00E+00"
 STATUS = {
     "pass": replace(LABEL, colour="1B6B3A"),

@@ -10,8 +10,8 @@ from medactuary.analysis import Format, Progress, Table
 from medactuary.importing import Cells, ImportedTable, SourceTable, objects, text_of
 from medactuary.workbook import cells
 from medactuary.workbook.layout.columns import as_cells, described, formatted, numbers_in
-from medactuary.workbook.layout.records import content_of
-from medactuary.workbook.layout.sheet import Body, Cell, Sheet, SheetNames, stored
+from medactuary.workbook.layout.sheet import Body, Cell, Sheet, SheetNames, in_money, stored
+from medactuary.workbook.layout.stored_keys import COLUMN, IMPORT_RECORD, NOTICE, TABLE
 from medactuary.workbook.layout.styles import HEADER, NUMBER_HEADER, PLAIN
 from medactuary.workspace.workspace import Withheld
 
@@ -30,20 +30,27 @@ def _parts(length: int, top: int) -> Iterator[tuple[slice, str]]:
         )
 
 
+def table_in_record(table: Table) -> dict[str, Any]:
+    """A table that is not among the exhibits has no sheet: the record holds its cells."""
+    cells = [as_cells(table.frame[column.name], column.format) for column in table.columns]
+    return _table_content(table) | {"parts": [], "cells": cells}
+
+
+def _table_content(table: Table) -> dict[str, Any]:
+    columns = [COLUMN.content(column) | described(table.frame[column.name]) for column in table.columns]
+    return TABLE.content(table) | {"columns": columns}
+
+
 def result_sheets(
-    table: Table, tag: str, names: SheetNames, progress: Progress
+    table: Table, tag: str, money: str, names: SheetNames, progress: Progress
 ) -> tuple[list[Sheet], dict[str, Any]]:
     columns: list[tuple[Body, float]] = []
-    contents = []
+    headers = []
     for column in table.columns:
         progress(len(columns) / len(table.columns), "Laying out the results")
-        values = table.frame[column.name]
-        columns.append(formatted(as_cells(values, column.format), column.format, column.title))
-        contents.append(content_of(column) | described(values))
-    headers = [
-        Cell(column.title, NUMBER_HEADER if column.format.numeric else HEADER, hint=column.help)
-        for column in table.columns
-    ]
+        title = in_money(column.title, column.format, money)
+        columns.append(formatted(as_cells(table.frame[column.name], column.format), column.format, title))
+        headers.append(Cell(title, NUMBER_HEADER if column.format.numeric else HEADER, hint=column.help))
     sheets, parts = [], []
     for rows, part in _parts(len(table.frame), _RESULT_TOP):
         sheet = Sheet(
@@ -57,12 +64,17 @@ def result_sheets(
         ]
         sheets.append(sheet)
         parts.append({"sheet": sheet.name, "top": _RESULT_TOP, "rows": rows.stop - rows.start})
-    return sheets, content_of(table, "frame") | {"columns": contents, "parts": parts}
+    return sheets, _table_content(table) | {"parts": parts}
 
 
 def import_content(name: str, table: ImportedTable | Withheld) -> dict[str, Any]:
     """What is filed of an input table whether or not its rows are."""
-    return {"name": name, "recipe": table.recipe.settings(), "record": table.record, "notices": table.notices}
+    return {
+        "name": name,
+        "recipe": table.recipe.settings(),
+        "record": IMPORT_RECORD.content(table.record),
+        "notices": NOTICE.several.content(table.notices),
+    }
 
 
 def input_sheets(
@@ -72,15 +84,12 @@ def input_sheets(
     source = table.typed()
     bodies: list[Body] = []
     headers, widths = [], []
-    shortened = False
+    long_texts: list[tuple[int, int, str]] = []
     for at, (header, values) in enumerate(zip(source.headers, source.columns, strict=True)):
         progress(len(bodies) / len(source.columns), "Laying out the data")
         if values is table.source.columns[at]:
             values = _as_written(source, at)
-        shortened |= values.dtype == object and any(
-            isinstance(text, str) and len(text) > 16_000 and len(cells.storable(text)) < len(text)
-            for text in values
-        )
+        long_texts += [(row, at, text) for row, text in _too_long(values)]
         values = stored(values)
         sample = [
             value
@@ -113,7 +122,7 @@ def input_sheets(
             "input",
             f"Data: {table.spec.title}{part}",
             widths,
-            shortened=shortened,
+            shortened=bool(long_texts),
         )
         sheet.header_row = sheet.add(*headers)
         sheet.body = [replace(body, values=body.values[rows]) for body in bodies]
@@ -123,8 +132,16 @@ def input_sheets(
         "headers": source.headers,
         "parts": parts,
         "guessed": sorted(table.guessed),
-        "source_notices": source.notices,
+        "source_notices": NOTICE.several.content(source.notices),
+        "long_texts": long_texts,
     }
+
+
+def _too_long(values: Cells) -> Iterator[tuple[int, str]]:
+    """The texts that a cell cannot hold. The record keeps them whole, so that the data stay the same."""
+    for row, text in enumerate(values.tolist() if values.dtype == object else ()):
+        if type(text) is str and len(text) > 16_000 and len(cells.storable(text)) < len(text):
+            yield row, text
 
 
 def _as_written(source: SourceTable, at: int) -> Cells:

@@ -10,8 +10,8 @@ import numpy as np
 from medactuary.analysis import Format, Step, Working
 from medactuary.importing import letters, objects
 from medactuary.workbook.layout.columns import as_cells, described, formatted
-from medactuary.workbook.layout.records import content_of
-from medactuary.workbook.layout.sheet import Body, Cell, Sheet, SheetNames
+from medactuary.workbook.layout.sheet import Body, Cell, Sheet, SheetNames, in_money
+from medactuary.workbook.layout.stored_keys import STEP, WORKING
 from medactuary.workbook.layout.styles import HEADER, LIVE, NOTE, NUMBER_HEADER, PLAIN
 
 REFERENCE = re.compile(r"\{(?:([A-Za-z_][\w-]*)\.)?([A-Za-z_]\w*)\}")
@@ -20,10 +20,32 @@ _HOW = "Shaded columns are live formulas; in Protected View they are calculated 
 # For a formula whose values are not known here.
 _ANY_SIZE = "[>=1000]#,##0;[<=-1000]-#,##0;0.0000"
 _DIFFERENCE = replace(LIVE, code="0.0E+00;-0.0E+00;0", colour=NOTE.colour, align="right")
+OWN_FORMATS = (_ANY_SIZE, _DIFFERENCE.code)
+
+
+def column_range(sheet: str, at: int, length: int) -> str:
+    return f"'{sheet}'!${letters(at)}${_TOP + 1}:${letters(at)}${_TOP + max(length, 1)}"
+
+
+def with_addresses(formula: str, first: Mapping[str, int], ranges: Mapping[tuple[str, str], str]) -> str:
+    """A step's formula as a sheet has it, with {row} for the row's number."""
+
+    def address(found: re.Match[str]) -> str:
+        return ranges[found[1], found[2]] if found[1] else f"{letters(first[found[2]])}{{row}}"
+
+    return REFERENCE.sub(address, formula)
+
+
+def difference_formula(at: int) -> str:
+    """Of the formula in this column and the filed value beside it."""
+    live, kept = f"{letters(at)}{{row}}", f"{letters(at + 1)}{{row}}"
+    return (
+        f'IF(COUNT({live},{kept})=2,{live}-{kept},IF(AND(COUNT({live},{kept})=0,{live}={kept}),0,"differs"))'
+    )
 
 
 def working_sheets(
-    workings: Sequence[Working], tag: str, names: SheetNames
+    workings: Sequence[Working], tag: str, names: SheetNames, money: str = ""
 ) -> list[tuple[Sheet, dict[str, Any]]]:
     sheets = {
         item.name: Sheet(names.new(tag, "calc -", item.name), "working", f"Workings: {item.title}", [])
@@ -36,36 +58,49 @@ def working_sheets(
         counts = [3 if step.formula and step.values is not None else 1 for step in working.steps]
         first[working.name] = {step.name: sum(counts[:at]) for at, step in enumerate(working.steps)}
         for name, at in first[working.name].items():
-            column = letters(at)
-            ranges[working.name, name] = (
-                f"'{sheets[working.name].name}'!${column}${_TOP + 1}:${column}${_TOP + max(len(working), 1)}"
-            )
+            ranges[working.name, name] = column_range(sheets[working.name].name, at, len(working))
     return [
-        (sheets[item.name], _fill(sheets[item.name], item, first[item.name], ranges)) for item in workings
+        (sheets[item.name], _fill(sheets[item.name], item, first[item.name], ranges, money))
+        for item in workings
     ]
 
 
-def _fill(
-    sheet: Sheet, working: Working, first: Mapping[str, int], ranges: Mapping[tuple[str, str], str]
-) -> dict[str, Any]:
-    def address(found: re.Match[str]) -> str:
-        return ranges[found[1], found[2]] if found[1] else f"{letters(first[found[2]])}{{row}}"
+def working_in_record(working: Working) -> dict[str, Any]:
+    """Without the appendix a working has no sheet: the record holds its values."""
+    steps, cells = [], []
+    for step in working.steps:
+        steps.append(STEP.content(step))
+        if step.values is not None:
+            steps[-1] |= {"column": len(cells)} | described(step.values)
+            cells.append(as_cells(step.values, step.format))
+    return WORKING.content(working) | {"steps": steps, "parts": [], "cells": cells}
 
+
+def _fill(
+    sheet: Sheet,
+    working: Working,
+    first: Mapping[str, int],
+    ranges: Mapping[tuple[str, str], str],
+    money: str,
+) -> dict[str, Any]:
     headers, steps = [], []
     for step in working.steps:
         at = first[step.name]
-        for title, body, width in _columns(step, REFERENCE.sub(address, step.formula), at, len(working)):
+        titled = replace(step, title=in_money(step.title, step.format, money))
+        for title, body, width in _columns(
+            titled, with_addresses(step.formula, first, ranges), at, len(working)
+        ):
             headers.append(Cell(title, NUMBER_HEADER if step.format.numeric else HEADER))
             sheet.body.append(body)
             sheet.widths.append(width)
             if body.formula:  # a spreadsheet saves the formula's value here
-                sheet.unsealed.append((_TOP, _TOP + len(working), len(headers) - 1))
+                sheet.unchecked.append((_TOP, _TOP + len(working), len(headers) - 1))
         filed = {} if step.values is None else {"column": at + bool(step.formula)} | described(step.values)
-        steps.append(content_of(step, "values") | filed | ({"formula_column": at} if step.formula else {}))
+        steps.append(STEP.content(step) | filed | ({"formula_column": at} if step.formula else {}))
     live = any(step.formula for step in working.steps)
     sheet.introduce(sheet.about, f"{working.note} {_HOW if live else ''}".strip())
     sheet.header_row = sheet.add(*headers)
-    return content_of(working) | {
+    return WORKING.content(working) | {
         "steps": steps,
         "parts": [{"sheet": sheet.name, "top": _TOP, "rows": len(working)}],
     }
@@ -90,12 +125,8 @@ def _columns(step: Step, formula: str, at: int, length: int) -> list[tuple[str, 
         return [(title, filed, width)]
     # A formula in Excel's text format would turn into text when it is edited.
     style = replace(filed.style, fill=LIVE.fill) if step.format.numeric else LIVE
-    live, kept = f"{letters(at)}{{row}}", f"{letters(at + 1)}{{row}}"
-    difference = (
-        f'IF(COUNT({live},{kept})=2,{live}-{kept},IF(AND(COUNT({live},{kept})=0,{live}={kept}),0,"differs"))'
-    )
     return [
         (title, Body(blank, style, formula, filed.small), width),
         (f"{step.title}: filed", filed, width),
-        ("Difference", Body(blank, _DIFFERENCE, difference), 12),
+        ("Difference", Body(blank, _DIFFERENCE, difference_formula(at)), 12),
     ]

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from medactuary.analysis import InputError, InputTable, Method, Notice, Options, Place
+from medactuary.analysis import WITHHELD, InputError, InputTable, Method, Notice, Options, Place
 from medactuary.importing import (
     Cells,
     ImportedTable,
@@ -15,12 +15,17 @@ from medactuary.importing import (
     Recipe,
     SourceTable,
     check_source,
+    objects,
     pieces,
     text_of,
 )
 from medactuary.importing.source import unique_headers
-from medactuary.workbook.layout.records import Record, notices_from, rebuilt
-from medactuary.workbook.reading.saved import Entry, SavedBook
+from medactuary.workbook.cells import storable
+from medactuary.workbook.layout.records import Record
+from medactuary.workbook.layout.stored_keys import IMPORT_RECORD, LINK, NOTICE, PRESENTATION
+from medactuary.workbook.reading.changes import Entry
+from medactuary.workbook.reading.saved import SavedBook, joined
+from medactuary.workspace.scenarios import Scenarios
 from medactuary.workspace.workspace import Withheld, Workspace
 
 _FROM_COPY = "changed-since-import"
@@ -38,9 +43,17 @@ class Reopened:
     refused: InputError | None = None
 
 
-def reopened(saved: SavedBook, record: Record, method: Method) -> Reopened:
+def reopened(saved: SavedBook, record: Record, method: Method, *, rows: bool = True) -> Reopened:
+    """Without `rows` no data sheet is read, and every table is as if it had been left out."""
     entries = saved.setting_entries(record)
-    found = Reopened(replace(Workspace.empty(method), credit=record["credit"]), entries or {})
+    workspace = replace(
+        Workspace.empty(method),
+        credit=record["credit"],
+        scenarios=Scenarios.from_content(record.get("scenarios", {})),
+        links={name: LINK.read(link) for name, link in record.get("links", {}).items()},
+        presentation=PRESENTATION.read(record.get("presentation", {})),
+    )
+    found = Reopened(workspace, entries or {})
     if entries is None:
         text = "The sheet of settings or its headers are gone, so the settings are as they were saved."
         found.notices.append(Notice("settings-missing", "warning", text, Place(saved.file, record["sheet"])))
@@ -53,13 +66,28 @@ def reopened(saved: SavedBook, record: Record, method: Method) -> Reopened:
             _later(saved, found, f"the table '{name}'")
             continue
         recipe = _recipe(saved, item, specs[name], found)
-        filed = Withheld(recipe, rebuilt(ImportRecord, item["record"]), notices_from(item["notices"]))
-        if "parts" not in item.content:
+        notices = _notices(saved, item["notices"], specs[name])
+        filed = Withheld(recipe, IMPORT_RECORD.read(item["record"]), notices)
+        if "parts" not in item.content or not rows:
             withheld[name] = filed
         elif all(saved.has(part["sheet"]) for part in item["parts"]):
             tables[name] = _table(saved, item, specs[name], filed)
-    found.workspace = replace(found.workspace, options=options, tables=tables, withheld=withheld)
+    links = {name: link for name, link in workspace.links.items() if name in {**tables, **withheld}}
+    found.workspace = replace(workspace, options=options, tables=tables, withheld=withheld, links=links)
     return found
+
+
+def _notices(saved: SavedBook, contents: list[Any], spec: InputTable) -> tuple[Notice, ...]:
+    """Format 1 does not mark personal values, so all of what it says of members' rows counts as personal."""
+    notices = NOTICE.several.read(contents)
+    if saved.format > 1 or not spec.member_level:
+        return notices
+    return tuple(
+        item
+        if item.code == "filter-withheld"
+        else replace(item, public=f"A notice ({item.code}): {WITHHELD}")
+        for item in notices
+    )
 
 
 def _later(saved: SavedBook, found: Reopened, what: str) -> None:
@@ -117,7 +145,7 @@ def _recipe(saved: SavedBook, item: Record, spec: InputTable, found: Reopened) -
 
 
 def _table(saved: SavedBook, item: Record, spec: InputTable, filed: Withheld) -> ImportedTable:
-    source = _source(saved, item, filed.record)
+    source = _source(saved, item, spec, filed.record)
     # What was not mapped stays so, whatever this version would guess.
     mapping = {role.name: () for role in spec.roles} | dict(filed.recipe.mapping)
     table = check_source(
@@ -130,8 +158,8 @@ def _table(saved: SavedBook, item: Record, spec: InputTable, filed: Withheld) ->
     return table
 
 
-def _source(saved: SavedBook, item: Record, first: ImportRecord) -> SourceTable:
-    parts = [_part(saved, part) for part in item["parts"]]
+def _source(saved: SavedBook, item: Record, spec: InputTable, first: ImportRecord) -> SourceTable:
+    parts = [_part(saved, part, item["headers"]) for part in item["parts"]]
     headers = tuple(dict.fromkeys(header for part in parts for header in part))
     lengths = [max(map(len, part.values()), default=0) for part in parts]
     columns, origins = [], []
@@ -142,13 +170,16 @@ def _source(saved: SavedBook, item: Record, first: ImportRecord) -> SourceTable:
     for header in headers:
         saved.progress(0, "Reading the data")
         cells = [part.get(header, np.full(length, None)) for part, length in zip(parts, lengths, strict=True)]
-        columns.append(_narrowed(np.concatenate(cells)))
+        columns.append(_narrowed(joined(cells)))
         places = [list(part).index(header) if header in part else -1 for part in parts]
         origins.append(
             Origin(rows, np.repeat(places, lengths), sheets) if len(parts) > 1 else Origin(rows, places[0])
         )
+    for row, at, text in item.get("long_texts", ()):
+        if at < len(columns) and row < len(columns[at]) and columns[at][row] == storable(text):
+            columns[at] = np.concatenate([columns[at][:row], objects([text]), columns[at][row + 1 :]])
     names = tuple(part["sheet"] for part in item["parts"])
-    notices = notices_from(item["source_notices"])
+    notices = _notices(saved, item["source_notices"], spec)
     if first.file and not any(notice.code == _FROM_COPY for notice in notices):
         # Shown only once the table is checked anew, when the record of the first import no longer fits it.
         text = f"The table was first read from '{first.file}'; its cells or choices have been changed since."
@@ -165,17 +196,21 @@ def _source(saved: SavedBook, item: Record, first: ImportRecord) -> SourceTable:
     )
 
 
-def _part(saved: SavedBook, part: Mapping[str, Any]) -> dict[str, Cells]:
+def _part(saved: SavedBook, part: Mapping[str, Any], filed: list[str]) -> dict[str, Cells]:
     """One sheet's columns by header. Blank rows at the end, which a sheet does not keep, are put back."""
+    if saved.trusted:
+        return {header: saved.column(part, at) for at, header in enumerate(filed)}
     columns = saved.columns(part["sheet"])
     length = max((len(cells) - 1 for cells in columns), default=0)
     rows = length if saved.changes(part["sheet"]) else part["rows"]
     headers = unique_headers([text_of(cells[0]) for cells in columns])
-    return {header: saved.column([{**part, "rows": rows}], at) for at, header in enumerate(headers)}
+    return {header: saved.column({**part, "rows": rows}, at) for at, header in enumerate(headers)}
 
 
 def _narrowed(cells: Cells) -> Cells:
     """Floats, if that is all that the cells hold."""
+    if cells.dtype != object:
+        return cells
     numbers = np.empty(len(cells))
     for piece in pieces(len(cells)):
         if set(map(type, cells[piece].tolist())) - {float, type(None)}:

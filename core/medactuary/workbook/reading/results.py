@@ -5,10 +5,22 @@ from dataclasses import replace
 
 import pandas as pd
 
-from medactuary.analysis import Check, Column, Headline, InputError, Method, Report, Step, Table, Working
+from medactuary.analysis import InputError, Method, Report, Table, Working
 from medactuary.workbook.layout.columns import restored
-from medactuary.workbook.layout.records import Record, chart_from, notices_from, rebuilt
-from medactuary.workbook.reading.saved import Change, SavedBook
+from medactuary.workbook.layout.records import Record
+from medactuary.workbook.layout.stored_keys import (
+    CHART,
+    CHECK,
+    COLUMN,
+    HEADLINE,
+    NOTICE,
+    RESULT,
+    STEP,
+    TABLE,
+    WORKING,
+)
+from medactuary.workbook.reading.changes import Change
+from medactuary.workbook.reading.saved import SavedBook
 from medactuary.workspace.workspace import Result
 
 
@@ -16,14 +28,17 @@ def stored_result(saved: SavedBook, workspace: Record, method: Method) -> Result
     """Edits and all: see `result_changes`."""
     for record in saved.find("result", method.name):
         report = Report(
-            headlines=tuple(rebuilt(Headline, item) for item in record["headlines"]),
-            checks=tuple(rebuilt(Check, item) for item in record["checks"]),
+            headlines=HEADLINE.several.read(record["headlines"]),
+            checks=CHECK.several.read(record["checks"]),
             tables=tuple(_table(saved, item) for item in saved.find("table", method.name)),
-            charts=tuple(chart_from(item.content) for item in saved.find("chart", method.name)),
-            notices=notices_from(record["notices"]),
+            charts=tuple(CHART.read(item.content) for item in saved.find("chart", method.name)),
+            notices=NOTICE.several.read(record["notices"]),
             workings=tuple(_working(saved, item) for item in saved.find("working", method.name)),
         )
-        return rebuilt(Result, record.content, report=report, settings=_settings(record, workspace, method))
+        settings = _settings(record, workspace, method)
+        return RESULT.read(
+            record.content, report=report, settings=settings, marked=record.get("marked", False)
+        )
     return None
 
 
@@ -39,23 +54,23 @@ def _settings(result: Record, workspace: Record, method: Method) -> dict[str, st
 
 
 def _table(saved: SavedBook, record: Record) -> Table:
-    columns = tuple(rebuilt(Column, item) for item in record["columns"])
+    columns = tuple(COLUMN.read(item) for item in record["columns"])
     values = {}
     for at, (column, content) in enumerate(zip(columns, record["columns"], strict=True)):
         saved.progress(0, "Reading the results")
-        values[column.name] = restored(saved.column(record["parts"], at), column.format, content)
-    return rebuilt(Table, record.content, columns=columns, frame=pd.DataFrame(values))
+        values[column.name] = restored(saved.filed_column(record, at), column.format, content)
+    return TABLE.read(record.content, columns=columns, frame=pd.DataFrame(values))
 
 
 def _working(saved: SavedBook, record: Record) -> Working:
     steps = []
     for content in record["steps"]:
-        step = rebuilt(Step, content)
+        step = STEP.read(content)
         if "column" in content:
-            cells = saved.column(record["parts"], content["column"])
+            cells = saved.filed_column(record, content["column"])
             step = replace(step, values=restored(cells, step.format, content).to_numpy())
         steps.append(step)
-    return rebuilt(Working, record.content, steps=tuple(steps))
+    return WORKING.read(record.content, steps=tuple(steps))
 
 
 def result_changes(saved: SavedBook, method: str) -> list[Change]:

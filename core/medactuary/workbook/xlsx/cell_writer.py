@@ -63,7 +63,9 @@ class CellWriter:
                 for row, value in pairs
             ]
         else:
-            texts = {text: self._content(text, body.style) for text in set(values) if type(text) is str}
+            texts = {
+                text: self._content(text, body.style) for text in set(values) if type(text) in (str, date)
+            }
             cells = [
                 ""
                 if value is None

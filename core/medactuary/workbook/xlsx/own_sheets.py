@@ -17,13 +17,22 @@ from zipfile import ZipFile
 from lxml import etree
 from openpyxl import load_workbook
 from openpyxl.workbook import Workbook
+from openpyxl.workbook.defined_name import DefinedName
 
 from medactuary.analysis import InputError, Progress, listed
+from medactuary.workbook.xlsx.own_parts import (
+    custom_data,
+    defined_names,
+    label_parts,
+    own_things,
+    parts_not_carried,
+)
 from medactuary.workbook.xlsx.package import (
     CONTENT_TYPES,
     MAIN,
     RELATION_ID,
     Package,
+    Relation,
     parsed,
     relations_part,
     serialised,
@@ -39,15 +48,18 @@ _FORMULAS = ("{*}f", "{*}formula", "{*}formula1", "{*}formula2", "{*}calculatedC
 
 
 class OwnSheets:
-    def __init__(self, package: Package, ours: Collection[str]) -> None:
-        """`ours` are the sheets that MedActuary wrote into this package."""
-        self._package = package
+    def __init__(self, package: Package, ours: Collection[str], *, labels_only: bool = False) -> None:
+        """`ours` are the sheets that MedActuary wrote into this package.
+
+        With `labels_only`, nothing goes along but the file's properties and its sensitivity label.
+        """
+        self._package, self._labels_only = package, labels_only
         self._ours = [name for name in package.sheets if name in ours]
         self._dropped: list[str] = []
         self._pivots: list[str] = []
         self.names: list[str] = []
         for name, sheet in package.sheets.items():
-            if name not in ours:
+            if name not in ours and not labels_only:
                 kinds = {item.kind for item in package.below(sheet.part) if not _CARRIED.fullmatch(item.kind)}
                 if sheet.kind not in ("worksheet", "chartsheet") or any(
                     not kind.startswith("pivot") for kind in kinds
@@ -60,6 +72,17 @@ class OwnSheets:
         # How many stand before the cover.
         self.leading = sum(name in self.names for name in tabs[: tabs.index(self._ours[0])])
         self._gone: list[str] = []
+        # Excel tables on sheets that are written anew.
+        self._tables = [
+            package.xml(item.part).get("displayName")
+            for name in (*self._ours, *self._dropped)
+            for item in package.relations(package.sheets[name].part)
+            if item.kind == "table" and item.part
+        ]
+
+    @property
+    def carries(self) -> bool:
+        return own_things(self._package, self._ours)
 
     def replace_ours(self, names: Collection[str]) -> None:
         """Say which sheets of MedActuary's the new workbook has."""
@@ -73,6 +96,17 @@ class OwnSheets:
         for name in self.names:
             if broken := [gone for gone in self._gone if _reference(gone).search(self._formulas[name])]:
                 yield f"the formulas on your sheet '{name}' that use '{broken[0]}', which is not saved now"
+            if broken := [table for table in self._tables if _table(table).search(self._formulas[name])]:
+                yield f"the formulas on your sheet '{name}' that use the Excel table '{broken[0]}'"
+        if not self._labels_only:
+            # Without a sheet of the user's, what only such a sheet needs is left over from a deleted one.
+            links = _links(self._package) if self.names else []
+            yield from parts_not_carried(self._package, [*links, *(item.part for item in self._shared)])
+
+    @property
+    def _shared(self) -> list[Relation]:
+        package = self._package
+        return [item for item in package.relations(package.workbook) if _SHARED.fullmatch(item.kind)]
 
     def workbook(self) -> Workbook:
         """The old workbook's styles and names, with an empty sheet in the place of each of the user's."""
@@ -96,21 +130,36 @@ class OwnSheets:
             raise InputError("own-sheets", text, remedy) from error
         for name in set(workbook.sheetnames) - set(self.names):
             workbook.remove(workbook[name])
-        for names in (workbook.defined_names, *(sheet.defined_names for sheet in workbook.worksheets)):
-            for defined in names.values():
-                defined.attr_text = self._mended(defined.attr_text or "")
+        workbook.defined_names.clear()
+        workbook.custom_doc_props.props.clear()  # they are carried as they are
         return workbook
+
+    def define_names(self, workbook: Workbook) -> None:
+        """The user's names, once the new workbook has all its sheets."""
+        tabs = list(self._package.sheets)
+        for element in () if self._labels_only else defined_names(self._package):
+            name = DefinedName.from_tree(element)
+            assert name is not None
+            name.attr_text = self._mended(element.text or "")
+            scope = None if name.localSheetId is None else tabs[name.localSheetId]
+            if scope is None:
+                workbook.defined_names[name.name] = name
+            elif scope in workbook.sheetnames:
+                workbook[scope].defined_names[name.name] = name
 
     def carry(self, frame: Package, parts: dict[str, bytes], progress: Progress) -> None:
         """Put the user's sheets into `parts`, in the place of the empty ones of the new workbook's frame."""
         old = self._package
         moved = {old.sheets[name].part: frame.sheets[name].part for name in self.names}
-        moved |= zip(_links(old), _links(frame), strict=True)
+        moved |= zip(_links(old) if self.names else (), _links(frame), strict=True)
         for part in moved.values():
             for stand_in in (part, *(item.part for item in frame.below(part))):
                 del parts[stand_in]
                 parts.pop(relations_part(stand_in), None)
-        shared = [item for item in old.relations(old.workbook) if _SHARED.fullmatch(item.kind) and self.names]
+        shared = self._shared if self.names else []
+        shared += [] if self._labels_only else custom_data(old)
+        labels = label_parts(old)
+        moved |= {item.part: item.part for item in labels}
         below = [item for part in (*moved, *(item.part for item in shared)) for item in old.below(part)]
         for item in (*shared, *below):
             if not item.kind.startswith("pivot"):
@@ -134,12 +183,14 @@ class OwnSheets:
             )
             if relations_part(part) in old.parts:
                 parts[relations_part(name)] = serialised(self._relations(part, moved))
-        relations = parsed(parts[relations_part(frame.workbook)])
-        for item in self._relations(old.workbook, {item.part: moved[item.part] for item in shared}):
-            if item.get("TargetMode") != "External":
-                item.set("Id", f"rIdOwn{len(relations)}")
-                relations.append(item)
-        parts[CONTENT_TYPES], parts[relations_part(frame.workbook)] = serialised(types), serialised(relations)
+        parts[CONTENT_TYPES] = serialised(types)
+        for before, after, items in ((old.workbook, frame.workbook, shared), ("", "", labels)):
+            relations = parsed(parts[relations_part(after)])
+            for item in self._relations(before, {item.part: moved[item.part] for item in items}):
+                if item.get("TargetMode") != "External":
+                    item.set("Id", f"rIdOwn{len(relations)}")
+                    relations.append(item)
+            parts[relations_part(after)] = serialised(relations)
 
     def _relations(self, part: str, moved: dict[str, str]) -> Any:
         """A part's relations to the new names of what is carried."""
@@ -175,9 +226,11 @@ class OwnSheets:
         return serialised(root)
 
     def _mended(self, formula: str) -> str:
-        """As Excel leaves a formula when a sheet is deleted."""
+        """As Excel leaves a formula when a sheet or table is deleted."""
         for name in self._gone if "!" in formula else ():
             formula = _reference(name).sub("#REF!", formula)
+        for name in self._tables:
+            formula = _table(name).sub("#REF!", formula)
         return formula
 
     @cached_property
@@ -195,11 +248,7 @@ class OwnSheets:
     def _formulas(self) -> dict[str, str]:
         """All the formulas of each sheet and its charts, and those of the names that it uses."""
         package, found = self._package, {}
-        names = [
-            name
-            for name in package.xml(package.workbook).iter(f"{MAIN}definedName")
-            if not name.get("name").startswith("_xlnm")
-        ]
+        names = defined_names(package)
         for name in self.names:
             parts = (
                 package.sheets[name].part,
@@ -212,17 +261,18 @@ class OwnSheets:
 
     @cached_property
     def _linked(self) -> bool:
-        return any(
-            _reference(name).search(text)
-            for text in self._formulas.values()
-            if "!" in text
-            for name in self._ours
-        )
+        patterns = [*map(_reference, self._ours), *map(_table, self._tables)]
+        return any(pattern.search(text) for text in self._formulas.values() for pattern in patterns)
 
 
 def _reference(sheet: str) -> re.Pattern[str]:
     quoted, bare = re.escape(sheet.replace("'", "''")), re.escape(sheet)
     return re.compile(rf"(?:'{quoted}'|(?<![\w.\]]){bare})![$\w]+(?::[$\w]+)?")
+
+
+def _table(name: str) -> re.Pattern[str]:
+    columns = r"\[(?:[^\[\]]|\[[^\]]*\])*\]"
+    return re.compile(rf"(?<![\w.'\"\[]){re.escape(name)}(?:{columns}|(?![\w.'\"(!\]]))", re.IGNORECASE)
 
 
 def _links(package: Package) -> list[str]:

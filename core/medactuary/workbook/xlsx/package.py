@@ -2,7 +2,6 @@
 
 import posixpath
 import zlib
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 from zipfile import BadZipFile, ZipFile
@@ -44,7 +43,8 @@ class Package:
         self.parts = set(archive.namelist())
         self.workbook = next(item.part for item in self.relations("") if item.kind == "officeDocument")
         by_id = {item.id: item for item in self.relations(self.workbook)}
-        listed = self.xml(self.workbook).iter(f"{MAIN}sheet")
+        listed = list(self.xml(self.workbook).iter(f"{MAIN}sheet"))
+        self.hidden = {sheet.get("name") for sheet in listed if sheet.get("state", "visible") != "visible"}
         # In the order of the tabs.
         self.sheets: dict[str, Relation] = {
             sheet.get("name"): by_id[sheet.get(RELATION_ID)] for sheet in listed
@@ -82,11 +82,6 @@ class Package:
             for item in self.xml(CONTENT_TYPES)
         }
         return types.get(f"/{part}") or types.get(part.rpartition(".")[2].lower(), "application/xml")
-
-    def chunks(self, part: str) -> Iterator[bytes]:
-        with self.archive.open(part) as stream:
-            while chunk := stream.read(1 << 19):
-                yield chunk
 
 
 def parts_crc(archive: ZipFile, without: str) -> int:

@@ -19,16 +19,19 @@ from openpyxl.worksheet.worksheet import Worksheet
 from medactuary.analysis import Progress
 from medactuary.importing import address, letters
 from medactuary.workbook.cells import escaped, printable
-from medactuary.workbook.layout.records import RECORD_SHEET, Record, record_sheet
+from medactuary.workbook.layout.records import RECORD_SHEET, Record, empty_record_sheet, record_sheet
 from medactuary.workbook.layout.sheet import Sheet
 from medactuary.workbook.layout.styles import NAVY
 from medactuary.workbook.layout.whole import Layout
 from medactuary.workbook.xlsx.cell_writer import CellWriter
+from medactuary.workbook.xlsx.chart_facts import chart_facts, drawn_on
 from medactuary.workbook.xlsx.own_sheets import OwnSheets
 from medactuary.workbook.xlsx.package import Package, parts_crc
+from medactuary.workbook.xlsx.schema import MOST_WIDTH, STYLES, fonts_in_order
 from medactuary.workspace.filing import Cover
 
 _TABS = {"result": "0072B2", "working": "009E73", "settings": "E69F00", "input": "E69F00"}
+_GREY = "98A2B3"
 _PORTRAIT_UP_TO = 125  # characters across
 _ONE_PAGE_UP_TO = 230
 _ZIP64_FROM = 15_000_000  # cells; only then, as old versions of Excel dislike it
@@ -38,15 +41,19 @@ _SERIES = re.compile(r"<(num|str)Ref><f>([^<]+)</f></(?:num|str)Ref>")
 def write_workbook(
     layout: Layout, cover: Cover, own: OwnSheets | None, path: Path, progress: Progress
 ) -> None:
-    workbook = own.workbook() if own else Workbook()
-    if not own:
+    if own and own.names:
+        workbook = own.workbook()
+    else:
+        workbook = Workbook()
         workbook.remove(workbook.worksheets[0])
-    record = Sheet(RECORD_SHEET, "record", "", [28, 14, 100])
+    record = empty_record_sheet()
     first = own.leading if own else 0
     for at, sheet in enumerate(layout.sheets):
         progress(0.0, "Formatting the sheets")
         _set_up(workbook.create_sheet(sheet.name, first + at), sheet, cover)
     _set_up(workbook.create_sheet(RECORD_SHEET), record, cover)
+    if own:
+        own.define_names(workbook)
     workbook.active = first
     workbook.views[0].firstSheet = 0
     workbook.calculation.fullCalcOnLoad = True
@@ -66,6 +73,12 @@ def write_workbook(
         parts |= {
             name: _with_figures(parts[name], figures) for name in parts if name.startswith("xl/charts/chart")
         }
+        parts[STYLES] = fonts_in_order(parts[STYLES])
+        drawn = {
+            sheet.name: [chart_facts(chart) for chart in drawn_on(package, sheet.name)]
+            for sheet in layout.sheets
+            if sheet.charts
+        }
         if own:
             own.carry(package, parts, progress)
         for name in sorted(parts):  # [Content_Types].xml comes first
@@ -75,9 +88,8 @@ def write_workbook(
             for rows in _stream(archive, package.sheets[sheet.name].part, frames[sheet.name], sheet, cells):
                 done += rows * len(sheet.widths)
                 progress(done / total, f"Writing '{sheet.name}'")
-        record = record_sheet(
-            [*layout.records, Record("parts", "", {"crc": parts_crc(archive, "")})], progress
-        )
+        last = (Record("drawn", "", drawn), Record("parts", "", {"crc": parts_crc(archive, "")}))
+        record = record_sheet([*layout.records, *last], progress)
         for _ in _stream(archive, package.sheets[RECORD_SHEET].part, frames[RECORD_SHEET], record, cells):
             progress(1.0, "Writing the record")
 
@@ -104,9 +116,8 @@ def _stream(archive: ZipFile, part: str, frame: bytes, sheet: Sheet, cells: Cell
 def _set_up(target: Worksheet, sheet: Sheet, cover: Cover) -> None:
     """Everything about a sheet except its cells."""
     for at, width in enumerate(sheet.widths):
-        target.column_dimensions[letters(at)].width = width
-    target.sheet_state = "visible" if sheet.about else "hidden"
-    target.sheet_properties.tabColor = _TABS.get(sheet.kind, NAVY)
+        target.column_dimensions[letters(at)].width = min(width, MOST_WIDTH)
+    target.sheet_properties.tabColor = _GREY if sheet.printed_rows else _TABS.get(sheet.kind, NAVY)
     target.sheet_view.showGridLines = bool(sheet.body)
     target.sheet_view.tabSelected = sheet.kind == "cover"
     if sheet.header_row is not None:
@@ -144,12 +155,16 @@ def _set_up_printing(target: Worksheet, sheet: Sheet, cover: Cover) -> None:
     target.page_setup.orientation = "portrait" if width <= _PORTRAIT_UP_TO else "landscape"
     target.page_setup.fitToWidth, target.page_setup.fitToHeight = -int(-width // _ONE_PAGE_UP_TO), 0
     target.page_margins = PageMargins(left=0.6, right=0.6, top=0.8, bottom=0.8, header=0.4, footer=0.4)
+    if sheet.printed_rows:
+        target.print_area = f"A1:{address(sheet.printed_rows - 1, min(len(sheet.widths), 8) - 1)}"
+        target.page_setup.fitToWidth = 1
     for row in sheet.breaks:
         target.row_breaks.append(Break(row))
     assert target.oddHeader is not None and target.oddFooter is not None
     # An ampersand starts a code there.
     target.oddHeader.left.text = printable(cover.entity)[:80].replace("&", "&&") or None
     target.oddHeader.right.text = printable(cover.valuation_date)[:30].replace("&", "&&") or None
+    target.oddHeader.center.text = sheet.mark or None
     target.oddFooter.left.text, target.oddFooter.right.text = "&A", "Page &P of &N"
 
 
@@ -158,7 +173,7 @@ def _with_figures(chart: bytes, sheets: Mapping[str, Sheet]) -> bytes:
 
     def cached(found: re.Match[str]) -> str:
         name, _, area = found[2].rpartition("!")
-        if name not in sheets or sheets[name].about:  # a chart of the user's
+        if name not in sheets or not sheets[name].printed_rows:  # a chart of the user's
             return found[0]
         at = column_index_from_string(area.split("$")[1]) - 1
         values = sheets[name].body[at].values.tolist() if ":" in area else [sheets[name].head[-1][at].value]

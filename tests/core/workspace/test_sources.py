@@ -44,7 +44,7 @@ def test_a_sheet_that_was_not_asked_for_is_named_and_can_be_declined():
     workspace = market(sheets)
     notice = workspace.tables["treatments"].notices[0]
     assert (notice.code, notice.place.sheet) == ("sheet-taken", "Scratch")
-    assert "--input weights= leaves" in str(workspace.problem)
+    assert "(--input weights=)" in str(workspace.problem)
     assert list(market(sheets, sources={"weights": "", "treatments": ""}).inputs) == ["market"]
 
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from medactuary.analysis import InputError
 from medactuary.review import verify
 from medactuary.review.verify import verify_filing
-from medactuary.workbook.layout.digests import edits_since, keys_of, seal_of
+from medactuary.workbook.layout.digests import digests_of, edits_since, keys_of
 from medactuary.workbook.saving import save_filing
 from medactuary.workspace.filing import Filing
 from support import toy
@@ -79,16 +79,16 @@ def test_edited_results_headlines_and_records_are_named(path, filing):
     report = filing.workspaces[0].result.report
     with edited(path) as workbook:
         workbook["Toy groups"]["C7"].value *= 1 + 1e-12
-        workbook["Toy groups"]["F5"], workbook["Cover"]["B14"] = "perhaps", 1
+        workbook["Toy groups"]["F5"], workbook["Cover"]["B21"] = "perhaps", 1
         beside(workbook["Audit"], "Random seed").value = "2"
         beside(workbook["Cover"], "Reviewer").value = "R. Viewer"
     found = differences(path, "result")
-    assert set(found) == {("Toy groups", "C7"), ("Toy groups", "F5"), ("Cover", "B14")}
+    assert set(found) == {("Toy groups", "C7"), ("Toy groups", "F5"), ("Cover", "B21")}
     assert float(found["Toy groups", "C7"].recomputed) == pytest.approx(
         report.table("groups")["premium"][2], 1e-14
     )
-    assert (found["Cover", "B14"].filed, found["Cover", "B14"].item) == ("1", "Average cost")
-    assert float(found["Cover", "B14"].recomputed) == pytest.approx(report.headlines[0].value)
+    assert (found["Cover", "B21"].filed, found["Cover", "B21"].item) == ("1", "Average cost")
+    assert float(found["Cover", "B21"].recomputed) == pytest.approx(report.headlines[0].value)
     assert [sheet for sheet, _ in differences(path, "record")] == ["Audit"]
 
 
@@ -103,11 +103,11 @@ def misfiled(filing, path, column, change):
     return save_filing(Filing((workspace,)), path).path
 
 
-@pytest.mark.parametrize(("column", "cell"), [("premium", "C6"), ("drawn", "D6")])
-def test_on_the_same_machine_there_is_no_allowance(filing, tmp_path, column, cell):
-    assert list(differences(misfiled(filing, tmp_path / "a.xlsx", column, 0.01), "result")) == [
-        ("Toy groups", cell)
-    ]
+def test_a_simulated_figure_is_allowed_its_error_and_an_exact_one_is_not(filing, tmp_path):
+    exact = misfiled(filing, tmp_path / "a.xlsx", "premium", 0.01)
+    assert list(differences(exact, "result")) == [("Toy groups", "C6")]
+    report = verify_filing(misfiled(filing, tmp_path / "b.xlsx", "drawn", 0.01))
+    assert (report.status, report.table("allowed")["cell"].tolist()) == ("caution", ["D6"])
 
 
 @pytest.fixture(params=["stated", "evident"])
@@ -146,7 +146,7 @@ def test_a_workbook_without_results_is_not_verified(tmp_path):
 
 def test_left_out_rows_are_given_apart(path, filing, tmp_path):
     lean = save_filing(filing, tmp_path / "lean.xlsx", member_rows=False).path
-    assert "--input claims=FILE" in verify_filing(lean).checks[-2].text
+    assert "--input claims=FILE" in verify_filing(lean).checks[-3].text
     assert verify_filing(lean).status == "fail"
     toy.claims().to_csv(tmp_path / "claims.csv", index=False)
     assert verify_filing(lean, data={"claims": tmp_path / "claims.csv"}).status == "pass"
@@ -159,12 +159,12 @@ def test_left_out_rows_are_given_apart(path, filing, tmp_path):
 
 
 @given(st.dictionaries(st.integers(0, 299), st.integers(0, 5), min_size=1, max_size=12))
-def test_a_seal_finds_exactly_the_edited_cells(columns_by_row):
+def test_the_digests_find_exactly_the_edited_cells(columns_by_row):
     cells = np.random.default_rng(1).integers(0, 50, (6, 300)).astype(float)
-    seal = seal_of([keys_of(column) for column in cells])
+    filed = digests_of([keys_of(column) for column in cells])
     for row, column in columns_by_row.items():
         cells[column, row] += 0.25
-    edits = edits_since(seal, [keys_of(column) for column in cells])
+    edits = edits_since(filed, [keys_of(column) for column in cells])
     assert {(edit.row, edit.columns) for edit in edits} == {
         (row, (at,)) for row, at in columns_by_row.items()
     }
