@@ -110,4 +110,4 @@ def same_data(filed: ImportedTable | Withheld, given: ImportedTable) -> bool:
         pd.testing.assert_frame_equal(filed.checked.frame, given.checked.frame, rtol=_SUMS_AGREE, atol=1e-9)
     except AssertionError:
         return False
-    return all(frame.equals(given.checked.several.get(role)) for role, frame in filed.checked.several.items())
+    return all(frame.equals(given.checked.several[role]) for role, frame in filed.checked.several.items())

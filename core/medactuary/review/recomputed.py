@@ -238,7 +238,7 @@ def _errors(pair: Pair, column: Column) -> Floats | None:
 def _exact_rows(table: Table) -> Bools:
     """Where a table states errors, a row that has none is exact, such as a closed form among simulations."""
     errors = [item.error for item in table.columns if item.error in table.frame]
-    return table.frame[errors].isna().to_numpy().all(axis=1) & bool(errors)
+    return table.frame[errors].isna().all(axis=1).to_numpy() & bool(errors)
 
 
 def _largest(table: Table) -> float:

@@ -4,6 +4,7 @@ import errno
 import os
 import secrets
 import shutil
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -13,6 +14,11 @@ from medactuary.analysis import InputError, Place
 
 _PREFIX = "~medactuary-"
 _LEFT_BEHIND_AFTER = 3600  # seconds without a write; a save in progress writes all the time
+_SHARE_ALL = 7
+# Windows' error codes.
+_IN_USE = (32, 33)
+_CANNOT_SWAP = (1175, 1176, 1177)
+_NOT_SUPPORTED = (1, 50, 87, 120)  # by some network and cloud drives
 
 
 @contextmanager
@@ -25,8 +31,7 @@ def atomic_write(path: Path) -> Iterator[Path]:
         _sweep(target.parent)
         temporary.touch(exist_ok=False)
         if target.exists():
-            with suppress(OSError):  # some network drives have no modes
-                shutil.copymode(target, temporary)
+            _copy_permissions(target, temporary)
         yield temporary
         with temporary.open("rb+") as written:
             os.fsync(written.fileno())
@@ -56,7 +61,32 @@ def _check_free(target: Path) -> None:
     for owner in (f"~${target.name}", f".~lock.{target.name}#"):
         if os.name != "nt" and os.path.lexists(target.with_name(owner)):
             raise _locked(target, f" If it is not open, delete the file '{owner}' beside it.")
-    target.open("rb+").close()
+    if sys.platform == "win32":
+        import _winapi
+
+        # Unlike open(), this tells a file that is in use from one that may not be written.
+        access = _winapi.GENERIC_READ | _winapi.GENERIC_WRITE
+        _winapi.CloseHandle(
+            _winapi.CreateFile(str(target), access, _SHARE_ALL, 0, _winapi.OPEN_EXISTING, 0, 0)
+        )
+    else:
+        target.open("rb+").close()
+
+
+def _copy_permissions(target: Path, temporary: Path) -> None:
+    """Before anything is written. Each may fail, as on network drives; on Windows `_replace` keeps them."""
+    if sys.platform != "win32":
+        status = target.stat()
+        for owner in (status.st_uid, -1):  # only root may give a file away
+            with suppress(OSError):
+                os.chown(temporary, owner, status.st_gid)
+    with suppress(OSError):
+        shutil.copymode(target, temporary)
+    if sys.platform == "linux":  # an access control list is one of these
+        with suppress(OSError):
+            for name in os.listxattr(target):
+                with suppress(OSError):
+                    os.setxattr(temporary, name, os.getxattr(target, name))
 
 
 def _sweep(folder: Path) -> None:
@@ -71,9 +101,31 @@ def _put_in_place(temporary: Path, target: Path) -> None:
     # A virus scanner may hold a new file for a moment.
     for pause in (0.05, 0.1, 0.2, 0.4):
         with suppress(PermissionError):
-            temporary.replace(target)
+            _replace(temporary, target)
             return
         time.sleep(pause)
+    _replace(temporary, target)
+
+
+def _replace(temporary: Path, target: Path) -> None:
+    """On Windows a rename would give the file its folder's permissions in place of its own."""
+    if sys.platform == "win32" and target.exists():
+        import ctypes
+
+        # With a backup named, no failure leaves the old file deleted.
+        backup = temporary.with_name(f"{temporary.name}.old")
+        replace_file = ctypes.WinDLL("kernel32", use_last_error=True).ReplaceFileW
+        if replace_file(str(target), str(temporary), str(backup), 0, None, None):
+            with suppress(OSError):
+                backup.unlink()
+            return
+        code = ctypes.get_last_error()
+        if backup.exists() and not target.exists():
+            backup.rename(target)
+        if code in _CANNOT_SWAP:
+            raise PermissionError(errno.EACCES, ctypes.FormatError(code), str(target), _IN_USE[0])
+        if code not in _NOT_SUPPORTED:
+            raise ctypes.WinError(code)
     temporary.replace(target)
 
 
@@ -88,9 +140,12 @@ def explained(error: OSError, target: Path) -> InputError:
         code, text, remedy = "disk-full", "The disk is full", "Make room, or save to another drive."
     elif isinstance(error, FileNotFoundError | NotADirectoryError):
         code, text, remedy = "no-folder", "The folder does not exist", "Choose another folder."
-    elif isinstance(error, PermissionError) and os.name == "nt" and os.path.isfile(target):  # noqa: PTH113
+    elif getattr(error, "winerror", None) in _IN_USE:
         return _locked(target)
-    elif isinstance(error, PermissionError) or error.errno == errno.EROFS:
+    elif isinstance(error, PermissionError):
+        code, text = "denied", "You have no permission to write this file or its folder"
+        remedy = "Save in another folder, or ask whoever manages this one."
+    elif error.errno == errno.EROFS:
         code, text = "read-only", "The file or its folder is read-only"
         remedy = "Save under another name, or in another folder."
     else:

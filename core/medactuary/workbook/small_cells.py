@@ -40,9 +40,13 @@ def _complement(table: Table, people: Ints, gone: Bools, minimum_cell: int) -> B
     cover = np.zeros(len(people), dtype=bool)
     if table.totals_by is None or not gone.any():
         return cover
-    sets = np.zeros(len(people), dtype=np.int64)
+    sets: Ints = np.zeros(len(people), dtype=np.int64)
     if table.totals_by:
-        sets = table.frame.groupby(list(table.totals_by), dropna=False, observed=True).ngroup().to_numpy()
+        sets = (
+            table.frame.groupby(list(table.totals_by), dropna=False, observed=True)
+            .ngroup()
+            .to_numpy(np.int64)
+        )
     missing = np.bincount(sets, gone & (people > 0))
     heads = np.bincount(sets, people * gone)
     for row in np.argsort(people, kind="stable").tolist():

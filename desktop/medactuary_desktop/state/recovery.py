@@ -1,9 +1,11 @@
 """Copies of unsaved work, to be offered back after a crash.
 
 A running program holds a lock on a file beside its copy. The system lets go of it however the program
-ends, so a copy whose lock can be taken is abandoned.
+ends, so a copy whose lock can be taken is abandoned. A copy of large data takes a while, so a small note
+beside it has what was typed since: options, scenarios, commentary and the cover.
 """
 
+import json
 import secrets
 import sys
 import threading
@@ -11,14 +13,71 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
-from medactuary.analysis import Cancelled, Progress, silent
+from medactuary.analysis import Cancelled, InputError, Progress, silent
 from medactuary.workbook.atomic import explained
+from medactuary.workbook.layout.stored_keys import COVER, PRESENTATION
+from medactuary.workbook.opening import open_filing
 from medactuary.workbook.saving import save_filing
 from medactuary.workspace.filing import Filing
+from medactuary.workspace.scenarios import Scenarios
+from medactuary.workspace.workspace import Workspace
 
 _COPY = "Unsaved work.xlsx"
+_NOTE = "Latest changes.json"
+
+
+def recovered(copy: Path, progress: Progress = silent) -> Filing:
+    """The work as it last stood, with the name of the workbook that it belongs to, if any."""
+    filing = replace(open_filing(copy, progress=progress), path=None, seen=frozenset())
+    with suppress(OSError, ValueError, LookupError, InputError):  # the copy alone is better than nothing
+        note = json.loads(copy.with_name(_NOTE).read_text(encoding="utf-8"))
+        workspaces = tuple(
+            _as_noted(item, note["workspaces"].get(item.method.name)) for item in filing.workspaces
+        )
+        return replace(
+            filing,
+            workspaces=workspaces,
+            cover=COVER.read(note["cover"]),
+            reviewed=note["reviewed"],
+            minimum_cell=note["minimum_cell"],
+            path=note["path"] and Path(note["path"]),
+            seen=frozenset(note["seen"]),
+        )
+    return filing
+
+
+def _as_noted(workspace: Workspace, noted: dict[str, Any] | None) -> Workspace:
+    if noted is None:
+        return workspace
+    return replace(
+        workspace,
+        options=workspace.options.updated(noted["settings"]),
+        scenarios=Scenarios.from_content(noted["scenarios"]),
+        presentation=PRESENTATION.read(noted["presentation"]),
+        following=frozenset(noted["following"]),
+    )
+
+
+def _note_of(filing: Filing) -> dict[str, Any]:
+    workspaces = {
+        item.method.name: {
+            "settings": item.options.settings(),
+            "scenarios": item.scenarios.content(),
+            "presentation": PRESENTATION.content(item.presentation),
+            "following": sorted(item.following),
+        }
+        for item in filing.workspaces
+    }
+    return {
+        "path": filing.path and str(filing.path.absolute()),
+        "seen": sorted(filing.seen),
+        "cover": COVER.content(filing.cover),
+        "reviewed": filing.reviewed,
+        "minimum_cell": filing.minimum_cell,
+        "workspaces": workspaces,
+    }
 
 
 class Recovery:
@@ -31,9 +90,23 @@ class Recovery:
         self._locks: dict[Path, BinaryIO] = {}
         self._writing = threading.Lock()
         self._discards = 0
+        self._noting = threading.Lock()
 
-    def keep(self, filing: Filing, progress: Progress = silent) -> None:
-        """Write the filing, with its member-level rows, over this instance's last copy."""
+    def note(self, filing: Filing) -> None:
+        """Quick enough to follow every change."""
+        with self._noting:
+            self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            self._claim(self._own)
+            self._own.mkdir(mode=0o700, exist_ok=True)
+            draft = self._own / f"{_NOTE}.new"
+            draft.write_text(json.dumps(_note_of(filing), default=dict), encoding="utf-8")
+            draft.replace(self._own / _NOTE)
+
+    def keep(self, filing: Filing, progress: Progress = silent, *, noted: bool = False) -> None:
+        """Write the filing, with its member-level rows, over this instance's last copy.
+
+        `noted` says that `note` has had this filing, and may have a later one by now.
+        """
         discards = self._discards
 
         def unless_discarded(fraction: float, step: str) -> None:
@@ -43,15 +116,20 @@ class Recovery:
 
         with self._writing:
             try:
-                self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-                self._claim(self._own)
-                self._own.mkdir(mode=0o700, exist_ok=True)
+                if not noted:
+                    self.note(filing)
             except OSError as error:
                 raise explained(error, self._own / _COPY) from error
-            # The user's own sheets are safe in the workbook that they were added to.
-            save_filing(
-                replace(filing, path=None), self._own / _COPY, replace=True, progress=unless_discarded
-            )
+            # Made afresh, or a sheet that the user has since deleted would live on in it.
+            fresh = self._own / f"New {_COPY}"
+            try:
+                save_filing(filing, fresh, replace=True, bare=True, progress=unless_discarded)
+            except InputError as error:
+                if error.code != "own-sheets":
+                    raise
+                alone = replace(filing, path=None, carried=b"")
+                save_filing(alone, fresh, replace=True, bare=True, progress=unless_discarded)
+            fresh.replace(self._own / _COPY)
 
     def abandoned(self) -> list[Path]:
         """Copies left by programs that no longer run, newest first. No other instance offers them too."""

@@ -18,10 +18,10 @@ from medactuary_desktop.user_profile import profile_folder
 if TYPE_CHECKING:
     from medactuary_desktop.state.recovery import Recovery
 
-_PAUSE = 3000  # milliseconds after a change
-_LONGEST = 120_000
+_PAUSE = 500  # milliseconds after a change
+_LONGEST = 30_000
 _GIVE_WAY = 0.1  # seconds at each report of progress
-_REST = 5  # times as long as the last copy took, so that a large plan is not for ever being written
+_REST = 2  # times as long as the last copy took, so that a large plan is not for ever being written
 
 
 class SafetyCopy(QObject):
@@ -31,6 +31,7 @@ class SafetyCopy(QObject):
         self._folder = profile_folder() / "recovery"
         self._activity = Activity(document.activity.runner, self)
         self._kept: Filing | None = None
+        self._noted: Filing | None = None
         self._started = False
         # While the user waits for other work, the copy leaves the interpreter to that.
         self._busy_until = 0.0
@@ -60,7 +61,7 @@ class SafetyCopy(QObject):
                 self._recovery.discard(path)
         if path is None:
             self._timer.stop()
-            self._kept, self._started = None, False
+            self._kept, self._noted, self._started = None, None, False
             self._drop_inherited()
 
     def take_over(self, copy: Path) -> None:
@@ -79,7 +80,7 @@ class SafetyCopy(QObject):
                 if time.monotonic() < self._busy_until:
                     time.sleep(_GIVE_WAY)
 
-            self._recovery.keep(filing, giving_way)
+            self._recovery.keep(filing, giving_way, noted=True)
 
         def ended(outcome: object) -> None:
             if not isinstance(outcome, Exception):
@@ -89,9 +90,17 @@ class SafetyCopy(QObject):
             )
             self._follow()
 
-        self._kept, self._started = filing, True
+        self._note()
+        self._kept = filing
         # A profile that cannot be written is logged, and is no reason to interrupt the user.
         self._activity.start("keep", "", work, ended, ended)
+
+    def _note(self) -> None:
+        filing = self._document.filing
+        if self._noted is None or not same_work(self._noted, filing):
+            self._noted, self._started = filing, True
+            with suppress(OSError):
+                self._recovery.note(filing)
 
     @property
     def _wanted(self) -> bool:
@@ -116,3 +125,6 @@ class SafetyCopy(QObject):
             self.discard()
         elif self._wanted and not self._timer.isActive():
             self._timer.start()
+        # Only beside a copy: before the first, this would load the workbook's modules as the user types.
+        if self._started and self._document.unsaved:
+            self._note()

@@ -1,7 +1,5 @@
 """A filing without member-level rows has nothing about single people, seen or hidden."""
 
-
-
 from medactuary.workbook.opening import open_filing
 from medactuary.workbook.saving import save_filing
 from medactuary.workspace.filing import Filing

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from medactuary.analysis import Format, Step, Working
-from medactuary.importing import letters, objects
+from medactuary.importing import Cells, letters, objects
 from medactuary.workbook.layout.columns import as_cells, described, formatted
 from medactuary.workbook.layout.sheet import Body, Cell, Sheet, SheetNames, in_money
 from medactuary.workbook.layout.stored_keys import STEP, WORKING
@@ -67,7 +67,8 @@ def working_sheets(
 
 def working_in_record(working: Working) -> dict[str, Any]:
     """Without the appendix a working has no sheet: the record holds its values."""
-    steps, cells = [], []
+    steps = []
+    cells: list[Cells] = []
     for step in working.steps:
         steps.append(STEP.content(step))
         if step.values is not None:

@@ -131,7 +131,8 @@ class OwnSheets:
         for name in set(workbook.sheetnames) - set(self.names):
             workbook.remove(workbook[name])
         workbook.defined_names.clear()
-        workbook.custom_doc_props.props.clear()  # they are carried as they are
+        # These are carried as they are.
+        workbook.custom_doc_props.props.clear()  # type: ignore[attr-defined]
         return workbook
 
     def define_names(self, workbook: Workbook) -> None:
