@@ -60,11 +60,20 @@ class SeverityOptions(Options):
         minimum=0.5,
         maximum=0.9999,
     )
+    tail: str = option(
+        "lognormal",
+        "Capped costs and limits",
+        "The observed costs need no model up to the highest cap. Beyond it, five tails give a range.",
+        choices={"lognormal": "One lognormal", "spliced": "Observed costs, then several tails"},
+        applies=lambda options: options.threshold is None,
+        recommended="spliced",
+    )
     fit: str = option(
         "censored",
         "Fit the lognormal to",
         "The rows behind the correction of capped costs and the price of limits.",
         choices={"censored": "Every row, allowing for capping", "unlimited": "Unlimited policies only"},
+        applies=lambda options: not options.spliced,
     )
     limits: tuple[float, ...] = option(
         (),
@@ -96,6 +105,23 @@ class SeverityOptions(Options):
         "A negative cost is usually a reversal. Leaving it out keeps the cost that it reversed.",
         choices={"refuse": "Stop and show the first", "leave-out": "Leave them out"},
         section="Data",
+    )
+    threshold: float | None = option(
+        None,
+        "Deductible or threshold",
+        "Costs were recorded only above this amount. Averages and prices are then per recorded cost.",
+        unit="money",
+        minimum=1e-6,
+        maximum=LARGEST_AMOUNT,
+        section="Data",
+    )
+    recorded: str = option(
+        "in-full",
+        "Costs above it are recorded",
+        "A file of large claims gives each in full. Payments under a deductible are net of it.",
+        choices={"in-full": "In full", "net": "Less the deductible"},
+        section="Data",
+        applies=lambda options: options.threshold is not None,
     )
     study_size: int | None = option(
         None,
@@ -146,6 +172,11 @@ class SeverityOptions(Options):
     )
     seed: int = seed_option()
 
+    @property
+    def spliced(self) -> bool:
+        """Costs above a threshold are not lognormal, even if all costs are."""
+        return self.tail == "spliced" or self.threshold is not None
+
 
 def _quick(inputs: Inputs, options: SeverityOptions) -> bool:
     costs = inputs["costs"]
@@ -167,19 +198,20 @@ METHOD = Method(
     quick=_quick,
     assumptions=(
         "Within a group, costs are independent draws from one distribution, at one price level.",
-        "The Cox, Land, parametric and profile-likelihood intervals, the correction of capped costs and the "
-        "price of limits take that distribution to be lognormal.",
+        "The Cox, Land, parametric and profile-likelihood intervals take that distribution to be lognormal.",
+        "The correction of capped costs and the price of limits rest on that lognormal, or on the observed "
+        "costs up to the highest cap and the median of five tails beyond it, as the settings say.",
         "A policy's limit says nothing about how costly its claims are.",
         "A capped cost is known only to be at least the amount recorded.",
     ),
     limits=(
         "Averages are per cost above zero: zero, negative and blank costs are left out.",
-        "Costs that never reached the file, such as those below a deductible or a reporting threshold, are "
-        "not allowed for.",
-        "Standard errors and intervals do not cover a wrong choice of distribution, trend or late claims.",
-        "Beyond the largest cost seen, the price of a limit rests on the lognormal's tail alone.",
+        "Averages and prices leave out costs that never reached the file, such as those below a deductible.",
+        "No method recovers an unlimited mean from one cap: beyond it, every figure is a model's.",
+        "Standard errors and intervals do not cover trend, late claims or a tail unlike those fitted.",
     ),
     reference="Amorim, Fernandes and Alpuim (2019), Lognormal Distribution in Health Insurance: Interval "
     "Estimation Methods for the Average Cost and Correction of Truncated Values, "
     "doi:10.17706/ijapm.2019.9.2.101-110.",
+    exhibits=("table:averages", "chart:averages", "chart:tails", "table:limits", "chart:mean_excess"),
 )

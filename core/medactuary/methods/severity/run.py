@@ -8,16 +8,20 @@ from medactuary.methods.severity.declaration import SeverityOptions
 from medactuary.methods.severity.model.averages import GroupResult, Settings, analyse_groups
 from medactuary.methods.severity.model.bootstrap import RESAMPLERS
 from medactuary.methods.severity.model.coverage import Design
+from medactuary.methods.severity.model.intervals import SPLICED
 from medactuary.methods.severity.model.limits import ladder_for
 from medactuary.methods.severity.model.study import GRID, Study, own_cells, run_study
+from medactuary.methods.severity.model.threshold import Threshold
 from medactuary.methods.severity.report.charts import charts
 from medactuary.methods.severity.report.checks import checks
 from medactuary.methods.severity.report.headlines import headlines
+from medactuary.methods.severity.report.mean_excess import mean_excess
 from medactuary.methods.severity.report.notices import notices
 from medactuary.methods.severity.report.results import Results
 from medactuary.methods.severity.report.study_charts import study_charts
 from medactuary.methods.severity.report.study_tables import study_tables
 from medactuary.methods.severity.report.tables import tables
+from medactuary.methods.severity.report.tails import tails
 from medactuary.methods.severity.report.workings import workings
 
 
@@ -27,19 +31,35 @@ def run(inputs: Inputs, options: SeverityOptions, *, rng: np.random.Generator, p
     for_groups, for_study = rng.spawn(2)
     study_from = {"off": 0.95, "own": 0.4, "grid": 0.1}[options.study]
     refuse = options.negatives == "refuse"
-    groups, left_out = read_groups(table, refuse_negatives=refuse, progress=portion(progress, 0, 0.02))
-    known = limits_known(table, groups, needed=options.fit == "unlimited")
+    threshold = Threshold(options.threshold, options.recorded == "net") if options.threshold else None
+    least = threshold.amount - threshold.shift if threshold else 0
+    groups, left_out = read_groups(table, least, refuse_negatives=refuse, progress=portion(progress, 0, 0.02))
+    fit = SPLICED if options.spliced else options.fit
+    known = limits_known(table, groups, needed=fit == "unlimited")
 
     # The parametric bootstrap is most of a study's work, so it is tried only when a study is asked for.
     tried = ("nonparametric",) if options.study == "off" else tuple(RESAMPLERS)
-    settings = Settings(options.level, options.bootstrap, options.resamples, tried)
+    settings = Settings(
+        options.level, options.bootstrap, options.resamples, tried, options.spliced, threshold
+    )
     found = analyse_groups(groups, settings, rng=for_groups, progress=portion(progress, 0.02, study_from))
     ladder = ladder_for(groups, options.limits, options.base_limit)
     study = _study(found, options, for_study, portion(progress, study_from, 0.95))
 
     progress(0.95, "Laying out the results")
-    results = Results(table, found, settings, options.fit, known, ladder, study)
-    parts = (headlines, checks, tables, study_tables, study_charts, charts, notices, workings)
+    results = Results(table, found, settings, fit, known, ladder, study)
+    parts = (
+        headlines,
+        checks,
+        tables,
+        study_tables,
+        study_charts,
+        charts,
+        notices,
+        workings,
+        tails,
+        mean_excess,
+    )
     return Report.of(left_out, *(part(results) for part in parts), idle_options(options))
 
 
@@ -53,7 +73,7 @@ def _study(
         raise InputError(
             "nothing-to-study",
             "No group has two different uncapped costs from which to take n and σ.",
-            "Give both study_size and study_sigma, or turn the study off.",
+            "Give both the sample size n and the spread σ, or turn the study off.",
             Place(option="study"),
         )
     return run_study(cells, Design(options.level, options.replicates), rng, progress)

@@ -8,6 +8,7 @@ from medactuary.analysis import (
     ALL,
     Bools,
     CheckedTable,
+    Fix,
     Floats,
     Format,
     InputError,
@@ -16,6 +17,7 @@ from medactuary.analysis import (
     Progress,
     counted,
     listed,
+    personal,
     show,
     show_money,
 )
@@ -24,13 +26,16 @@ from medactuary.methods.severity.model.group import Group
 MOST_GROUPS = 10_000
 # What a spreadsheet's arithmetic leaves behind: 1e-13 is a zero, and 49999.99999999999 reaches 50,000.
 NOISE = 1e-9
+_SAFE_IN_A_SENTENCE = 100
 
 
 def read_groups(
-    table: CheckedTable, *, refuse_negatives: bool, progress: Progress
+    table: CheckedTable, threshold: float, *, refuse_negatives: bool, progress: Progress
 ) -> tuple[tuple[Group, ...], tuple[Notice, ...]]:
     costs = table.numbers("cost")
     used, zero, negative = costs > NOISE, np.abs(costs) <= NOISE, costs < -NOISE
+    below = _below_threshold(table, used, threshold)
+    used = used & ~below
     labels = table.labels("group") if table.has("group") else (ALL,)
     codes = table.codes("group") if table.has("group") else np.zeros(len(table), dtype=np.int64)
     limits = table.numbers("limit") if table.has("limit") else np.full(len(table), np.inf)
@@ -58,9 +63,26 @@ def read_groups(
         *_left_out(table, used, zero, negative),
         *_limit_conflicts(table, limits, used, capped, reached),
     ]
-    if empty := [label for label, size in zip(labels, sizes, strict=True) if not size]:
-        notices.append(Notice("no-costs", "warning", f"No cost is above zero in {listed(empty)}: left out."))
+    if below.any():
+        text = f"{counted(int(below.sum()), 'cost')} below the threshold of {show_money(threshold)} left out."
+        notices.append(Notice("below-threshold", "warning", text, table.first(below, "cost")))
+    if empty := [personal(label) for label, size in zip(labels, sizes, strict=True) if not size]:
+        text = f"No cost is above {'the threshold' if threshold else 'zero'} in {listed(empty)}: left out."
+        notices.append(Notice("no-costs", "warning", text))
     return tuple(groups), tuple(notices)
+
+
+def _below_threshold(table: CheckedTable, positive: Bools, threshold: float) -> Bools:
+    below = positive & (table.numbers("cost") < threshold * (1 - NOISE))
+    if below.any() and below.sum() == positive.sum():
+        raise InputError(
+            "threshold-too-high",
+            f"Every cost is below the threshold of {show_money(threshold)}.",
+            "Lower it, or say that the costs are recorded less the deductible.",
+            Place(option="threshold"),
+            Fix.of("The costs are net of it", recorded="net"),
+        )
+    return below
 
 
 def _refuse_unusable(table: CheckedTable, used: Bools, negative: Bools, limits: Floats, groups: int) -> None:
@@ -75,8 +97,9 @@ def _refuse_unusable(table: CheckedTable, used: Bools, negative: Bools, limits: 
         raise InputError(
             "negative-cost",
             f"This cost is negative ({counted(int(negative.sum()), 'such row')} in all).",
-            "Net each reversal against the cost it reverses, or set the option negatives to leave-out.",
+            "Net each reversal against the cost it reverses, or leave negative costs out.",
             table.first(negative, "cost"),
+            Fix.of("Leave them out", negatives="leave-out"),
         )
     if not used.any():
         raise InputError(
@@ -94,9 +117,14 @@ def _refuse_unusable(table: CheckedTable, used: Bools, negative: Bools, limits: 
         )
 
 
-def _to_the_cent(amount: float) -> str:
+def of_few(text: str, people: int) -> str:
+    """A label or figure for a sentence, which cannot follow the minimum cell size as a table does."""
+    return personal(text) if people < _SAFE_IN_A_SENTENCE else text
+
+
+def _to_the_cent(amount: float, people: int) -> str:
     """Or finer, where the costs are in thousands or millions."""
-    return show(amount, Format.CENTS) if abs(amount) >= 1 else show_money(amount)
+    return of_few(show(amount, Format.CENTS) if abs(amount) >= 1 else show_money(amount), people)
 
 
 def _left_out(table: CheckedTable, used: Bools, zero: Bools, negative: Bools) -> Iterator[Notice]:
@@ -107,9 +135,9 @@ def _left_out(table: CheckedTable, used: Bools, zero: Bools, negative: Bools) ->
             "zero-costs",
             "warning" if zeros > 0.01 * count else "info",
             f"{counted(zeros, 'zero cost')} left out, since a lognormal cost is never zero. Every average is "
-            f"therefore per cost above zero: the recorded mean is {_to_the_cent(mean)}, which is "
+            f"therefore per cost above zero: the recorded mean is {_to_the_cent(mean, count)}, which is "
             f"{show(zeros / count, Format.PERCENT)} more than the "
-            f"{_to_the_cent(mean * count / (count + zeros))} it would be with zeros counted.",
+            f"{_to_the_cent(mean * count / (count + zeros), count)} it would be with zeros counted.",
             table.first(zero, "cost"),
         )
     if negative.any():
@@ -117,8 +145,8 @@ def _left_out(table: CheckedTable, used: Bools, zero: Bools, negative: Bools) ->
             "negative-costs",
             "warning",
             f"{counted(int(negative.sum()), 'negative cost')} left out, "
-            f"{_to_the_cent(costs[negative].sum())} in all. If they are reversals, the costs that they "
-            "reverse are still counted.",
+            f"{_to_the_cent(costs[negative].sum(), int(negative.sum()))} in all. If they are reversals, the "
+            "costs that they reverse are still counted.",
             table.first(negative, "cost"),
         )
     if (blank := np.isnan(costs)).any():
@@ -161,7 +189,8 @@ def limits_known(table: CheckedTable, groups: tuple[Group, ...], *, needed: bool
             "limits-unknown",
             "The fit to unlimited policies needs each row's limit: a cost that is not capped may still "
             "have had one.",
-            "Map a limit column, blank where unlimited, or set the option fit to censored.",
+            "Map a limit column, blank where unlimited, or fit the lognormal to every row.",
             Place(option="fit"),
+            Fix.of("Fit to every row", fit="censored"),
         )
     return known

@@ -19,6 +19,7 @@ from medactuary.methods.severity.model.group import Group
 from medactuary.methods.severity.model.intervals import (
     INTERVALS,
     PROFILE,
+    SPLICED,
     Limits,
     Moments,
     closed_form,
@@ -28,6 +29,8 @@ from medactuary.methods.severity.model.intervals import (
 from medactuary.methods.severity.model.land import unbiased_factor
 from medactuary.methods.severity.model.lognormal import Lognormal, fit_lognormal, profile_limits
 from medactuary.methods.severity.model.rivals import SMALLEST_COMPARED_SIGMA, Rival, fit_gamma, fit_weibull
+from medactuary.methods.severity.model.splice import Splice, splice
+from medactuary.methods.severity.model.threshold import Threshold, TruncatedFit, truncated_fits
 from medactuary.numerics import Floats, Progress, portion
 
 MOST_BOOTSTRAPPED_COSTS = 25_000
@@ -49,6 +52,9 @@ class Settings:
     resamples: int
     # The kinds of bootstrap that are tried on a group's own costs.
     tried: tuple[str, ...] = ("nonparametric",)
+    # Whether costs are taken as observed up to the cap, with a model only beyond it.
+    spliced: bool = False
+    threshold: Threshold | None = None
 
 
 @dataclass(frozen=True)
@@ -110,10 +116,16 @@ class GroupResult:
     own_coverage: dict[str, Coverage]
     # Twice the log-likelihood gained by fitting limited and unlimited policies apart, if both are plentiful.
     unlikeness: float | None = None
+    splice: Splice | None = None
+    truncated: tuple[TruncatedFit, ...] = ()
 
     @property
     def verdict(self) -> Verdict:
         return self.fitting.verdict if self.fitting else "not tested"
+
+    @property
+    def assumes_lognormal(self) -> bool:
+        return self.recommended in ("land", "cox", PROFILE)
 
     @property
     def answer(self) -> Interval:
@@ -150,11 +162,12 @@ def analyse_groups(
     return tuple(found)
 
 
-def recommend(group: Group, fitting: Fitting, level: float, *, with_bootstrap: bool) -> str:
+def recommend(group: Group, fitting: Fitting, settings: Settings, *, with_bootstrap: bool) -> str:
     """The rule that the coverage study supports; the help page gives its figures."""
     if group.capped_count:
-        return PROFILE
-    if fitting.verdict == "rejected":
+        return SPLICED if settings.spliced else PROFILE
+    level = settings.level
+    if fitting.verdict == "rejected" or settings.threshold:
         return ROBUST if with_bootstrap else "large-sample"
     # Cox's total can look right while it misses far more often by being too low, the side that loses money.
     if len(group) >= 50 and max(cox_misses(len(group), fitting.lognormal.sigma, level)) <= 0.65 * (1 - level):
@@ -199,10 +212,19 @@ def _analyse(
     elif from_unlimited := fit_lognormal(logs[unlimited], group.capped[unlimited]):
         corrections["unlimited"] = correct(from_unlimited, group.costs, group.capped, unlimited)
 
+    spliced = splice(group, lognormal, settings.level) if settings.spliced else None
+    if spliced:
+        corrections[SPLICED] = spliced.correction() if group.capped_count else corrections["censored"]
+    if spliced and group.capped_count:
+        mean = spliced.unlimited_mean
+        intervals[SPLICED] = Interval(mean.median[0], *(side[0] for side in mean.range))
+    truncated = truncated_fits(group, settings.threshold) if settings.threshold else ()
+
     bounded = ROBUST in intervals and np.isfinite([intervals[ROBUST].lower, intervals[ROBUST].upper]).all()
-    choice = recommend(group, fitting, settings.level, with_bootstrap=bool(bounded))
+    choice = recommend(group, fitting, settings, with_bootstrap=bool(bounded))
     ordered = {name: intervals[name] for name in INTERVALS if name in intervals}
-    return GroupResult(group, fitting, corrections, ordered, choice, own, _unlikeness(group, corrections))
+    unlikeness = _unlikeness(group, corrections)
+    return GroupResult(group, fitting, corrections, ordered, choice, own, unlikeness, spliced, truncated)
 
 
 def _unlikeness(group: Group, corrections: dict[str, Correction]) -> float | None:

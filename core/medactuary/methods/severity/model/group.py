@@ -1,10 +1,13 @@
 """The costs that are analysed together."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from medactuary.numerics import Bools, Floats, Ints
+
+_ENOUGH_TO_SEE = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +31,16 @@ class Group:
     @property
     def capped_count(self) -> int:
         return int(np.count_nonzero(self.capped))
+
+    @cached_property
+    def at_highest_cap(self) -> Bools:
+        return self.capped & (self.costs >= self.costs[self.capped].max(initial=0) * (1 - 1e-9))
+
+    @property
+    def blind_beyond_cap(self) -> bool:
+        """Whether the costs known in full beyond the highest cap are too few to stand for those at it."""
+        seen = np.count_nonzero(self.costs > self.costs[self.capped].max(initial=0) * (1 + 1e-9))
+        return bool(seen < min(self.at_highest_cap.sum(), _ENOUGH_TO_SEE))
 
     @property
     def view(self) -> str:

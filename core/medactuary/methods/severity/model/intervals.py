@@ -9,10 +9,12 @@ from medactuary.methods.severity.model.land import land_offsets
 from medactuary.numerics import Floats, normal_quantile
 
 PROFILE = "profile-likelihood"
+SPLICED = "spliced"
 _BOOTSTRAPS = ("normal", "studentized", "basic", "percentile")
 INTERVALS = (
     *(PROFILE, "land", "cox", "cox-t", "large-sample", "naive"),
     *(f"{kind}-{form}" for kind in ("parametric", "nonparametric") for form in _BOOTSTRAPS),
+    SPLICED,
 )
 
 # By interval: the lower limits, then the upper limits, of each sample.

@@ -33,6 +33,11 @@ class Prices:
     limited_mean_error: Floats
     factor: Floats
     factor_error: Floats
+    # Ranges, which only the observed costs and their tails give.
+    lower: Floats | None = None
+    upper: Floats | None = None
+    factor_lower: Floats | None = None
+    factor_upper: Floats | None = None
 
 
 def ladder_for(groups: Sequence[Group], asked: tuple[float, ...], base: float | None) -> Ladder:

@@ -1,6 +1,7 @@
 """The charts of intervals, fit and correction."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import ndtr
@@ -24,40 +25,40 @@ from medactuary.analysis import (
 )
 from medactuary.methods.severity.model.averages import Fitting, GroupResult, Interval
 from medactuary.methods.severity.model.correction import Correction
-from medactuary.methods.severity.model.empirical import limited_means, normal_scores, share_above
+from medactuary.methods.severity.model.empirical import normal_scores, share_above
 from medactuary.methods.severity.model.group import Group
-from medactuary.methods.severity.model.limits import Ladder, price
-from medactuary.methods.severity.report.results import Results
+from medactuary.methods.severity.report.limits import limits_chart
+from medactuary.methods.severity.report.results import Results, largest
 from medactuary.methods.severity.report.study_charts import coverage_chart
 from medactuary.methods.severity.report.wording import FAMILIES, TITLES
 
-MOST_GROUPS_DRAWN = 30
 _MOST_POINTS = 1500
 _COST = Axis("Cost", Format.MONEY, log=True)
 
 
 def charts(results: Results) -> Iterator[Chart]:
-    drawn, fit, level = _largest(results.fitted), results.fit, results.level
+    drawn, fit, level = results.drawn, results.fit, results.level
+
+    def of_groups(chart: Chart, *groups: GroupResult) -> Chart:
+        people = min(results.people_corrected(one) for one in groups)
+        return replace(chart, people=min(people, chart.people or people))
+
     if len(drawn) > 1:
-        yield _averages(drawn, len(results.fitted), level)
-    yield from (_correction(one.group, one.corrections[fit]) for one in _largest(results.corrected))
-    yield from (_intervals(one, level) for one in drawn)
+        yield of_groups(_averages(drawn, len(results.fitted), level), *drawn)
+    yield from (_correction(one.group, one.corrections[fit]) for one in largest(results.corrected))
+    yield from (of_groups(_intervals(one, level), one) for one in drawn)
     for draw in (_histogram, _qq):
-        yield from (draw(one.group, one.fitting) for one in drawn if one.fitting)
-    yield from (_limits(one, results.ladder, fit) for one in drawn if fit in one.corrections)
+        yield from (of_groups(draw(one.group, one.fitting), one) for one in drawn if one.fitting)
+    yield from (limits_chart(results, one) for one in drawn if fit in one.corrections)
     title = "Coverage on your own costs"
     note = (
         "Samples are drawn from your own costs. Intervals that assume a lognormal fall short if they are not."
     )
     for one in drawn:
         if one.own_coverage:
-            yield coverage_chart("own_coverage", title, one.own_coverage, level, one.group.view, note)
-
-
-def _largest(fitted: Sequence[GroupResult]) -> list[GroupResult]:
-    """The groups to draw, in their own order."""
-    kept = set(sorted(fitted, key=lambda one: -len(one.group))[:MOST_GROUPS_DRAWN])
-    return [one for one in fitted if one in kept]
+            yield of_groups(
+                coverage_chart("own_coverage", title, one.own_coverage, level, one.group.view, note), one
+            )
 
 
 def _averages(drawn: Sequence[GroupResult], groups: int, level: float) -> Chart:
@@ -86,13 +87,17 @@ def _intervals(one: GroupResult, level: float) -> Chart:
     x, chosen = places(len(names)), np.array(names) == one.recommended
     others = [interval for name, interval in one.intervals.items() if name != one.recommended]
     rest, cut = _ranges(
-        "Ignores capping" if one.group.capped_count else "Other intervals", x[~chosen], others, GREY
+        "Ignores capping" if one.group.capped_count and not one.splice else "Other intervals",
+        x[~chosen],
+        others,
+        GREY,
     )
+    but = ", but for the profile," if one.splice else ""
+    ignoring = f" (grey ones{but} ignore the capping)"
     best, best_cut = _ranges("Recommended", x[chosen], [one.answer], 0)
     return Chart(
         "intervals",
-        f"Every {show_level(level)} interval"
-        + (" (grey ones ignore the capping)" if one.group.capped_count else ""),
+        f"Every {show_level(level)} interval" + (ignoring if one.group.capped_count else ""),
         Axis("", labels=tuple(TITLES[name] for name in names)),
         Axis("Average cost", Format.MONEY),
         (*rest, *best, Marker("Recorded mean", float(one.group.costs.mean()))),
@@ -138,8 +143,9 @@ def _histogram(group: Group, fitting: Fitting) -> Chart:
         note += f" Another {show(above[-1], Format.PERCENT)} lies beyond the highest cap."
     bars = Band("Costs", np.repeat(edges, 2)[1:-1], np.zeros(len(steps)), steps, GREY)
     y = Axis("Share of costs in each bar", Format.PERCENT)
+    counts, title = np.histogram(group.costs, edges)[0], "Costs and the fitted densities"
     return Chart(
-        "histogram", "Costs and the fitted densities", _COST, y, (bars, *curves), view=group.view, note=note
+        "histogram", title, _COST, y, (bars, *curves), group.view, note, people=int(counts[counts > 0].min())
     )
 
 
@@ -189,37 +195,8 @@ def _correction(group: Group, correction: Correction) -> Chart:
             Points("Corrected", x, corrected, colour=0),
         ),
         view=group.view,
-        note="Above each capped cost is the lognormal's average for costs at least that large.",
+        note="Above each capped cost is the expected average of costs at least that large.",
         member_level=True,
-    )
-
-
-def _limits(one: GroupResult, ladder: Ladder, fit: str) -> Chart:
-    group, lognormal, priced = one.group, one.corrections[fit].fit, ladder.limits[:-1]
-    ends = min(priced[0], np.median(group.costs)) / 2, max(priced[-1], group.costs[-1]) * 2
-    low, high = (float(f"{end:.1g}") for end in ends)
-    grid = np.geomspace(low, high, 200)
-    curve = price(lognormal, grid, 0)
-    margin = 2 * curve.limited_mean_error
-    within = grid[grid <= group.costs[-1]]
-    return Chart(
-        "limits",
-        "What other limits would cost",
-        Axis("Limit", Format.MONEY, log=True),
-        Axis("Average paid", Format.MONEY),
-        (
-            Band(
-                "Two standard errors",
-                grid,
-                np.maximum(curve.limited_mean - margin, 0),
-                curve.limited_mean + margin,
-            ),
-            Line("Lognormal", grid, curve.limited_mean),
-            Points("Limits priced", priced, price(lognormal, priced, 0).limited_mean),
-            Line("Observed", within, limited_means(group.costs, group.capped, within), colour=1),
-        ),
-        view=group.view,
-        note="Where the two curves part, the lognormal misprices the limit. Beyond the data it is alone.",
     )
 
 

@@ -6,7 +6,17 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy.special import ndtr
 
-from medactuary.analysis import CheckedTable, Floats, Notice, Place, counted, show_level, show_money
+from medactuary.analysis import (
+    CheckedTable,
+    Fix,
+    Floats,
+    Notice,
+    Place,
+    counted,
+    personal,
+    show_level,
+    show_money,
+)
 from medactuary.methods.severity.model.averages import (
     MOST_BOOTSTRAPPED_COSTS,
     MOST_BOOTSTRAPPED_GROUPS,
@@ -16,9 +26,10 @@ from medactuary.methods.severity.model.averages import (
 )
 from medactuary.methods.severity.model.bootstrap import enough_resamples
 from medactuary.methods.severity.model.coverage import MOST_DRAWS
+from medactuary.methods.severity.model.intervals import SPLICED
 from medactuary.methods.severity.model.study import Study
 from medactuary.methods.severity.report.results import Results
-from medactuary.methods.severity.report.wording import names, obstacle, rival_clause
+from medactuary.methods.severity.report.wording import USE_TAILS, amount, names, obstacle, rival_clause
 
 # Under a lognormal, about one cost is expected below the smallest seen; five or more has a chance under 1%.
 _MISSING_BELOW = 5
@@ -27,9 +38,10 @@ _MISSING_BELOW = 5
 def notices(results: Results) -> Iterator[Notice]:
     table, fitted = results.table, results.fitted
     yield from _without_interval(table, [one for one in results.groups if not one.fitting])
-    yield from _cut_off(table, fitted)
+    if results.settings.threshold is None:
+        yield from _cut_off(table, fitted)
     yield from _piled_up(table, fitted)
-    yield from _rejected(fitted)
+    yield from _rejected(fitted, results.settings.spliced)
     yield from _capping(table, results.groups, results.fit)
     yield from _bootstrap(fitted, results.settings)
     if results.study:
@@ -70,14 +82,19 @@ def _cut_off(table: CheckedTable, fitted: Sequence[GroupResult]) -> Iterator[Not
         whose = f"The costs in {names(cut)}"
     if cut:
         first = min(cut, key=lambda one: one.group.costs[0])
-        edge = show_money(float(f"{first.group.costs[0]:.2g}"))
+        unit = 10.0 ** (math.floor(math.log10(first.group.costs[0])) - 1)
+        edge = math.floor(first.group.costs[0] / unit + 1e-9) * unit
+        # Among this many costs, one rounded down to two digits is nobody's.
+        common = len(cut) == len(fitted) and len(first.group) >= 100
         yield Notice(
             "cut-off-below",
             "warning",
-            f"{whose} look cut off from below, near {edge}, as in a "
+            f"{whose} look cut off from below, near {personal(show_money(edge))}, as in a "
             "file of large claims or one with a threshold. If so, the averages describe only costs above "
-            "it, and the lognormal's intervals and corrections do not hold. Use every cost if you can.",
+            "it, and the lognormal's intervals and corrections do not hold. Use every cost, or give the "
+            "threshold.",
             _place(table, first, 0),
+            Fix.of("Allow for the threshold", threshold=f"{edge:.2g}") if common else None,
         )
 
 
@@ -106,36 +123,41 @@ def _piled_up(table: CheckedTable, fitted: Sequence[GroupResult]) -> Iterator[No
         )
 
 
-def _rejected(fitted: Sequence[GroupResult]) -> Iterator[Notice]:
+def _rejected(fitted: Sequence[GroupResult], spliced: bool) -> Iterator[Notice]:
+    """With the observed costs in its place, no answer rests on a rejected lognormal."""
     rejected = [one for one in fitted if one.verdict == "rejected"]
     if plain := [one for one in rejected if not one.group.capped_count]:
         worst = max(plain, key=lambda one: abs(np.log(one.intervals["cox"].estimate / one.answer.estimate)))
         yield Notice(
             "not-lognormal",
-            "warning",
+            "info" if spliced else "warning",
             f"The lognormal is rejected for {names(plain)}, so the recommended interval assumes no shape. "
             f"Do not use Cox's or Land's there: for {names([worst])} Cox's centres on "
-            f"{show_money(worst.intervals['cox'].estimate)}, against a recorded mean of "
-            f"{show_money(worst.answer.estimate)}.",
+            f"{amount(worst.intervals['cox'].estimate, worst)}, against a recorded mean of "
+            f"{amount(worst.answer.estimate, worst)}.",
         )
-    if capped := [one for one in rejected if one.group.capped_count]:
+    if capped := [one for one in rejected if one.group.capped_count and not spliced]:
         worst = max(capped, key=lambda one: len(one.group))
         where = f" for {names([worst])}" if len(capped) > 1 else ""
         yield Notice(
             "correction-not-lognormal",
             "warning",
             f"The lognormal is rejected for {names(capped)}, yet the interval and the correction rest on "
-            f"it. Its mean{where} is {show_money(worst.answer.estimate)}.{rival_clause(worst)}",
+            f"it. Its mean{where} is {amount(worst.answer.estimate, worst)}.{rival_clause(worst)}",
+            fix=USE_TAILS,
         )
 
 
 def _capping(table: CheckedTable, groups: Sequence[GroupResult], fit: str) -> Iterator[Notice]:
     if count := sum(one.group.capped_count for one in groups):
+        which = "the profile-likelihood interval allows"
+        if fit == SPLICED:
+            which = "the spliced range and the profile-likelihood interval allow"
         yield Notice(
             "capped-costs",
             "info",
-            f"{counted(count, 'cost')} capped. In a group with any, only the profile-likelihood interval "
-            "allows for it: the others ignore the capping, and the resampling check cannot be made.",
+            f"{counted(count, 'cost')} capped. In a group with any, only {which} "
+            "for it: the others ignore the capping, and the resampling check cannot be made.",
         )
     if fit != "unlimited":
         return
@@ -144,8 +166,9 @@ def _capping(table: CheckedTable, groups: Sequence[GroupResult], fit: str) -> It
             "too-few-unlimited",
             "warning",
             f"No correction and no price of limits for {names(unfitted)}: the fit needs two different costs "
-            "on unlimited policies. Set the option fit to censored, which uses every row.",
+            "on unlimited policies. Fit the lognormal to every row.",
             Place(option="fit"),
+            Fix.of("Fit to every row", fit="censored"),
         )
     unstated = [one for one in groups if (one.group.capped & np.isinf(one.group.limits)).any()]
     if unstated and table.has("limit"):
@@ -164,9 +187,9 @@ def _bootstrap(fitted: Sequence[GroupResult], settings: Settings) -> Iterator[No
             "bootstrap-left-out",
             "info",
             f"With more than {MOST_BOOTSTRAPPED_COSTS:,} costs or {MOST_BOOTSTRAPPED_GROUPS} groups, the "
-            f"bootstrap intervals and the resampling check are left out for {names(without)}. To wait for "
-            "them, set the option bootstrap to always.",
+            f"bootstrap intervals and the resampling check are left out for {names(without)}.",
             Place(option="bootstrap"),
+            Fix.of("Always bootstrap", bootstrap="always"),
         )
     needed = enough_resamples(settings.resamples, settings.level)
     if needed > settings.resamples and len(without) < len(fitted):

@@ -1,11 +1,15 @@
 """Everything that one run works out, before it is put into words."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
-from medactuary.analysis import CheckedTable
+from medactuary.analysis import CheckedTable, Floats
 from medactuary.methods.severity.model.averages import GroupResult, Settings
-from medactuary.methods.severity.model.limits import Ladder
+from medactuary.methods.severity.model.limits import Ladder, Prices, price
 from medactuary.methods.severity.model.study import Study
+from medactuary.methods.severity.report.privacy import fewest, own_caps, people_by_group
+
+_MOST_GROUPS_DRAWN = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,3 +42,26 @@ class Results:
     @property
     def corrected(self) -> list[GroupResult]:
         return [one for one in self.capped if self.fit in one.corrections]
+
+    @property
+    def drawn(self) -> list[GroupResult]:
+        return largest(self.fitted)
+
+    @cached_property
+    def people(self) -> dict[str, int]:
+        """Behind the figures of each group, by its label."""
+        return people_by_group([one.group for one in self.groups])
+
+    def people_corrected(self, one: GroupResult) -> int:
+        return fewest(self.people[one.group.label], own_caps(one.group))
+
+    def prices(self, one: GroupResult, limits: Floats, base: int) -> Prices:
+        if one.splice:
+            return one.splice.prices(limits, base)
+        return price(one.corrections[self.fit].fit, limits, base)
+
+
+def largest(groups: list[GroupResult]) -> list[GroupResult]:
+    """The groups to draw, in their own order."""
+    kept = set(sorted(groups, key=lambda one: -len(one.group))[:_MOST_GROUPS_DRAWN])
+    return [one for one in groups if one in kept]

@@ -1,6 +1,7 @@
 """The bars and maps of the coverage study."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from medactuary.methods.severity.report.wording import TITLES
 
 def study_charts(results: Results) -> Iterator[Chart]:
     if study := results.study:
-        yield from (_maps if study.on_grid else _bars)(study.records, results.level)
+        yield from _maps(study.records, results.level) if study.on_grid else _bars(results, study.records)
 
 
 def coverage_chart(
@@ -32,19 +33,12 @@ def coverage_chart(
     )
 
 
-def _bars(records: Records, level: float) -> list[Chart]:
+def _bars(results: Results, records: Records) -> Iterator[Chart]:
     note = "A bar that stops short of the line marks an interval that promises more than it delivers."
-    return [
-        coverage_chart(
-            "study",
-            f"Real coverage on lognormal samples, n = {cell.size:,}, σ = {cell.sigma:.3g}",
-            record,
-            level,
-            cell.group or ALL,
-            note,
-        )
-        for cell, record in records.items()
-    ]
+    for cell, record in records.items():
+        title = f"Real coverage on lognormal samples, n = {cell.size:,}, σ = {cell.sigma:.3g}"
+        chart = coverage_chart("study", title, record, results.level, cell.group or ALL, note)
+        yield replace(chart, people=results.people.get(cell.group))
 
 
 def _maps(records: Records, level: float) -> list[Chart]:

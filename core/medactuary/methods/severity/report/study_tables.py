@@ -1,7 +1,10 @@
 """The tables of the coverage study."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from medactuary.analysis import ALL, Column, Format, Table, show_level
 from medactuary.methods.severity.model.coverage import narrowest_holding, papers_best
@@ -14,8 +17,14 @@ _WIDTHS = "Widths are multiples of the true mean; a blank one is unbounded."
 
 def study_tables(results: Results) -> Iterator[Table]:
     if results.study:
-        yield _best(results.study, results.level)
-        yield _every(results.study)
+        for table in (_best(results.study, results.level), _every(results.study)):
+            # A study at a group's own n and σ names the group and gives its spread.
+            own = any(cell.group for cell in results.study.records)
+            yield (
+                replace(table, people=np.array([results.people[x] for x in table.frame["group"]]))
+                if own
+                else table
+            )
 
 
 def _cells(cells: Sequence[Cell]) -> Iterator[tuple[Column, Any]]:

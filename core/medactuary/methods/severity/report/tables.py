@@ -1,22 +1,21 @@
 """The tables of intervals, fit, correction and limits."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from medactuary.analysis import Column, Floats, Format, Table, show_level, show_money
-from medactuary.methods.severity.model.averages import OWN_REPLICATES, Interval
-from medactuary.methods.severity.model.empirical import limited_means
+from medactuary.analysis import Column, Floats, Format, Ints, Table, show_level
+from medactuary.methods.severity.model.averages import OWN_REPLICATES, GroupResult, Interval
 from medactuary.methods.severity.model.fit_tests import MOST_SHAPIRO, MOST_SIMULATED
-from medactuary.methods.severity.model.intervals import PROFILE
-from medactuary.methods.severity.model.limits import price
-from medactuary.methods.severity.report.columns import GROUP, INTERVAL, bounded, each, money, share
+from medactuary.methods.severity.model.intervals import PROFILE, SPLICED
+from medactuary.methods.severity.report.columns import GROUP, INTERVAL, each, money, share
+from medactuary.methods.severity.report.limits import limits_table
+from medactuary.methods.severity.report.privacy import fewest
 from medactuary.methods.severity.report.results import Results
 from medactuary.methods.severity.report.wording import best_family, interval_remark, reason
 
-_VERDICT = Column("verdict", "Lognormal", Format.TEXT)
 _MU, _SIGMA = Column("mu", "μ"), Column("sigma", "σ")
 _CORRECTED = money("mean_corrected", "Corrected mean")
 _ITS_ERROR = money("error_corrected", "Standard error, corrected", "Includes the uncertainty of μ and σ.")
@@ -29,11 +28,20 @@ def tables(results: Results) -> Iterator[Table]:
     if results.capped and results.fitted:
         yield _fits(results)
     if results.priced:
-        yield _limits(results)
+        yield limits_table(results)
     if any(one.own_coverage for one in results.groups):
         yield _own_coverage(results)
     if results.corrected:
         yield _corrected_costs(results)
+
+
+def _people(results: Results, groups: Iterable[GroupResult]) -> Ints:
+    return np.array([results.people_corrected(one) for one in groups])
+
+
+def _verdict(results: Results) -> Column:
+    sampled = any(one.group.capped_count or len(one.group) > MOST_SHAPIRO for one in results.groups)
+    return Column("verdict", "Lognormal", Format.TEXT, simulated=sampled)
 
 
 def _range(intervals: Sequence[Interval]) -> Iterator[tuple[Column, Any]]:
@@ -58,7 +66,7 @@ def _averages(results: Results) -> Table:
         (Column("costs", "Costs", Format.COUNT), [len(group) for group in groups]),
         *_range(answers),
         (INTERVAL, [one.recommended for one in found]),
-        (_VERDICT, [one.verdict for one in found]),
+        (_verdict(results), [one.verdict for one in found]),
         (Column("reason", "Why this interval", Format.TEXT), [reason(one) for one in found]),
         (money("mean_recorded", "Recorded mean"), [group.costs.mean() for group in groups]),
         (Column("zeros", "Zeros left out", Format.COUNT), [group.zeros for group in groups]),
@@ -70,7 +78,9 @@ def _averages(results: Results) -> Table:
         "The average is the lognormal's mean beside Land, Cox and the profile likelihood, else the "
         "recorded mean."
     )
-    return Table.of("averages", title, columns, note=note)
+    if results.settings.spliced and results.capped:
+        note += " Beside 'spliced' it is the corrected mean."
+    return Table.of("averages", title, columns, note=note, people=_people(results, found))
 
 
 def _mean_and_error(costs: Floats) -> tuple[float, float]:
@@ -103,9 +113,20 @@ def _correction(results: Results) -> Table:
         (money("mean_unlimited", "Their mean"), their_mean),
         (money("error_unlimited", "Standard error, unlimited"), their_error),
     ]
-    source = "every row, allowing for capping" if results.fit == "censored" else "the unlimited policies only"
+    source = (
+        "the unlimited policies only" if results.fit == "unlimited" else "every row, allowing for capping"
+    )
     title, note = "The mean as recorded and as corrected", f"μ and σ are by maximum likelihood on {source}."
-    return Table.of("correction", title, columns, note=note, detail=not results.capped)
+    if results.settings.spliced:
+        note += " The corrected mean does not use them: its standard error includes the spread between tails."
+    # The mean of the unlimited policies gives that of the others too.
+    people = [
+        fewest(results.people_corrected(one), len(costs), len(one.group) - len(costs))
+        for one, costs in zip(results.groups, unlimited, strict=True)
+    ]
+    return Table.of(
+        "correction", title, columns, note=note, detail=not results.capped, people=np.array(people)
+    )
 
 
 def _intervals(results: Results) -> Table:
@@ -122,11 +143,16 @@ def _intervals(results: Results) -> Table:
         (INTERVAL, [name for _, name in rows]),
         *_range(found),
         (Column("recommended", "Recommended", Format.FLAG), [name == one.recommended for one, name in rows]),
-        (ignores, [one.group.capped_count > 0 and name != PROFILE for one, name in rows]),
-        (Column("remark", "Remark", Format.TEXT), remarks),
+        (ignores, [one.group.capped_count > 0 and name not in (PROFILE, SPLICED) for one, name in rows]),
+        (Column("remark", "Remark", Format.TEXT, simulated=True), remarks),
         *_errors(found),
     ]
-    return Table.of("intervals", f"Every {show_level(results.level)} interval", columns)
+    return Table.of(
+        "intervals",
+        f"Every {show_level(results.level)} interval",
+        columns,
+        people=_people(results, (one for one, _ in rows)),
+    )
 
 
 def _fit(results: Results) -> Table:
@@ -134,10 +160,10 @@ def _fit(results: Results) -> Table:
     tests = [one.fitting and one.fitting.tests for one in groups]
     compared = [one.fitting if one.fitting and one.fitting.rivals else None for one in groups]
     largest = max(len(one.group) for one in groups)
-    sampled = capped or largest > MOST_SHAPIRO
+    sampled = _verdict(results).simulated
     columns = [
         (GROUP, [one.group.label for one in groups]),
-        (_VERDICT, [one.verdict for one in groups]),
+        (_verdict(results), [one.verdict for one in groups]),
         (Column("shapiro_wilk", "Shapiro-Wilk W", simulated=sampled), each(tests, "shapiro_wilk")),
         (Column("shapiro_wilk_p", "p-value of W", simulated=sampled), each(tests, "shapiro_wilk_p")),
         (Column("lilliefors", "Lilliefors D"), each(tests, "lilliefors")),
@@ -155,7 +181,7 @@ def _fit(results: Results) -> Table:
             f" W is taken on at most {MOST_SHAPIRO:,} costs drawn at random, or {MOST_SIMULATED:,} with "
             "capping."
         )
-    return Table.of("fit", "Is it lognormal?", columns, note=note)
+    return Table.of("fit", "Is it lognormal?", columns, note=note, people=_people(results, groups))
 
 
 def _distributions(results: Results) -> Table:
@@ -176,7 +202,8 @@ def _distributions(results: Results) -> Table:
     note = (
         "Maximum likelihood on every row, allowing for capping. The means show how much the choice matters."
     )
-    return Table.of("distributions", "Lognormal, gamma and Weibull", columns, note=note)
+    people = _people(results, (one for one, _ in rows))
+    return Table.of("distributions", "Lognormal, gamma and Weibull", columns, note=note, people=people)
 
 
 def _fits(results: Results) -> Table:
@@ -201,40 +228,8 @@ def _fits(results: Results) -> Table:
         "The censored fit uses every row. The unlimited fit, which is the paper's, uses only policies with "
         "no limit."
     )
-    return Table.of("fits", "The correction by both fits", columns, note=note)
-
-
-def _limits(results: Results) -> Table:
-    limits, base, groups = results.ladder.limits, results.ladder.base, [one.group for one in results.priced]
-    prices = [price(one.corrections[results.fit].fit, limits, base) for one in results.priced]
-    seen = np.array([limited_means(group.costs, group.capped, limits) for group in groups])
-    modelled = (
-        money("limited_mean", "Limited expected value", "The average paid under this limit."),
-        money("limited_mean_error", "Its standard error"),
-        Column("factor", "Increased-limit factor", help="The average paid, over that under the base limit."),
-        Column("factor_error", "Standard error of the factor"),
-        Column("share_above", "Costs above the limit", Format.PERCENT),
-    )
-    beyond = Column(
-        "extrapolated", "Beyond the data", Format.FLAG, "No recorded cost is as large as this limit."
-    )
-    columns = [
-        (GROUP, [group.label for group in groups for _ in limits]),
-        (money("limit", "Limit", "Blank is no limit."), bounded(np.tile(limits, len(groups)))),
-        *((column, each(prices, column.name)) for column in modelled),
-        (
-            money("observed_mean", "Observed limited value", "With no model, allowing for capping."),
-            seen.ravel(),
-        ),
-        (Column("observed_factor", "Observed factor"), (seen / seen[:, [base]]).ravel()),
-        (beyond, np.ravel([limits > group.costs[-1] for group in groups])),
-    ]
-    note = (
-        f"Factors are relative to a limit of {show_money(limits[base])}; a blank "
-        "limit is no limit. The observed columns use no model. Where they differ much from the lognormal's "
-        "within the data, prefer them."
-    )
-    return Table.of("limits", "What other limits would cost", columns, note=note)
+    people = np.minimum(_people(results, (one for one, _ in rows)), [fit.size for fit in fits])
+    return Table.of("fits", "The correction by both fits", columns, note=note, people=people)
 
 
 def _own_coverage(results: Results) -> Table:
@@ -254,7 +249,10 @@ def _own_coverage(results: Results) -> Table:
         "drawn from them. Large costs that the data lack cannot be drawn, which flatters the nonparametric "
         "intervals."
     )
-    return Table.of("own_coverage", "Coverage on your own costs", columns, note=note, detail=True)
+    people = _people(results, (one for one, _ in rows))
+    return Table.of(
+        "own_coverage", "Coverage on your own costs", columns, note=note, people=people, detail=True
+    )
 
 
 def _corrected_costs(results: Results) -> Table:

@@ -4,24 +4,36 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from medactuary.analysis import listed, show_money
+from medactuary.analysis import Fix, listed, personal, show_money
+from medactuary.methods.severity.data.costs import of_few
 from medactuary.methods.severity.model.averages import FEW_COSTS, ROBUST, Fitting, GroupResult
 from medactuary.methods.severity.model.group import Group
-from medactuary.methods.severity.model.intervals import INTERVALS, PROFILE
+from medactuary.methods.severity.model.intervals import INTERVALS, PROFILE, SPLICED
 from medactuary.methods.severity.model.lognormal import LARGEST_SIGMA, SMALLEST_SIGMA
 
 TITLES = {name: name.replace("-", " ").capitalize() for name in INTERVALS} | {
+    SPLICED: "Observed costs and tails",
     "land": "Land (exact)",
     "cox-t": "Cox with Student's t",
     "naive": "Naive (for the median)",
 }
-FAMILIES = {"lognormal": "lognormal", "gamma": "gamma", "weibull": "Weibull"}
+FAMILIES = {"lognormal": "lognormal", "gamma": "gamma", "weibull": "Weibull", "pareto": "Pareto"}
+USE_TAILS = Fix.of("Use the observed costs and several tails", tail="spliced")
 
 
 def names(groups: Sequence[GroupResult]) -> str:
     """The groups that a sentence is about."""
     named = all(one.group.named for one in groups)
-    return listed(one.group.label for one in groups) if named else "these data"
+    return listed(_label(one.group) for one in groups) if named else "these data"
+
+
+def _label(group: Group) -> str:
+    """That of a handful of costs may be one person's."""
+    return personal(group.label) if len(group) < FEW_COSTS else group.label
+
+
+def amount(value: float, one: GroupResult) -> str:
+    return of_few(show_money(value), len(one.group))
 
 
 def obstacle(group: Group) -> tuple[str, str]:
@@ -48,6 +60,12 @@ def reason(one: GroupResult) -> str:
     """Why this interval is the recommended one."""
     if one.recommended is None:
         return f"No interval: {obstacle(one.group)[1]}."
+    if one.recommended == SPLICED:
+        return (
+            "The costs are taken as observed up to the highest cap. The range covers several tails beyond it."
+        )
+    if one.verdict != "rejected" and not one.assumes_lognormal:
+        return "Costs above a threshold are not lognormal, and this interval assumes no shape."
     if one.recommended == PROFILE:
         doubt = " It assumes a lognormal, which these costs reject." if one.verdict == "rejected" else ""
         return f"Only this interval allows for the capping.{doubt}"
@@ -69,9 +87,9 @@ def reason(one: GroupResult) -> str:
 
 def interval_remark(one: GroupResult, name: str) -> str:
     interval = one.intervals[name]
-    assumes_lognormal = name != "large-sample" and not name.startswith("nonparametric")
+    assumes_lognormal = name not in ("large-sample", SPLICED) and not name.startswith("nonparametric")
     remarks = {
-        "Ignores capping.": one.group.capped_count and name != PROFILE,
+        "Ignores capping.": one.group.capped_count and name not in (PROFILE, SPLICED),
         "For the median, not the mean.": name == "naive",
         "Assumes the rejected lognormal.": assumes_lognormal
         and name != "naive"
@@ -93,7 +111,7 @@ def rival_clause(one: GroupResult) -> str:
     """What the average would be under a distribution that fits better, if one does."""
     best = one.fitting.best_rival if one.fitting and one.fitting.aic_gap > 0 else None
     return (
-        f" A {FAMILIES[best.name]} fits better, and puts the average at {show_money(best.mean)}."
+        f" A {FAMILIES[best.name]} fits better, and puts the average at {amount(best.mean, one)}."
         if best
         else ""
     )

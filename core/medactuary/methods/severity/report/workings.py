@@ -1,6 +1,7 @@
 """Cox's interval and the correction of capped costs, as live formulas."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,14 +18,15 @@ def workings(results: Results) -> Iterator[Working | Notice]:
     if not (fitted := results.fitted):
         return
     with_rows = sum(len(one.group) for one in fitted) <= MOST_WORKING_ROWS
-    yield from _cox(fitted, results.level, with_rows)
+    people = min(results.people_corrected(one) for one in fitted)
+    yield from (replace(sheet, people=people) for sheet in _cox(fitted, results.level, with_rows))
     missing = [] if with_rows else ["list the costs behind Cox's interval"]
-    if capped := results.corrected:
+    if (capped := results.corrected) and not results.settings.spliced:
         fits = [one.corrections[results.fit].fit for one in capped]
         tops = [one.group.costs[one.group.capped][-1] for one in capped]
         farthest = max((np.log(top) - fit.mu) / fit.sigma for top, fit in zip(tops, fits, strict=True))
         if sum(one.group.capped_count for one in capped) <= MOST_WORKING_ROWS and farthest < _FARTHEST_Z:
-            yield from _correction(capped, results.fit)
+            yield from (replace(sheet, people=people) for sheet in _correction(capped, results.fit))
         else:
             missing.append("show the correction of capped costs")
     text = (
