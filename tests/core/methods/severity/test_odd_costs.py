@@ -37,7 +37,7 @@ def test_zeros_and_blanks_are_left_out_and_the_effect_is_told(analyse):
 
 
 def test_a_negative_cost_needs_the_users_choice(analyse):
-    with pytest.raises(InputError, match="negatives to leave-out") as refusal:
+    with pytest.raises(InputError, match="negatives=leave-out") as refusal:
         analyse([100, 250, -250, 400])
     assert refusal.value.place.row == 2
     report = analyse([100, 250, -250, 400], negatives="leave-out")
