@@ -231,11 +231,14 @@ def severity(
     recommended: bool = False,
     vary: Varied | None = None,
     level: float = UNSET,
+    tail: Literal["lognormal", "spliced"] = UNSET,
     fit: Literal["censored", "unlimited"] = UNSET,
     limits: Sequence[float] = UNSET,
     base_limit: float | None = UNSET,
     study: Literal["off", "own", "grid"] = UNSET,
     negatives: Literal["refuse", "leave-out"] = UNSET,
+    threshold: float | None = UNSET,
+    recorded: Literal["in-full", "net"] = UNSET,
     study_size: int | None = UNSET,
     study_sigma: float | None = UNSET,
     replicates: int = UNSET,
@@ -253,6 +256,9 @@ def severity(
         One row for each claim, stay or patient.
     level
         How often an interval is meant to hold the true average cost. Default: 0.95.
+    tail
+        The observed costs need no model up to the highest cap. Beyond it, five tails give a range. Default:
+        lognormal. Recommended: spliced.
     fit
         The rows behind the correction of capped costs and the price of limits. Default: censored.
     limits
@@ -266,6 +272,12 @@ def severity(
     negatives
         A negative cost is usually a reversal. Leaving it out keeps the cost that it reversed. Default:
         refuse.
+    threshold
+        Costs were recorded only above this amount. Averages and prices are then per recorded cost. Default:
+        none.
+    recorded
+        A file of large claims gives each in full. Payments under a deductible are net of it. Default: in-
+        full.
     study_size
         The size of the simulated samples. Blank takes each group's own. Default: none.
     study_sigma
@@ -290,11 +302,14 @@ def severity(
         options=given(
             {
                 "level": level,
+                "tail": tail,
                 "fit": fit,
                 "limits": limits,
                 "base_limit": base_limit,
                 "study": study,
                 "negatives": negatives,
+                "threshold": threshold,
+                "recorded": recorded,
                 "study_size": study_size,
                 "study_sigma": study_sigma,
                 "replicates": replicates,
