@@ -27,6 +27,12 @@ CORRECTIONS = (
         "A branch without annual terms is modelled exactly, so its simulation error is 0.",
         now=0.0,
     ),
+    Correction(
+        "solvency",
+        "standard_formula",
+        ("rules",),
+        "The rule set applies from January 2020, not from July 2019. Its parameters are the same.",
+    ),
 )
 
 

@@ -73,6 +73,8 @@ class SafetyCopy(QObject):
         filing, started = self._document.filing, time.monotonic()
         if self._activity.busy or not self._wanted:
             return
+        # The first note is left to the worker, which then also loads the workbook's modules.
+        noted = self._noted is not None
 
         def work(progress: Progress) -> None:
             def giving_way(fraction: float, step: str) -> None:
@@ -80,25 +82,25 @@ class SafetyCopy(QObject):
                 if time.monotonic() < self._busy_until:
                     time.sleep(_GIVE_WAY)
 
-            self._recovery.keep(filing, giving_way, noted=True)
+            self._recovery.keep(filing, giving_way, noted=noted)
 
         def ended(outcome: object) -> None:
             if not isinstance(outcome, Exception):
                 self._drop_inherited()
+            self._noted = self._noted or filing
             self._timer.setInterval(
                 min(max(_PAUSE, round(1000 * _REST * (time.monotonic() - started))), _LONGEST)
             )
             self._follow()
 
-        self._note()
-        self._kept = filing
+        self._kept, self._started = filing, True
         # A profile that cannot be written is logged, and is no reason to interrupt the user.
         self._activity.start("keep", "", work, ended, ended)
 
     def _note(self) -> None:
         filing = self._document.filing
-        if self._noted is None or not same_work(self._noted, filing):
-            self._noted, self._started = filing, True
+        if self._noted and self._document.unsaved and not same_work(self._noted, filing):
+            self._noted = filing
             with suppress(OSError):
                 self._recovery.note(filing)
 
@@ -125,6 +127,4 @@ class SafetyCopy(QObject):
             self.discard()
         elif self._wanted and not self._timer.isActive():
             self._timer.start()
-        # Only beside a copy: before the first, this would load the workbook's modules as the user types.
-        if self._started and self._document.unsaved:
-            self._note()
+        self._note()
