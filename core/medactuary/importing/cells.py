@@ -65,6 +65,11 @@ def pieces(length: int, size: int = PIECE) -> Iterator[slice]:
     return (slice(start, min(start + size, length)) for start in range(0, length, size))
 
 
+def taken(values: NDArray[Any], rows: NDArray[Any]) -> NDArray[Any]:
+    """Rows are in their order, so as many as there are values is all of them, and needs no copy."""
+    return values if len(rows) == len(values) else values[rows]
+
+
 def letters(column: int) -> str:
     """0 is A, 26 is AA."""
     return (letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)

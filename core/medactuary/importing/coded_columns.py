@@ -1,28 +1,34 @@
 """A column of mixed cells, held as numbers and as codes of its other values, for NumPy to work on."""
 
-import re
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import cached_property
 from itertools import count
 from typing import Any
 
 import numpy as np
+import pandas as pd
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from medactuary.analysis import Bools, Floats, Ints, Progress, silent
 from medactuary.importing.cells import Cells, objects, pieces, text_of, texts_of
+from medactuary.importing.texts import (
+    Codes,
+    Texts,
+    are_ascii,
+    as_texts,
+    present_codes,
+    recoded,
+    to_arrow,
+)
 
 DecimalPlaces = NDArray[np.int8]
-_Codes = NDArray[np.int32]
 
 _CELL_TYPES = frozenset({str, bool, date, datetime, type(None)})
 _NUMBER_TYPES = frozenset({float, int, np.float64})
-# Text that its number and count of decimals can give back: no leading zero, and not too long.
-_PLAIN = r"-?(?:[1-9][0-9]{0,14}+|0)(?:\.[0-9]{1,20}+)?+"
-_ONE_PLAIN = re.compile(_PLAIN)
-_ALL_PLAIN = re.compile(rf"(?:{_PLAIN}\n)*+")
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,9 +36,9 @@ class CodedColumn:
     # NaN where a cell is not a number.
     numbers: Floats
     # Positions in `values`; -1 for a number or a blank.
-    codes: _Codes
+    codes: Codes
     # The distinct texts, dates and truth values. Some may be in no row.
-    values: Cells
+    values: "Cells | Texts"
     # From a text file: how many decimals each number was written with.
     places: DecimalPlaces | None = None
 
@@ -41,7 +47,7 @@ class CodedColumn:
         cls, cells: Cells, places: DecimalPlaces | None = None, progress: Progress = silent
     ) -> "CodedColumn":
         if cells.dtype != object:
-            return cls(cells, np.broadcast_to(np.int32(-1), len(cells)), objects([]), places)
+            return cls(cells, _no_codes(len(cells)), objects([]), places)
         builder = ColumnBuilder()
         for piece in pieces(len(cells)):
             progress(piece.start / len(cells), "Checking")
@@ -57,26 +63,55 @@ class CodedColumn:
         """False for a column that is known to hold none."""
         return self.numbers.strides != (0,)
 
-    @property
+    @cached_property
     def filled(self) -> Bools:
-        return (self.codes >= 0) | ~np.isnan(self.numbers)
+        if not self.has_numbers:
+            return self.codes >= 0
+        return (self.codes >= 0) | ~np.isnan(self.numbers) if len(self.values) else ~np.isnan(self.numbers)
+
+    @cached_property
+    def texts(self) -> Texts:
+        """The `values` as labels; the very same object if that changes none of them."""
+        if isinstance(self.values, pd.Index) and are_ascii(self.values):
+            return self.values
+        parts = [to_arrow(texts_of(self.values[piece].tolist())) for piece in pieces(len(self.values))]
+        return as_texts(pa.concat_arrays(parts or [to_arrow([])]))
 
     def taken(self, rows: Ints | slice) -> "CodedColumn":
-        places = None if self.places is None else self.places[rows]
-        return CodedColumn(self.numbers[rows], self.codes[rows], self.values, places)
+        codes = self.codes[rows] if len(self.values) else _no_codes(len(self.numbers[rows]))
+        numbers = self.numbers[rows] if self.has_numbers else np.broadcast_to(np.nan, len(codes))
+        return CodedColumn(numbers, codes, self.values, None if self.places is None else self.places[rows])
+
+    def compacted(self) -> "CodedColumn":
+        """Without the values that are in no row, such as a header."""
+        present = self.present()
+        if len(present) == len(self.values):
+            return self
+        positions = np.full(len(self.values), -1)
+        positions[present] = np.arange(len(present))
+        codes = recoded(self.codes, positions) if len(present) else _no_codes(len(self))
+        unbroken = len(present) and present[-1] - present[0] == len(present) - 1
+        values = self.values[present[0] : present[-1] + 1] if unbroken else self.values[present]
+        return CodedColumn(self.numbers, codes, values, self.places)
+
+    def blanked(self, rows: Bools) -> "CodedColumn":
+        numbers = np.where(rows, np.nan, self.numbers) if self.has_numbers else self.numbers
+        return CodedColumn(numbers, np.where(rows, -1, self.codes), self.values, self.places).compacted()
 
     def present(self) -> Ints:
         """The positions of those `values` that are in some row."""
-        seen = np.zeros(len(self.values) + 1, dtype=bool)
-        seen[self.codes] = True
-        return np.flatnonzero(seen[:-1])
+        return present_codes(self.codes, len(self.values))
+
+    def rows_with(self, chosen: Bools) -> Bools:
+        """The rows that hold one of the chosen `values`."""
+        return np.append(chosen, False)[self.codes] if chosen.any() else np.zeros(len(self), dtype=bool)
 
     def where(self, test: Callable[[Any], object]) -> Bools:
         """The rows whose value, other than a number, passes the test."""
-        passed = np.zeros(len(self.values) + 1, dtype=bool)
+        passed = np.zeros(len(self.values), dtype=bool)
         present = self.present()
-        passed[present] = [bool(test(value)) for value in self.values[present]]
-        return passed[self.codes]
+        passed[present] = [bool(test(value)) for value in self.values[present].tolist()]
+        return self.rows_with(passed)
 
     def value(self, row: int) -> Any:
         if self.codes[row] >= 0:
@@ -94,7 +129,7 @@ class CodedColumn:
         if not (self.codes >= 0).any():
             return np.ascontiguousarray(self.numbers)
         cells = np.empty(len(self), dtype=object)
-        values = np.append(self.values, objects([None]))
+        values = objects([*self.values.tolist(), None])
         for piece in pieces(len(self), 1 << 17):
             progress(piece.start / len(self), "Reading")
             numbers = self.numbers[piece]
@@ -109,7 +144,7 @@ class CodedColumn:
         numbers, codes = self.numbers.copy(), self.codes.copy()
         numbers[rows] = np.nan
         codes[rows] = [seen[text] for text in texts.values()]
-        return CodedColumn(numbers, codes, np.append(self.values, objects(list(seen))), self.places)
+        return CodedColumn(numbers, codes, objects([*self.values.tolist(), *seen]), self.places)
 
 
 def written(number: float, places: int) -> str:
@@ -118,15 +153,17 @@ def written(number: float, places: int) -> str:
     return text if places and float(text) == number else text_of(number)
 
 
+def _no_codes(length: int) -> Codes:
+    return np.broadcast_to(np.int32(-1), length)  # takes no memory
+
+
 class ColumnBuilder:
     """Takes a column piece by piece, so that no long list of Python objects is ever held."""
 
-    def __init__(self, from_text: bool = False) -> None:
-        self._from_text = from_text
+    def __init__(self) -> None:
         self._seen: defaultdict[Any, int] = defaultdict(count().__next__)
         self._numbers: list[tuple[int, Floats]] = []
-        self._codes: list[tuple[int, _Codes]] = []
-        self._places: list[tuple[int, DecimalPlaces]] = []
+        self._codes: list[tuple[int, Codes]] = []
 
     def add_values(self, start: int, cells: Sequence[Any]) -> None:
         """Typed cells, from a workbook or a table."""
@@ -144,69 +181,28 @@ class ColumnBuilder:
             self._numbers.append((start, numbers))
             self._add_others(start, mixed.tolist())
 
-    def add_texts(self, start: int, cells: Sequence[str]) -> None:
-        """Cells of a text file. Plain numbers are held as numbers, in a tenth of the memory."""
-        if not _ONE_PLAIN.fullmatch(cells[-1] or "0"):
-            return self._add_others(start, cells)
-        present = list(filter(None, cells)) if "" in cells else cells
-        lines = "\n".join(present) + "\n"
-        if not _ALL_PLAIN.fullmatch(lines) or lines.count("\n") != len(present):
-            return self._add_others(start, cells)
-        at = slice(None) if present is cells else np.fromiter(map(bool, cells), bool, len(cells))
-        numbers = np.full(len(cells), np.nan)
-        numbers[at] = np.fromiter(map(float, present), np.float64, len(present))
-        self._numbers.append((start, numbers))
-        if "." in lines:
-            places = np.zeros(len(cells), dtype=np.int8)
-            places[at] = _decimals(lines)
-            self._places.append((start, places))
-        return None
-
     def _add_others(self, start: int, cells: Sequence[Any]) -> None:
         if cells[0] != "" or cells.count("") < len(cells):
             self._codes.append((start, np.fromiter(map(self._seen.__getitem__, cells), np.int32, len(cells))))
 
     def finish(self, height: int, progress: Progress = silent) -> CodedColumn:
-        numbers = _joined(self._numbers, height, np.float64(np.nan))
-        codes = _joined(self._codes, height, np.int32(-1))
-        places = _joined(self._places, height, np.int8(0))
+        numbers = joined_parts(self._numbers, height, np.float64(np.nan))
+        codes = joined_parts(self._codes, height, np.int32(-1))
         values = objects(list(self._seen))
         self._seen.clear()
-        # The last entry of each of these serves the code -1.
-        other, plain = np.zeros((2, len(values) + 1), dtype=bool)
+        filled = np.zeros(len(values), dtype=bool)
         for piece in pieces(len(values)):
             progress(1.0, "Reading")
             tidied = values[piece].tolist()
-            if self._from_text:
-                tidied = list(map(str.strip, tidied))
-                if '="' in "".join(tidied):  # makes Excel keep leading zeros
-                    tidied = [re.sub(r'^="(.*)"$', r"\1", text) for text in tidied]
-                plain[piece] = list(map(bool, map(_ONE_PLAIN.fullmatch, tidied)))
-            elif not set(map(type, tidied)) <= _CELL_TYPES:
+            if not set(map(type, tidied)) <= _CELL_TYPES:
                 tidied = [value if type(value) in _CELL_TYPES else str(value) for value in tidied]
-            values[piece], other[piece] = objects(tidied), list(map(bool, texts_of(tidied)))
-        if plain.any():
-            texts, rows = values[plain[:-1]], plain[codes]
-            at = (np.cumsum(plain) - 1)[codes[rows]]
-            numbers, places = np.array(numbers), np.array(places)
-            numbers[rows] = np.array([float(text) for text in texts])[at]
-            places[rows] = np.array([len(text.partition(".")[2]) for text in texts])[at]
-            other &= ~plain
-        if not other[:-1].all():
-            codes = np.where(other, np.cumsum(other) - 1, -1).astype(np.int32)[codes]
-        return CodedColumn(numbers, codes, values[other[:-1]], places if places.any() else None)
+            values[piece], filled[piece] = objects(tidied), list(map(bool, texts_of(tidied)))
+        if not filled.all():
+            codes = recoded(codes, np.where(filled, np.cumsum(filled) - 1, -1))
+        return CodedColumn(numbers, codes, values[filled])
 
 
-def _decimals(lines: str) -> DecimalPlaces:
-    signs = np.frombuffer(lines.encode(), dtype=np.uint8)
-    ends, points = np.flatnonzero(signs == ord("\n")), np.flatnonzero(signs == ord("."))
-    owners = np.searchsorted(ends, points)
-    places = np.zeros(len(ends), dtype=np.int8)
-    places[owners] = ends[owners] - points - 1
-    return places
-
-
-def _joined(parts: list[tuple[int, NDArray[Any]]], height: int, blank: np.generic) -> NDArray[Any]:
+def joined_parts(parts: list[tuple[int, NDArray[Any]]], height: int, blank: np.generic) -> NDArray[Any]:
     if not parts:
         return np.broadcast_to(blank, height)  # takes no memory
     whole = np.full(height, blank)

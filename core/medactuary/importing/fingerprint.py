@@ -21,6 +21,8 @@ def fifteen_digits(numbers: Floats) -> Floats:
     rounded = np.array(numbers, dtype=np.float64)
     for piece in pieces(len(rounded), 1 << 17):
         part = rounded[piece]
+        if np.abs(part).max() < 1e13 and (np.rint(part * 100) / 100 == part).all():
+            continue  # whole cents
         decade = np.searchsorted(_DECADES, np.abs(part), side="right")
         usual = (decade > 0) & (decade < len(_DECADES))
         scale = _SCALES[len(_SCALES) - decade[usual]]
@@ -38,12 +40,13 @@ def fingerprint(columns: Mapping[tuple[str, int], Any], progress: Progress) -> s
         if isinstance(column, pd.Categorical):
             for piece in pieces(len(column.categories)):
                 progress(1.0, "Checking")
-                digest.update(json.dumps(np.asarray(column.categories)[piece].tolist()).encode())
+                digest.update(json.dumps(column.categories[piece].tolist()).encode())
             digest.update(column.codes.astype("<i4").data)
         elif column.dtype.kind == "M":
             digest.update(column.view("<i8").data)
         else:
             numbers = column if isinstance(column, np.ndarray) else column.to_numpy(float, na_value=np.nan)
-            # One spelling for a blank, and for zero.
-            digest.update(np.where(np.isnan(numbers), -np.inf, numbers + 0.0).astype("<f8", copy=False).data)
+            for part in (numbers[piece] for piece in pieces(len(numbers), 1 << 17)):
+                # One spelling for a blank, and for zero.
+                digest.update(np.where(np.isnan(part), -np.inf, part + 0.0).astype("<f8", copy=False).data)
     return digest.hexdigest()

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from medactuary.analysis import Ints
 from medactuary.importing.cells import column_number, letters
@@ -74,7 +75,7 @@ class Grid:
     hidden_columns: frozenset[int] = frozenset()
     # Of a text file: how it was read, and the number of cells on each line.
     dialect: Dialect | None = None
-    lengths: Ints | None = None
+    lengths: NDArray[np.int16] | None = None
 
     @property
     def width(self) -> int:

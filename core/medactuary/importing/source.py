@@ -59,12 +59,29 @@ class Extent:
     measures: tuple[str, ...] = ()
 
 
+class CodedCells(Sequence[Cells]):
+    """Columns that stay coded until their cells are asked for, which for an extract may be never."""
+
+    def __init__(self, coded: Iterable[CodedColumn]) -> None:
+        self.coded = tuple(coded)
+        self._cells: dict[int, Cells] = {}
+
+    def __len__(self) -> int:
+        return len(self.coded)
+
+    def __getitem__(self, at: Any) -> Any:
+        at = range(len(self))[at]
+        if isinstance(at, range):
+            return tuple(self[index] for index in at)
+        return self._cells[at] if at in self._cells else self._cells.setdefault(at, self.coded[at].cells())
+
+
 @dataclass(frozen=True, eq=False)
 class SourceTable:
     """Immutable: an edit gives a new table that shares the columns it did not touch."""
 
     headers: tuple[str, ...]
-    columns: tuple[Cells, ...]
+    columns: Sequence[Cells]
     file: str = ""
     sheet: str = ""
     # One per column. Without them the table starts in A1, under one row of headers.
@@ -94,16 +111,42 @@ class SourceTable:
         return cls(tuple(role.name for role in roles), columns)
 
     def __len__(self) -> int:
-        return len(self.columns[0]) if self.columns else 0
+        columns = self.columns.coded if isinstance(self.columns, CodedCells) else self.columns
+        return len(columns[0]) if columns else 0
 
     def coded(self, column: int, progress: Progress = silent) -> CodedColumn:
-        return CodedColumn.of(
-            self.columns[column], self.origins[column].places if self.origins else None, progress
-        )
+        if isinstance(self.columns, CodedCells):
+            return self.columns.coded[column]
+        places = self.origins[column].places if self.origins else None
+        return CodedColumn.of(self.columns[column], places, progress)
+
+    def value(self, row: int, column: int) -> Any:
+        """One cell, without making the others; None for a blank."""
+        if isinstance(self.columns, CodedCells):
+            return self.columns.coded[column].value(row)
+        value = self.columns[column][row]
+        return None if value is None or value != value else value
+
+    def is_numeric(self, column: int) -> bool:
+        """Whether it holds nothing but numbers and blanks."""
+        if isinstance(self.columns, CodedCells):
+            return not len(self.columns.coded[column].values)
+        return self.columns[column].dtype != object
+
+    def is_empty(self, column: int) -> bool:
+        if isinstance(self.columns, CodedCells):
+            return not self.columns.coded[column].filled.any()
+        return all(pd.isna(self.columns[column][piece]).all() for piece in pieces(len(self)))
+
+    def with_column(self, header: str, coded: CodedColumn, origin: Origin | None) -> "SourceTable":
+        lazy = self.columns if isinstance(self.columns, CodedCells) else None
+        columns = CodedCells([*lazy.coded, coded]) if lazy else (*self.columns, coded.cells())
+        origins = (*self.origins, origin) if origin else ()
+        return replace(self, headers=(*self.headers, header), columns=columns, origins=origins)
 
     def labels(self, column: int, most: int, *, progress: Progress = silent) -> tuple[str, ...] | None:
         """What a filter on this column can choose from, with '' for a blank; None if there are more."""
-        labels = read_labels(self.coded(column, progress), progress)
+        labels = read_labels(self.coded(column, progress), progress, as_codes=True)
         if len(labels.texts) > most:
             return None
         return (*labels.categorical().categories.tolist(), *[""] * bool((labels.codes < 0).any()))

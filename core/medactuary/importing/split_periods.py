@@ -7,6 +7,7 @@ import numpy as np
 
 from medactuary.analysis import InputTable, Kind, Notice, Place, Progress
 from medactuary.importing.cells import name_key, objects
+from medactuary.importing.coded_columns import CodedColumn
 from medactuary.importing.source import SourceTable
 from medactuary.importing.values.labels import read_labels
 from medactuary.importing.values.moments import read_moment
@@ -49,12 +50,9 @@ def with_whole_period(source: SourceTable, spec: InputTable, progress: Progress)
             periods[code] = text = f"{year}-{_PARTS[name_key(pair[1])] * part.isdigit()}{part}"
             if not (len(year) == 4 and (moment := read_moment(text)) and moment.per_year in (4, 12)):
                 return source
-    return replace(
-        source,
-        headers=(*source.headers, pair[2]),
-        columns=(*source.columns, objects(periods)[codes]),
-        origins=source.origins and (*source.origins, replace(source.origins[columns[1]], places=None)),
-    )
+    whole = CodedColumn.of(objects(periods)).taken(codes).compacted()
+    origin = replace(source.origins[columns[1]], places=None) if source.origins else None
+    return source.with_column(pair[2], whole, origin)
 
 
 def half_used(

@@ -14,6 +14,7 @@ _WITH_TOTAL = re.compile(
     rf"\W*(?:{_TOTAL})\b\W*(?:(?:for|of) )?(.+)|(.+?)\W+(?:{_TOTAL}|ergebnis)\W*", re.IGNORECASE
 )
 _HINTS = ("tota", "sum", "gesamt", "ergebnis", "celkem", "razem", "i alt", "итого", "всего")
+TOTAL_HINT = f"(?i){'|'.join(_HINTS)}"
 _NOTE = re.compile(
     r"(?:sources?|notes?|n\.?b\.?|quelle|bron|fonte|fuente|remarks?|legend)\s*[:.]|©|[*†¹²³#]+\s|"
     r"\(?[0-9a-z]\)\s|"
@@ -23,7 +24,7 @@ _NOTE = re.compile(
 
 
 def hints_at_total(text: str) -> bool:
-    """A quick test that every total passes, also when many labels are joined."""
+    """A quick test that every total passes."""
     return any(map(text.lower().__contains__, _HINTS))
 
 

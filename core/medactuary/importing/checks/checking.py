@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from medactuary.analysis import CheckedTable, InputError, InputTable, Ints, Kind, Place, Progress, silent
-from medactuary.importing.cells import Cells, pieces
+from medactuary.importing.cells import Cells
 from medactuary.importing.checks.columns import parse
 from medactuary.importing.checks.reader import Parsed, Reader, Use
 from medactuary.importing.checks.repeats import settle_repeats
@@ -30,9 +30,9 @@ def check_source(
     """No file is read, and a fault in the data is not raised: it is the result's `problem`."""
     progress(0.0, "Checking")
     whole = Place(source.file, source.sheet, table=spec.name)
-    has_rows = not all(map(_is_empty, source.columns))
+    has_rows = not all(map(source.is_empty, range(len(source.headers))))
     mapped = map_roles(
-        spec, source.headers, recipe.mapping, whole, lambda at: has_rows and _is_empty(source.columns[at])
+        spec, source.headers, recipe.mapping, whole, lambda at: has_rows and source.is_empty(at)
     )
     left_out: dict[str, int] = {}
     record = ImportRecord(
@@ -117,7 +117,3 @@ def _typed(source: SourceTable, typers: Mapping[int, Callable[[], Cells]]) -> So
         source,
         columns=tuple(typers[at]() if at in typers else cells for at, cells in enumerate(source.columns)),
     )
-
-
-def _is_empty(cells: Cells) -> bool:
-    return all(pd.isna(cells[piece]).all() for piece in pieces(len(cells)))

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from medactuary.analysis import Bools, Floats, Ints, Kind, Timeline, counted, listed
-from medactuary.importing.cells import Cells, as_objects, objects, quoted, text_of
+from medactuary.importing.cells import Cells, as_objects, objects, quoted, taken
 from medactuary.importing.checks.date_columns import parse_dates
 from medactuary.importing.checks.reader import Parsed, Reader, Use
 from medactuary.importing.fingerprint import fifteen_digits
 from medactuary.importing.recipe import how_to_set
+from medactuary.importing.texts import matching, texts_from
 from medactuary.importing.values.dates import are_days
 from medactuary.importing.values.flags import read_flags
 from medactuary.importing.values.labels import categorical
@@ -54,7 +55,7 @@ def _kind_of_either(reader: Reader, use: Use, keep: Bools) -> Kind:
     numbers = reader.numbers(use.column)
     numeric = keep & (~np.isnan(numbers.values) | numbers.doubtful | numbers.contrary)
     words = keep & coded.filled & ~numeric
-    if (keep & coded.where(lambda value: re.fullmatch(r"0[0-9]+", text_of(value)))).any():
+    if (keep & coded.rows_with(matching(coded.texts, r"^0[0-9]+$"))).any():
         return Kind.LABEL  # only codes have leading zeros
     if not words.any():
         return Kind.NUMBER
@@ -139,7 +140,7 @@ def _numbers(reader: Reader, use: Use, keep: Bools, rows: Ints) -> Parsed:
         cells[unread] = coded.taken(np.flatnonzero(unread)).cells()
         return cells
 
-    return Parsed(whole[rows], typed)
+    return Parsed(taken(whole, rows), typed)
 
 
 def _check_units(reader: Reader, use: Use, keep: Bools, values: Floats) -> None:
@@ -191,7 +192,8 @@ def _labels(reader: Reader, use: Use, keep: Bools, rows: Ints) -> Parsed:
             text + f" There are {counted(len(twins), 'such pair')}." * (len(twins) > 1),
             twins[0][1],
         )
-    long = keep & (np.abs(reader.coded(column).numbers) >= 1e15)
+    coded = reader.coded(column)
+    long = keep & (coded.has_numbers and np.abs(coded.numbers) >= 1e15)
     cut = labels.text(int(long.argmax())) if long.any() else next(filter(_SHORTENED.fullmatch, some), "")
     if cut in some:
         text = (
@@ -212,12 +214,12 @@ def _check_encoding(reader: Reader, column: int, keep: Bools) -> None:
     if not dialect or not dialect.doubtful:
         return
     setting = how_to_set("encoding", "NAME")
-    if (garbled := keep & labels.where(lambda text: "\ufffd" in text)).any():
+    if (garbled := keep & labels.rows_with(matching(labels.texts, "\ufffd"))).any():
         text = f"{quoted(labels.text(int(garbled.argmax())))} is not in the encoding {dialect.encoding}."
         raise reader.fault("encoding", text, f"Type it again, or set {setting}.", garbled, column)
     if (
         dialect.encoding != "utf-8"
-        and (foreign := keep & labels.where(lambda text: not text.isascii())).any()
+        and (foreign := keep & labels.rows_with(matching(labels.texts, r"[^\x00-\x7f]"))).any()
     ):
         row = int(foreign.argmax())
         text = (
@@ -245,7 +247,9 @@ def _periods(reader: Reader, use: Use, keep: Bools, rows: Ints) -> Parsed:
     filled = labels.codes[rows] >= 0
     dated = rows if filled.all() else rows[filled]
     if not len(dated):
-        return Parsed(categorical(labels.codes[rows], objects([])), labels.cells, Timeline(dated, None, str))
+        return Parsed(
+            categorical(labels.codes[rows], texts_from([])), labels.cells, Timeline(dated, None, str)
+        )
     try:
         periods = read_periods(labels, dated, reader.recipe.dates, lambda: reader.texts_beside(column))
     except PeriodError as error:
@@ -264,7 +268,7 @@ def _periods(reader: Reader, use: Use, keep: Bools, rows: Ints) -> Parsed:
         cells[dated] = names[positions]
         return cells
 
-    return Parsed(categorical(codes, names), typed, timeline)
+    return Parsed(categorical(codes, texts_from(names.tolist())), typed, timeline)
 
 
 def _flags(reader: Reader, use: Use, keep: Bools, rows: Ints) -> Parsed:

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 
 from medactuary.analysis import Bools, Ints, Kind, Level
-from medactuary.importing.cells import Cells, objects, pieces, quoted
+from medactuary.importing.cells import Cells, objects, pieces, quoted, taken
 from medactuary.importing.checks.reader import Parsed, Reader, Use
 from medactuary.importing.values.dates import (
     LAST_SHORT_YEAR,
@@ -31,7 +31,7 @@ def parse_dates(reader: Reader, use: Use, keep: Bools, rows: Ints) -> Parsed:
     def typed() -> Cells:
         return objects([*(day or text for day, text in zip(days, texts, strict=True)), None])[codes]
 
-    return Parsed(np.array([*days, None], dtype="datetime64[s]")[codes[rows]], typed)
+    return Parsed(np.array([*days, None], dtype="datetime64[s]")[taken(codes, rows)], typed)
 
 
 class DateColumn:
@@ -45,7 +45,7 @@ class DateColumn:
 
     def days(self) -> list[date | None]:
         """By position in the labels; None for a text that is in no used row."""
-        texts = self.labels.texts
+        texts = self.labels.texts.tolist()
         numbers = {at: number for at in self._used if (number := day_number(texts[at])) is not None}
         others = [at for at in self._used if at not in numbers]
         written: dict[int, WrittenDate] = {}

@@ -22,11 +22,12 @@ from medactuary.analysis import (
     Timeline,
     personal,
 )
-from medactuary.importing.cells import ERROR_MARK, ERRORS, FAILED_CELLS, UNSAVED, Cells, pieces, texts_of
+from medactuary.importing.cells import ERROR_MARK, ERRORS, FAILED_CELLS, UNSAVED, Cells
 from medactuary.importing.coded_columns import CodedColumn
 from medactuary.importing.mapping import find_column
 from medactuary.importing.recipe import Recipe
 from medactuary.importing.source import SourceTable
+from medactuary.importing.texts import holds_byte
 from medactuary.importing.values.labels import Labels, read_labels
 from medactuary.importing.values.numbers import Numbers, marks_shown, read_numbers
 
@@ -69,6 +70,7 @@ class Reader:
         self.notices: list[Notice] = []
         self._progress, self._done = progress, 0.0
         self._filled_down = {self.find(name) for name in recipe.fill_down}
+        self._cut: dict[int, CodedColumn] = {}
         self._coded: dict[int, CodedColumn] = {}
         self._labels: dict[int, Labels] = {}
         self._numbers: dict[int, Numbers] = {}
@@ -87,16 +89,20 @@ class Reader:
     @cached_property
     def blank_rows(self) -> Bools:
         blank = np.ones(len(self.source), dtype=bool)
-        for cells in sorted(self.source.columns, key=lambda cells: cells.dtype == object):
-            rows = np.flatnonzero(blank)
-            for piece in pieces(len(rows), 1 << 17):
-                blank[rows[piece]] = pd.isna(cells[rows[piece]])
+        for column in range(len(self.source.headers)):
+            if blank.any():
+                blank &= ~self._as_cut(column).filled
         return blank
+
+    def _as_cut(self, column: int) -> CodedColumn:
+        if column not in self._cut:
+            self._cut[column] = self.source.coded(column, self.progress)
+        return self._cut[column]
 
     def coded(self, column: int) -> CodedColumn:
         self.progress(0, "Checking")
         if column not in self._coded:
-            coded = self.source.coded(column, self.progress)
+            coded = self._as_cut(column)
             if column in self._filled_down:
                 own = np.arange(len(coded))
                 above = np.maximum.accumulate(np.where(coded.filled, own, 0))
@@ -119,9 +125,11 @@ class Reader:
 
     def sample(self, column: int) -> list[str]:
         """Some of a column's distinct texts."""
-        cells = self.source.columns[column]
-        some = cells[:: len(cells) // _SAMPLE + 1] if cells.dtype == object else ()
-        return list(dict.fromkeys(value for value in some if isinstance(value, str)))
+        if self.source.is_numeric(column):
+            return []
+        coded = self._as_cut(column)
+        codes = pd.unique(coded.codes[:: len(coded) // _SAMPLE + 1])
+        return [value for value in coded.values[codes[codes >= 0]].tolist() if isinstance(value, str)]
 
     def texts_beside(self, column: int) -> Iterator[str]:
         return (
@@ -143,10 +151,8 @@ class Reader:
         return ("point" if self.source.dialect and self.source.dialect.separator == "," else ""), False
 
     def _marks(self, column: int) -> set[str]:
-        places = self.source.origins[column].places if self.source.origins else None
-        written = places is not None and any(
-            isinstance(v, float) for v in self.source.columns[column][places > 0][:_SAMPLE]
-        )
+        coded = self._as_cut(column)
+        written = coded.places is not None and not np.isnan(coded.numbers[coded.places > 0][:_SAMPLE]).all()
         return marks_shown(self.sample(column)) | ({"point"} if written else set())
 
     def place(self, row: int, column: int) -> Place:
@@ -173,12 +179,10 @@ class Reader:
     def refuse_errors(self, column: int, rows: Bools, *, labels: bool = False) -> None:
         """Among labels, text that only reads like an error is a label, with a warning."""
         coded = self.coded(column)
-        found: dict[int, str] = {}
-        for piece in pieces(len(coded.values)):
-            self.progress(0, "Checking")
-            texts = texts_of(coded.values[piece].tolist())
-            if not ERRORS.isdisjoint(texts):
-                found |= {code: text for code, text in enumerate(texts, piece.start) if text in ERRORS}
+        if not holds_byte(coded.texts, b"#"):
+            return
+        at = np.flatnonzero(coded.texts.isin(ERRORS))
+        found = dict(zip(at.tolist(), coded.texts[at].tolist(), strict=True))
         if not found:
             return
         header = self.header(column)

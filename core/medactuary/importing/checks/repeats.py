@@ -75,15 +75,9 @@ def _added(use: Use, columns: dict[Use, Any], groups: Ints, firsts: Ints) -> Flo
 
 def _note(reader: Reader, rows: Ints, again: Bools, earlier: Ints, shared: str, column: int) -> None:
     some = np.flatnonzero(again)[:_MOST_COMPARED]
-    differs = np.array(
-        [
-            [
-                text_of(a) != text_of(b)
-                for a, b in zip(cells[rows[some]], cells[rows[earlier[some]]], strict=True)
-            ]
-            for cells in reader.source.columns
-        ]
-    )
+    columns = map(reader.coded, range(len(reader.source.headers)))
+    pairs = list(zip(rows[some].tolist(), rows[earlier[some]].tolist(), strict=True))
+    differs = np.array([[text_of(c.value(a)) != text_of(c.value(b)) for a, b in pairs] for c in columns])
     used = {use.column for use in reader.uses}
     apart = [
         header for at, header in enumerate(reader.source.headers) if at not in used and differs[at].all()

@@ -2,15 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
 from medactuary.analysis import Bools, Floats, Ints, Kind, counted, listed
-from medactuary.importing.cells import pieces, quoted
+from medactuary.importing.cells import pieces, quoted, taken
 from medactuary.importing.checks.reader import Reader
 from medactuary.importing.coded_columns import CodedColumn
 from medactuary.importing.recipe import how_to_set
-from medactuary.importing.words import hints_at_total, is_total, totalled
+from medactuary.importing.texts import matching
+from medactuary.importing.words import TOTAL_HINT, is_total, totalled
 
 # A row's figures must be at least so many times their common unit before a match is more than chance.
 _TELLING = 500
@@ -25,7 +27,7 @@ class _Sums:
         # Optional numbers, such as limits, are mostly not amounts.
         uses = [use for use in uses if use.role.required or use.role.name in reader.spec.one_of]
         self.uses = uses
-        self.columns = [np.nan_to_num(reader.numbers(use.column).values[rows], copy=False) for use in uses]
+        self.columns = [_stated(taken(reader.numbers(use.column).values, rows)) for use in uses]
 
     def of_rows_above(self, marked: Bools, at: Ints) -> Bools:
         """Whether these marked rows add up the unmarked rows since the last mark, above, or in all."""
@@ -47,6 +49,10 @@ class _Sums:
         for values in self.columns:
             heavy &= values > 0.9 * values[~marked].sum()
         return heavy
+
+
+def _stated(values: Floats) -> Floats:
+    return np.nan_to_num(values) if np.isnan(values).any() else values
 
 
 def _close(total: Floats, added: Floats | float, count: Ints | int) -> Bools:
@@ -99,11 +105,10 @@ def _worded(reader: Reader, rows: Ints) -> Iterator[_Worded]:
     """A value that a filter asks for is wanted, whatever it is called."""
     passed = {reader.find(rule.column) for rule in reader.recipe.filters if rule.keep}
     passed |= {use.column for use in reader.uses if not use.is_key}
-    for column, cells in enumerate(reader.source.columns):
-        if cells.dtype != object or column in passed:
+    for column in range(len(reader.source.headers)):
+        if reader.source.is_numeric(column) or column in passed:
             continue
-        values = reader.coded(column).values
-        if any(hints_at_total("\n".join(map(str, values[piece]))) for piece in pieces(len(values))):
+        if matching(reader.coded(column).texts, TOTAL_HINT).any():
             coded = reader.coded(column).taken(rows)
             only, phrase = coded.where(is_total), coded.where(totalled)
             # 'Total' in every row names a level of the data, not a row of it.
@@ -160,13 +165,10 @@ def warn_of_hidden_totals(reader: Reader, rows: Ints) -> None:
     if not sums.columns or reader.recipe.totals == "keep" or _warn_of_label(reader, rows, sums):
         return
     # Subtotals follow one another from the top, so each block starts where the last one ended.
-    running = [np.append(0, np.cumsum(values)) for values in sums.columns]
     found: list[int] = []
     while len(found) < _MOST_SUBTOTALS:
         start = found[-1] + 1 if found else 0
-        at = np.arange(start + 2, len(rows))
-        for values, total in zip(sums.columns, running, strict=True):
-            at = at[np.abs(total[at] - total[start] - values[at]) <= 1e-9 * np.abs(values[at])]
+        at = reduce(np.intersect1d, (start + _running_sums(values[start:]) for values in sums.columns))
         at = at[
             np.prod([np.abs(v[at]) / u + 1 for v, u in zip(sums.columns, units, strict=True)], axis=0)
             > _TELLING
@@ -183,6 +185,18 @@ def warn_of_hidden_totals(reader: Reader, rows: Ints) -> None:
             "It is used as data; if it is a subtotal, label it 'Total' or leave it out."
         )
         reader.note("possible-total", "warning", text, rows[found[0]], sums.uses[0].column)
+
+
+def _running_sums(values: Floats) -> Ints:
+    """The rows, from the third on, that hold the sum of those above."""
+    found, before = [np.empty(0, dtype=np.int64)], 0.0
+    for piece in pieces(len(values), 1 << 16):
+        own = values[piece]
+        running = before + np.cumsum(own)
+        found.append(piece.start + np.flatnonzero(np.abs(running - 2 * own) <= 1e-9 * np.abs(own)))
+        before = running[-1]
+    rows = np.concatenate(found)
+    return rows[rows >= 2]
 
 
 def _unit(values: Floats) -> float:

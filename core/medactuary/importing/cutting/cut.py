@@ -3,11 +3,12 @@
 import numpy as np
 
 from medactuary.analysis import Ints, Progress, portion
-from medactuary.importing.cells import Cells, as_objects, objects, pieces
-from medactuary.importing.coded_columns import CodedColumn, written
+from medactuary.importing.coded_columns import CodedColumn
 from medactuary.importing.cutting.headers import column_names
 from medactuary.importing.cutting.layout import Layout
-from medactuary.importing.source import Extent, Origin, SourceTable, unique_headers
+from medactuary.importing.source import CodedCells, Extent, Origin, SourceTable, unique_headers
+from medactuary.importing.texts import distinct, recoded, to_arrow
+from medactuary.importing.values.labels import spelt
 from medactuary.importing.values.numbers import is_number
 
 
@@ -25,13 +26,15 @@ def cut(layout: Layout, progress: Progress) -> SourceTable:
         # A slice shares the grid's memory.
         unbroken = rows is layout.rows and len(rows) and rows[-1] - rows[0] == len(rows) - 1
         coded = grid.columns[column].taken(slice(rows[0], rows[-1] + 1) if unbroken else rows)
-        columns.append(_cells(coded, portion(progress, done / len(places), (done + 1) / len(places))))
+        columns.append(
+            _undecided(coded.compacted(), portion(progress, done / len(places), (done + 1) / len(places)))
+        )
         origins.append(
             Origin(rows, column, 0, coded.places, None if rows is layout.rows else rows != layout.rows)
         )
     return SourceTable(
         unique_headers(names),
-        tuple(columns),
+        CodedCells(columns),
         layout.place.file,
         layout.place.sheet,
         tuple(origins),
@@ -55,18 +58,20 @@ def _unmerged(layout: Layout, column: int) -> Ints:
     return np.where((nearest >= 0) & (layout.rows <= bottoms[nearest]), tops[nearest], layout.rows)
 
 
-def _cells(coded: CodedColumn, progress: Progress) -> Cells:
+def _undecided(coded: CodedColumn, progress: Progress) -> CodedColumn:
     """A text file's 1.081 stays text unless its column shows that the point is a decimal point."""
-    if coded.places is None or not len(rows := np.flatnonzero(coded.places)):
-        return coded.cells(progress)
-    sizes = np.abs(coded.numbers[rows])
-    doubtful = np.all((coded.places[rows] == 3) & (sizes >= 1) & (sizes < 1000))
-    if not doubtful and not any(map(is_number, coded.values[coded.present()])):
-        return coded.cells(progress)
-    cells = coded.cells(progress)
-    cells = cells if cells.dtype == object else as_objects(cells)
-    for piece in pieces(len(rows)):
-        progress(1.0, "Reading")
-        at = rows[piece]
-        cells[at] = objects(list(map(written, coded.numbers[at].tolist(), coded.places[at].tolist())))
-    return cells
+    if coded.places is None or not (pointed := coded.places > 0).any():
+        return coded
+    doubtful = False
+    if (coded.places[pointed] == 3).all():
+        sizes = np.abs(coded.numbers[pointed])
+        doubtful = bool(np.all((sizes >= 1) & (sizes < 1000)))
+    if not doubtful and not any(map(is_number, coded.values)):
+        return coded
+    at, spellings = spelt(coded, pointed, progress)
+    positions, texts = distinct([to_arrow(coded.values.tolist()), spellings])
+    codes = np.array(coded.codes)
+    codes[pointed] = at + len(coded.values)
+    return CodedColumn(
+        np.where(pointed, np.nan, coded.numbers), recoded(codes, positions), texts, coded.places
+    )

@@ -10,6 +10,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from medactuary.analysis import InputTable, Ints
 from medactuary.importing.cells import ERRORS, name_key, text_of
@@ -212,8 +213,8 @@ def _joined(levels: Sequence[str]) -> str:
     return name.strip()
 
 
-def filled_counts(grid: Grid, columns: Sequence[int]) -> Ints:
-    counts = np.zeros(grid.height, dtype=np.int64)
+def filled_counts(grid: Grid, columns: Sequence[int]) -> NDArray[np.int16]:
+    counts = np.zeros(grid.height, dtype=np.int16)
     for at in columns:
         counts += grid.columns[at].filled
     return counts

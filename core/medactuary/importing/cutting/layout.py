@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from medactuary.analysis import InputError, InputTable, Ints, Level, Notice, Place, counted, listed
 from medactuary.importing.cells import address, name_key, quoted
@@ -56,9 +57,8 @@ def find_layout(
     last = grid.width if within.right is None else within.right
     columns = [at for at in sorted(grid.columns) if within.left <= at <= last]
     filled = np.flatnonzero(filled_counts(grid, columns))
-    rows = filled[
-        (filled >= within.top) & (filled <= (grid.height if within.bottom is None else within.bottom))
-    ]
+    bottom = grid.height if within.bottom is None else within.bottom
+    rows = filled[slice(*np.searchsorted(filled, [within.top, bottom + 1]))]
     rows = _without_rules(grid, rows, columns)
     if not len(rows):
         text = f"The range {area} is empty." if area else "There is no table here."
@@ -67,13 +67,14 @@ def find_layout(
     top, count = head.guess(spec, fixed_top=area is not None)
     count = count if header_rows is None else header_rows
     span = slice(top, int(rows[-1]) + 1)
-    columns = [at for at in columns if grid.columns[at].taken(span).filled.any()]
+    columns = [at for at in columns if grid.columns[at].filled[span].any()]
     levels = head.levels(top, count, columns)
     # Jottings beside the table do not make a row.
     named = max((index for index, texts in enumerate(levels) if any(texts)), default=len(columns)) + 1
     counts = filled_counts(grid, columns[:named])
-    body = rows[rows >= top + count]
-    layout = Layout(grid, place, top, count, columns, levels, head.numeric, body[counts[body] > 0])
+    body = rows[np.searchsorted(rows, top + count) :]
+    body = body if (own := counts[body] > 0).all() else body[own]
+    layout = Layout(grid, place, top, count, columns, levels, head.numeric, body)
     _note_top(layout, head)
     _drop_repeated_headers(layout)
     if within.bottom is None:
@@ -126,14 +127,11 @@ def _drop_repeated_headers(layout: Layout) -> None:
         header = layout.line(row)
         if len(header.cells) < min(2, len(layout.columns)) or len(header.figures) == len(header.cells):
             continue
-        same = np.arange(len(layout.rows))
-        for column, value in sorted(header.cells.items(), key=lambda cell: cell[0] in header.figures):
+        same = np.ones(layout.grid.height, dtype=bool)
+        for column, value in header.cells.items():
             coded = layout.grid.columns[column]
-            if isinstance(value, float):
-                same = same[coded.numbers[layout.rows[same]] == value]
-            else:
-                same = same[coded.codes[layout.rows[same]] == coded.codes[row]]
-        repeats[same] = True
+            same &= coded.numbers == value if isinstance(value, float) else coded.codes == coded.codes[row]
+        repeats |= same[layout.rows]
     if repeats.any():
         text = (
             f"Left out: {counted(int(repeats.sum()), 'row')} that repeat the headers. "
@@ -145,6 +143,8 @@ def _drop_repeated_headers(layout: Layout) -> None:
 
 def _end_at_next_table(layout: Layout) -> None:
     rows = layout.rows
+    if not len(rows) or rows[-1] - rows[0] < len(rows):
+        return
     for start in (np.flatnonzero(np.diff(rows) > 1) + 1)[:_MOST_LOOKS].tolist():
         lines = [layout.line(row) for row in rows[start : start + 5]]
         wide = [line for line in lines if len(line.cells) > 1]
@@ -158,7 +158,7 @@ def _end_at_next_table(layout: Layout) -> None:
             return
 
 
-def _drop_notes(layout: Layout, counts: Ints) -> None:
+def _drop_notes(layout: Layout, counts: NDArray[np.int16]) -> None:
     rows, start = layout.rows, len(layout.rows)
     if len(rows) < 2:
         return
@@ -185,7 +185,7 @@ def _is_labelled(line: Line) -> bool:
     return starts_a_note(line.first) or (line.first.endswith(":") and len(line.cells) <= 2)
 
 
-def _find_headings(layout: Layout, spec: InputTable, counts: Ints) -> None:
+def _find_headings(layout: Layout, spec: InputTable, counts: NDArray[np.int16]) -> None:
     """A label alone on its row, over each block of rows, such as the name of a plan."""
     rows = layout.rows
     lone = counts[rows] == 1
@@ -235,8 +235,8 @@ def _check_lengths(layout: Layout, area: Area | None) -> None:
 
 
 def _note_hidden(layout: Layout) -> None:
-    hidden = layout.grid.hidden_rows[np.isin(layout.grid.hidden_rows, layout.rows)]
-    if len(hidden):
+    hidden = layout.grid.hidden_rows
+    if len(hidden) and len(hidden := hidden[np.isin(hidden, layout.rows)]):
         text = (
             f"Rows that are hidden or filtered out in the sheet are read too: {counted(len(hidden), 'row')}."
         )

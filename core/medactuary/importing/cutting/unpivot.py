@@ -138,9 +138,7 @@ class Unpivot:
         ) < 2 * len(across)
 
     def _is_label(self, at: int) -> bool:
-        return (
-            self._layout.columns[at] not in self._layout.numeric and self._source.columns[at].dtype == object
-        )
+        return self._layout.columns[at] not in self._layout.numeric and not self._source.is_numeric(at)
 
     def _measure_in(self, texts: Sequence[str]) -> bool:
         return not self._measures.isdisjoint(map(name_key, texts))

@@ -2,91 +2,147 @@
 
 import heapq
 import re
-from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import count
+from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from medactuary.analysis import Bools, Ints, Progress, silent
-from medactuary.importing.cells import Cells, objects, pieces, texts_of
+from medactuary.importing.cells import Cells, objects, pieces
 from medactuary.importing.coded_columns import CodedColumn, written
+from medactuary.importing.texts import (
+    Codes,
+    Texts,
+    arrow,
+    as_texts,
+    distinct,
+    holds_byte,
+    matching,
+    present_codes,
+    recoded,
+    to_arrow,
+)
 
 _BELOW = r"<=?|≤|\b(?:under|below|less than|up to|unter|bis|moins de|tot|jonger dan|até|hasta|menos de)"
 _ABOVE = r">=?|≥|\b(?:over|above|more than|from|über|ab|plus de|vanaf|mais de|más de)"
 _NUMBER = re.compile(rf"(?:({_BELOW})\s*|({_ABOVE})\s*)?([0-9]+(?:,[0-9]{{3}}\b)*)(\.[0-9]+)?")
-_DECIMAL = re.compile(r"(-?(?:0|[1-9][0-9]*))\.([0-9]+)")
+_DECIMAL = r"^-?(?:0|[1-9][0-9]*)\.[0-9]+$"
+# Nobody reads so many labels in their order, and the natural one would take minutes.
+_MOST_IN_NATURAL_ORDER = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
 class Labels:
     # Positions in `texts`; -1 for a blank.
-    codes: Ints
+    codes: Codes
     # Distinct, in no particular order. Some may be in no row.
-    texts: Cells
+    texts: Texts
 
-    def taken(self, rows: Ints) -> "Labels":
-        return Labels(self.codes[rows], self.texts)
+    def taken(self, rows: Ints | Bools) -> "Labels":
+        """Rows are in their order, so as many as there are is all of them."""
+        whole = rows.all() if rows.dtype == bool else len(rows) == len(self.codes)
+        return self if whole else Labels(self.codes[rows], self.texts)
 
     def text(self, row: int) -> str:
-        return self.texts[self.codes[row]] if self.codes[row] >= 0 else ""
+        return self.texts[int(self.codes[row])] if self.codes[row] >= 0 else ""
 
     def present(self) -> Ints:
-        return np.flatnonzero(np.bincount(self.codes + 1, minlength=len(self.texts) + 1)[1:])
+        return present_codes(self.codes, len(self.texts))
+
+    def counts(self) -> Ints:
+        """The number of rows with each text."""
+        return np.bincount(self.codes + 1, minlength=len(self.texts) + 1)[1:]
+
+    def rows_with(self, chosen: Bools) -> Bools:
+        return np.append(chosen, False)[self.codes]
 
     def where(self, test: Callable[[str], object]) -> Bools:
-        return np.array([*(bool(test(text)) for text in self.texts), False])[self.codes]
+        return self.rows_with(np.array([bool(test(text)) for text in self.texts.tolist()], dtype=bool))
 
     def cells(self) -> Cells:
-        return np.append(self.texts, objects([None]))[self.codes]
+        return objects([*self.texts.tolist(), None])[self.codes]
+
+    def respelt(self, texts: Texts) -> "Labels":
+        """With these texts in place of its own. Those that have become equal are one."""
+        positions, texts = distinct([arrow(texts)])
+        return Labels(recoded(self.codes, positions), texts)
 
     def categorical(self, progress: Progress = silent) -> pd.Categorical:
         """Of the labels that occur, in natural order."""
         present = self.present()
-        order = present[natural_order(self.texts[present].tolist(), progress)]
-        ranks = np.full(len(self.texts) + 1, -1)
-        ranks[order] = np.arange(len(order))
-        return categorical(ranks[self.codes], self.texts[order])
+        texts = self.texts if len(present) == len(self.texts) else self.texts[present]
+        order = natural_order(texts, progress)
+        ranks = np.full(len(self.texts), -1, dtype=np.int32)
+        ranks[present[order]] = np.arange(len(order))
+        return categorical(recoded(self.codes, ranks), texts[order])
 
 
-def categorical(codes: Ints, labels: Cells) -> pd.Categorical:
-    return pd.Categorical.from_codes(codes, pd.Index(labels, dtype="str"), ordered=True)
+def categorical(codes: Codes | Ints, labels: Texts) -> pd.Categorical:
+    # The public way proves again that the labels differ, and keeps a Python object for each to do so.
+    kind = pd.CategoricalDtype._from_fastpath(labels, ordered=True)  # type: ignore[attr-defined]
+    return pd.Categorical.from_codes(codes, dtype=kind, validate=False)
 
 
-def read_labels(coded: CodedColumn, progress: Progress = silent) -> Labels:
-    """Each cell as it was written, except that a column of whole numbers loses any '.0'."""
-    numeric = ~np.isnan(coded.numbers)
-    numbers = coded.numbers[numeric]
-    places = np.zeros(len(numbers)) if coded.places is None else coded.places[numeric]
+def without_leading_zeros(texts: Texts) -> Texts:
+    """And in capitals: what two spellings of an id have in common. M007 is M7."""
+    return as_texts(pc.replace_substring_regex(pc.utf8_upper(arrow(texts)), r"^([^0-9]*)0+([0-9])", r"\1\2"))
+
+
+def read_labels(coded: CodedColumn, progress: Progress = silent, *, as_codes: bool = False) -> Labels:
+    """Each cell as it was written, except that a column of whole numbers loses any '.0'.
+
+    `as_codes` keeps it where that would make one of two labels, such as the diagnoses 250 and 250.0.
+    """
+    progress(0.0, "Reading labels")
+    labels = Labels(coded.codes, coded.texts)
+    tidy = coded.texts is coded.values or not len(coded.values)
+    if coded.has_numbers and (numeric := ~np.isnan(coded.numbers)).any():
+        at, spellings = spelt(coded, slice(None) if numeric.all() else numeric, progress)
+        codes = np.array(coded.codes)
+        codes[numeric] = at + len(coded.values)
+        labels = Labels(codes, as_texts(pa.concat_arrays([arrow(coded.texts), spellings])))
+        tidy = not len(coded.values) and not holds_byte(labels.texts, b".e")
+    labels = labels if tidy else labels.respelt(labels.texts)
+    if not holds_byte(labels.texts, b"."):
+        return labels
+    if (decimal := matching(labels.texts, _DECIMAL)).any() and matching(
+        labels.texts[decimal], r"\.0+$"
+    ).all():
+        cut = pc.replace_substring_regex(arrow(labels.texts), r"\.0+$", "")
+        whole = labels.respelt(as_texts(pc.if_else(decimal, cut, arrow(labels.texts))))
+        return labels if as_codes and len(whole.texts) < len(labels.texts) else whole
+    return labels
+
+
+def spelt(coded: CodedColumn, rows: Bools | slice, progress: Progress) -> tuple[Ints, Any]:
+    """For the numbers in these rows: their positions among the different spellings, and those."""
+    numbers = coded.numbers[rows]
+    places = None if coded.places is None or not coded.places[rows].any() else coded.places[rows]
     # One complex number holds both what a cell is worth and how it was written.
-    at, spellings = pd.factorize(numbers + 1j * places if places.any() else numbers)
-    texts: list[str] = []
-    for piece in pieces(len(coded.values)):
-        progress(0.0, "Reading labels")
-        texts += texts_of(coded.values[piece].tolist())
+    at, spellings = pd.factorize(numbers if places is None else numbers + 1j * places)
+    if places is None and np.abs(spellings).max() < 1e18 and (np.rint(spellings) == spellings).all():
+        return at, pa.array(spellings.astype(np.int64)).cast(pa.large_string())
+    parts = []
     for piece in pieces(len(spellings)):
         progress(0.5, "Reading labels")
-        texts += [written(number.real, int(number.imag)) for number in spellings[piece].tolist()]
-    decimals = [match for text in texts if "." in text and (match := _DECIMAL.fullmatch(text))]
-    if decimals and not any(match[2].strip("0") for match in decimals):
-        whole = {match[0]: match[1] for match in decimals}
-        texts = [whole.get(text, text) for text in texts]
-    seen: defaultdict[str, int] = defaultdict(count().__next__)
-    positions = np.full(len(texts) + 1, -1)
-    for piece in pieces(len(texts)):
-        progress(1.0, "Reading labels")
-        positions[piece] = list(map(seen.__getitem__, texts[piece]))
-    codes = positions[coded.codes]
-    codes[numeric] = positions[len(coded.values) + at]
-    return Labels(codes, objects(list(seen)))
+        parts.append(to_arrow([written(each.real, int(each.imag)) for each in spellings[piece].tolist()]))
+    return at, pa.concat_arrays(parts)
 
 
-def natural_order(texts: list[str], progress: Progress = silent) -> Ints:
+def natural_order(labels: Texts, progress: Progress = silent) -> Ints:
     """'Fund 2' before 'Fund 10', and 'Under 5' before '5-9' before '65+'."""
-    if (order := _by_number(texts, progress)) is not None:
+    progress(0.0, "Sorting labels")
+    if len(labels) < 2:
+        return np.arange(len(labels))
+    if (order := _by_number(labels)) is not None:
         return order
+    if len(labels) > _MOST_IN_NATURAL_ORDER or _have_one_shape(labels):
+        return pc.sort_indices(arrow(labels)).to_numpy().astype(np.int64)
+    texts = labels.tolist()
     # One sort of many texts would hold the interpreter's lock; short runs and a merge do not.
     runs = []
     for piece in pieces(len(texts)):
@@ -101,18 +157,23 @@ def natural_order(texts: list[str], progress: Progress = silent) -> Ints:
     return order
 
 
-def _by_number(texts: list[str], progress: Progress) -> Ints | None:
+def _by_number(labels: Texts) -> Ints | None:
     """The quick way, for ids that differ only in a number at their end."""
-    prefix = re.split(r"[0-9]", texts[0])[0] if texts else ""
-    pattern = re.compile(rf"(?:{re.escape(prefix)}[0-9]{{1,18}}\0)*+")
-    numbers = np.empty(len(texts), dtype=np.int64)
-    for piece in pieces(len(texts)):
-        progress(piece.start / len(texts), "Sorting labels")
-        if not pattern.fullmatch("\0".join([*texts[piece], ""])):
-            return None
-        numbers[piece] = [int(text[len(prefix) :]) for text in texts[piece]]
+    prefix, texts = re.split(r"[0-9]", labels[0])[0], arrow(labels)
+    digits = pc.utf8_slice_codeunits(texts, len(prefix), len(prefix) + 19)
+    fitting = pc.all(pc.starts_with(texts, prefix)).as_py() and pc.all(pc.ascii_is_decimal(digits)).as_py()
+    if not fitting or pc.max(pc.binary_length(digits)).as_py() > 18:
+        return None
+    numbers = digits.cast(pa.int64()).to_numpy()
     order = np.argsort(numbers)
     return order if np.diff(numbers[order]).all() else None  # 007 and 7 need the slow way
+
+
+def _have_one_shape(labels: Texts) -> bool:
+    """Ids such as C-2024-0017, which differ only in their digits: the plain order is the natural one."""
+    if not re.fullmatch(r"[A-Za-z0-9_/ -]{1,100}", labels[0]):
+        return False
+    return bool(matching(labels, f"^{re.sub('[0-9]', '[0-9]', labels[0])}$").all())
 
 
 def _natural(text: str) -> str:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from medactuary.analysis import Bools, Floats, Progress, silent
-from medactuary.importing.cells import PIECE
+from medactuary.importing.cells import pieces
 from medactuary.importing.coded_columns import CodedColumn
 
 _LARGEST = 1e100  # beyond it, squares and sums overflow
@@ -124,16 +124,18 @@ def read_numbers(
     `elsewhere` gives the mark that the rest of the file points to, and whether it proves it.
     """
     present = coded.present()
-    values = np.where(np.abs(coded.numbers) < _LARGEST, coded.numbers, np.nan)
+    values = np.asarray(coded.numbers)
+    if (beyond := (values >= _LARGEST) | (values <= -_LARGEST)).any():
+        values = np.where(beyond, np.nan, values)
     nowhere = np.zeros(len(coded), dtype=bool)
     units = [""] * len(coded.values)
     if not len(present):
         return Numbers(values, nowhere, nowhere, "", nowhere, units)
     table = np.full((len(coded.values) + 1, 2), np.nan)
-    for done, index in enumerate(present.tolist()):
-        if not done % PIECE:
-            progress(done / len(present), "Reading numbers")
-        table[index, 0], table[index, 1], units[index] = read_number(coded.values[index])
+    for piece in pieces(len(present)):
+        progress(piece.start / len(present), "Reading numbers")
+        for index, value in zip(present[piece].tolist(), coded.values[present[piece]].tolist(), strict=True):
+            table[index, 0], table[index, 1], units[index] = read_number(value)
     table[~(np.abs(table) < _LARGEST)] = np.nan
     under = {"point": table[coded.codes, 0], "comma": table[coded.codes, 1]}
     fits = {mark: ~np.isnan(numbers) for mark, numbers in under.items()}

@@ -1,0 +1,95 @@
+"""Many texts in one Arrow array: millions of ids take a fifth of the memory, and no loop in Python."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from medactuary.analysis import Bools
+
+Texts: TypeAlias = "pd.Index[str]"
+Codes = NDArray[np.int32]
+
+
+def to_arrow(texts: Sequence[str]) -> Any:
+    try:
+        return pa.array(texts, pa.large_string())
+    except UnicodeEncodeError:  # half of a surrogate pair
+        return pa.array([text.encode(errors="replace").decode() for text in texts], pa.large_string())
+
+
+def as_texts(array: Any) -> Texts:
+    return pd.Index(pd.array(array, dtype=pd.StringDtype("pyarrow", np.nan)), copy=False)
+
+
+def texts_from(texts: Sequence[str]) -> Texts:
+    return as_texts(to_arrow(texts))
+
+
+def arrow(texts: Texts) -> Any:
+    array = pa.array(texts.array)
+    if isinstance(array, pa.ChunkedArray):
+        return array.chunk(0) if array.num_chunks == 1 else array.combine_chunks()
+    return array
+
+
+def mask(truths: Any) -> Bools:
+    return truths.to_numpy(zero_copy_only=False)
+
+
+def matching(texts: Texts, pattern: str) -> Bools:
+    """Which texts hold the pattern, which is in the syntax that Python and RE2 share."""
+    return mask(pc.match_substring_regex(arrow(texts), pattern))
+
+
+def bytes_of(array: Any) -> tuple[NDArray[np.uint8], NDArray[Any]]:
+    """The bytes of all texts in a row, and where each starts; the last position is the end."""
+    _, offsets, data = array.buffers()
+    kind = np.int64 if pa.types.is_large_string(array.type) else np.int32
+    starts = np.frombuffer(offsets, kind)[array.offset : array.offset + len(array) + 1]
+    return np.frombuffer(data or b"", np.uint8)[starts[0] : starts[-1]], starts - starts[0]
+
+
+def holds_byte(texts: Texts, signs: bytes) -> bool:
+    """A quick look, which saves a slow search where it cannot find anything."""
+    if not len(texts):
+        return False
+    data = bytes_of(arrow(texts))[0]
+    blocks = (data[start : start + (1 << 22)].tobytes() for start in range(0, len(data), 1 << 22))
+    return any(sign in block for block in blocks for sign in signs)
+
+
+def are_ascii(texts: Texts) -> bool:
+    """And without the sign NUL."""
+    data = bytes_of(arrow(texts))[0]
+    return bool(data.min(initial=1) > 0 and data.max(initial=0) < 128)
+
+
+def distinct(arrays: Iterable[Any]) -> tuple[Codes, Texts]:
+    """For the texts of these arrays in a row: each one's position among the different ones, and those."""
+    chunks = [array.cast(pa.large_string()) for array in arrays if len(array)]
+    if not chunks:
+        return np.empty(0, dtype=np.int32), texts_from([])
+    encoded = pa.chunked_array(chunks).dictionary_encode().chunks
+    return np.concatenate([part.indices.to_numpy() for part in encoded]), as_texts(encoded[-1].dictionary)
+
+
+def recoded(codes: NDArray[Any], positions: NDArray[Any]) -> Codes:
+    """`positions[codes]`, where the code -1 stays -1. In pieces, as NumPy would widen all codes at once."""
+    table = np.append(positions, -1).astype(np.int32)
+    result = np.empty(len(codes), dtype=np.int32)
+    for start in range(0, len(codes), 1 << 16):
+        result[start : start + (1 << 16)] = table[codes[start : start + (1 << 16)]]
+    return result
+
+
+def present_codes(codes: NDArray[Any], count: int) -> NDArray[np.int64]:
+    """Which of the codes from 0 to `count` occur."""
+    seen = np.zeros(count + 1, dtype=bool)
+    if count:
+        seen[codes] = True
+    return np.flatnonzero(seen[:-1])

@@ -1,0 +1,90 @@
+"""Seeded random input: the parsers give a value or an InputError, and the two text readers agree."""
+
+import csv
+import io
+import random
+
+import pytest
+
+from medactuary.analysis import InputError, Kind
+from medactuary.importing import Recipe, book_from_text, import_table
+from medactuary.importing.files import delimited
+from medactuary.importing.texts import texts_from
+from medactuary.importing.values.labels import _natural, natural_order
+from support.tables import EXPERIENCE, column
+
+NUMBER_BITS = [*"0123456789", *".,-+()%' e€$", "000", "CR", "1e308", "NULL", "¹", "٣", "\xa0", "<"]
+PERIOD_BITS = [*"012349-/. QW²", "20", "2020", "9999", "12", "31", "00", "FY", "Jan", " - ", ":00:00"]
+CELLS = ["1", "-2.50", "0", "007", "0.5", "5.", ".5", "-", "1e3", "1/2", "", "a", " b ", "é", '"c,d"',
+         '"e""f"', '="01"', "1234567890123456", "-0.0", "\xa0"]  # fmt: skip
+ODD_CELLS = ['"two\nlines"', ' "g,h"', 'i"j', '"k"l', "m,n", "\n", '"\r"']
+
+
+def soup(rng, bits, most):
+    return "".join(rng.choices(bits, k=rng.randint(1, most)))
+
+
+@pytest.mark.parametrize(
+    ("kind", "bits"), [(Kind.NUMBER, NUMBER_BITS), (Kind.PERIOD, PERIOD_BITS), (Kind.DATE, PERIOD_BITS)]
+)
+def test_any_cells_give_values_or_an_input_error(kind, bits):
+    rng = random.Random(1)
+    outcomes = set()
+    for _ in range(250):
+        first = soup(rng, bits, 6)
+        alike = ["".join(rng.choice("0123") if s.isdigit() and rng.random() < 0.3 else s for s in first)]
+        table = column(kind, [first, *alike * rng.randint(0, 1)], blank="none")
+        assert (table.checked is None) == isinstance(table.problem, InputError)
+        outcomes.add(table.checked is None)
+    assert outcomes == {True, False}
+
+
+def test_any_text_gives_a_table_or_an_input_error():
+    rng = random.Random(2)
+    bits = [
+        *',;\t|~: "\n\r\n\n',
+        "   ",
+        "1",
+        "2020",
+        "a",
+        "1,5",
+        "group",
+        "period",
+        "exposure",
+        "amount",
+        "---",
+    ]
+    read = 0
+    for _ in range(250):
+        try:
+            table = import_table(book_from_text(soup(rng, bits, 40), "pasted"), EXPERIENCE)
+        except InputError:
+            continue
+        read += 1
+        assert (table.checked is None) == isinstance(table.problem, InputError)
+    assert read > 100
+
+
+def test_arrow_and_python_cut_any_text_as_the_csv_module_does(monkeypatch):
+    monkeypatch.setattr(delimited, "FIRST_BLOCK", 5)
+    monkeypatch.setattr(delimited, "BLOCK", 30)
+    even, cut = delimited._even_block, []
+    monkeypatch.setattr(delimited, "_even_block", lambda *given: cut.append(even(*given)) or cut[-1])
+    rng = random.Random(3)
+    for _ in range(60):
+        pools = [rng.sample(CELLS, 3) + rng.sample(ODD_CELLS, rng.random() < 0.3) for _ in range(3)]
+        end = rng.choice(["\n", "\r\n", "\r"])
+        text = end.join(",".join(map(rng.choice, pools)) for _ in range(15)) + end * rng.randint(0, 1)
+        grid = book_from_text(text, "pasted").grid("", Recipe(separator="comma"))
+        rows = list(csv.reader(io.StringIO(text, newline=""), skipinitialspace=True))
+        assert grid.lengths.tolist() == [len(row) for row in rows]
+        wanted = [[cell.strip().replace('="01"', "01") for cell in row] for row in rows]
+        assert [[grid.text(r, c) for c in range(len(row))] for r, row in enumerate(rows)] == wanted
+    assert 40 < sum(block is None for block in cut) < len(cut) - 40
+
+
+@pytest.mark.parametrize("shape", ["M{}", "{:04}", "é{}", "C-{:02}-{:03}", "{:02} to {:02}", "{}x{}"])
+def test_the_quick_orders_of_ids_are_the_natural_one(shape):
+    rng = random.Random(4)
+    ids = list({shape.format(rng.randrange(99), rng.randrange(99)): None for _ in range(200)})
+    assert [ids[at] for at in natural_order(texts_from(ids))] == sorted(ids, key=_natural)
