@@ -25,21 +25,48 @@ _SWITCH_INTERVAL = 0.0005
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    windowed = sys.stderr is None
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:  # a windowed program has no console
             setattr(sys, name, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
     parser = argparse.ArgumentParser(prog="medactuary-desktop", description="The MedActuary window.")
     parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a saved workbook, or data")
     parser.add_argument("--pdf", type=Path, metavar="OUT.pdf", help="write the workbook's report and exit")
+    parser.add_argument("--word", type=Path, metavar="OUT.docx", help="the same report, for Word")
+    parser.add_argument("--recommended", action="store_true", help="the short report, for a board")
+    parser.add_argument("--no-member-rows", action="store_true", help="nothing about single people")
     parser.add_argument("--version", action="version", version=f"MedActuary {__version__}")
     given = parser.parse_args(arguments)
-    if given.pdf and not given.file:
-        parser.error("--pdf needs FILE, a saved workbook")
+    target = given.pdf or given.word
+    if target and not given.file:
+        parser.error(f"{'--pdf' if given.pdf else '--word'} needs FILE, a saved workbook")
     try:
-        return _write_report(given.file, given.pdf) if given.pdf else _show_window(given.file)
+        if not target:
+            return _show_window(given.file)
+        messages, status = _write_reports(given), 0
     except InputError as error:
-        print(f"medactuary-desktop: {error}", file=sys.stderr)
-        return 2
+        messages, status = [f"medactuary-desktop: {error}"], 2
+    except Exception as error:
+        if not windowed:
+            raise
+        messages, status = [f"medactuary-desktop: the report was not written: {error!r}"], 1
+    for message in messages:
+        print(message, file=sys.stderr)
+    if windowed and target:
+        _leave_messages(target, messages)
+    return status
+
+
+def _leave_messages(target: Path, messages: list[str]) -> None:
+    """With no console they go into a file beside the report; a dialog would stop a script for good."""
+    beside = target.with_name(f"{target.name}.messages.txt")
+    try:
+        beside.unlink(missing_ok=True)
+        if messages:
+            beside.write_text("\n".join(messages) + "\n", encoding="utf-8")
+    except OSError as error:
+        start_log()
+        log.error("The report's messages could not be written beside it: %s", error.strerror)
 
 
 def open_window() -> MainWindow:
@@ -84,12 +111,17 @@ def show_unexpected(kind: type[BaseException], error: BaseException, trace: Trac
         ErrorDialog(QApplication.activeWindow() or windows[0], error).open()
 
 
-def _write_report(file: Path, target: Path) -> int:
+def _write_reports(given: argparse.Namespace) -> list[str]:
     from medactuary.workbook.opening import is_filing, open_filing
-    from medactuary_desktop.pdf import write_pdf
+    from medactuary.workspace.links import run_all
+    from medactuary_desktop.report import write_report
 
-    if target.suffix.lower() != ".pdf":  # a slip here must not overwrite a workbook
-        raise InputError("not-pdf", "The report's name must end in .pdf.", "Rename it.", Place(target.name))
+    file = given.file
+    targets = {suffix: path for suffix, path in ((".pdf", given.pdf), (".docx", given.word)) if path}
+    for suffix, target in targets.items():
+        if target.suffix.lower() != suffix:  # a slip here must not overwrite a workbook
+            text = f"The report's name must end in {suffix}."
+            raise InputError(f"not-{suffix[1:]}", text, "Rename it.", Place(target.name))
     if not file.is_file():
         raise InputError("missing-file", "There is no such file.", "Check its name.", Place(str(file)))
     if not is_filing(file):
@@ -102,14 +134,13 @@ def _write_report(file: Path, target: Path) -> int:
     # A tab that still lacks a table is left out, as it is in the window, unless there is nothing else.
     unfinished = [each for each in filing.workspaces if _unfinished(each)]
     wanted = [each for each in filing.workspaces if each not in unfinished] or unfinished
-    workspaces = tuple(each if each.current else each.computed() for each in wanted)
-    write_pdf(replace(filing, workspaces=workspaces), target)
-    for note in (
-        *filing.notices,
-        *(f"{each.method.title} lacks a table and is left out." for each in unfinished),
-    ):
-        print(note, file=sys.stderr)
-    return 0
+    if given.recommended:
+        wanted = [replace(each, presentation=each.presentation.shortened(each.method)) for each in wanted]
+    filing = filing.with_workspaces(run_all(wanted))
+    for target in targets.values():
+        write_report(filing, target, member_rows=not given.no_member_rows)
+    lacking = (f"{each.method.title} lacks a table and is left out." for each in unfinished)
+    return [*map(str, filing.notices), *lacking]
 
 
 def _unfinished(workspace: Workspace) -> bool:

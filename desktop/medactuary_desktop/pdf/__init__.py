@@ -1,5 +1,5 @@
-"""The PDF report of a filing."""
+"""The report's former place."""
 
-from medactuary_desktop.pdf.export import PdfExport, write_pdf
+from medactuary_desktop.report import ReportExport as PdfExport
 
-__all__ = ["PdfExport", "write_pdf"]
+__all__ = ["PdfExport"]

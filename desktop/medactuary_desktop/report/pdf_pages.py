@@ -1,6 +1,5 @@
 """Flows plain text and pictures onto A4 pages. Nothing here reads markup, so a label stays a label."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,13 +8,12 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPicture
 
 from medactuary_desktop.charts import draw_picture
+from medactuary_desktop.report.blocks import INK, RULE, visible
 
 RESOLUTION = 96
 LEFT, TOP, WIDTH, BOTTOM = 56.0, 64.0, 682.0, 1050.0
-INK, MUTED, ACCENT, RULE, SHADE = "#1f2933", "#5b6670", "#0b4f7c", "#c9d1d8", "#eef3f7"
 
 Stroke = Callable[[QPainter], None]
-_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f]")
 
 
 @dataclass(frozen=True)
@@ -62,11 +60,6 @@ class Style:
                     line += letter
             lines.append(line)
         return lines
-
-
-def visible(text: str) -> str:
-    """Control characters have no glyph, so they are spelt out."""
-    return _CONTROL.sub(lambda found: repr(found[0])[1:-1], text.replace("\r\n", "\n"))
 
 
 def text_stroke(text: str, style: Style, x: float, y: float, width: float, *, right: bool = False) -> Stroke:

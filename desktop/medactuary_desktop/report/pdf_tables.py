@@ -2,22 +2,10 @@
 
 from dataclasses import dataclass
 
-from medactuary.analysis import Table, decimals_for
-from medactuary_desktop.numbers import local
-from medactuary_desktop.pdf.pages import LEFT as PAGE_LEFT
-from medactuary_desktop.pdf.pages import (
-    MUTED,
-    RULE,
-    SHADE,
-    WIDTH,
-    Pages,
-    Style,
-    fill_stroke,
-    text_stroke,
-    visible,
-)
+from medactuary_desktop.report.blocks import MUTED, RULE, SHADE, Rows, visible
+from medactuary_desktop.report.pdf_pages import LEFT as PAGE_LEFT
+from medactuary_desktop.report.pdf_pages import WIDTH, Pages, Style, fill_stroke, text_stroke
 
-MOST_ROWS = 200
 _SIZES = (10, 9, 8)  # pixels; a wide table is set smaller before it is split
 _PAD = 4.0
 _WRAPS_AT = 130.0  # a text column may be squeezed to this width
@@ -42,10 +30,11 @@ class TableSetter:
         self._head = self._body = Style(_SIZES[0])
         self._note = Style(10, MUTED)
 
-    def set(self, table: Table) -> None:
+    def set(self, rows: Rows) -> None:
+        table, cells = rows.table, rows.cells
         for size in _SIZES:
             self._head, self._body = Style(size, bold=True), Style(size)
-            if len(parts := _parts(self._columns(table))) == 1:
+            if len(parts := _parts(self._columns(rows, cells))) == 1:
                 break
         for number, part in enumerate(parts[:_MOST_PARTS]):
             self._pages.make_room(130)
@@ -53,18 +42,14 @@ class TableSetter:
             self._pages.text(table.title + (" (further columns)" if number else ""), self._title)
             self._pages.text("" if number else table.note, self._note, after=2)
             self._rows(table.title, _widened(part))
-        if len(table.frame) > MOST_ROWS:
-            rows = f"The first {MOST_ROWS} of {len(table.frame):,} rows."
-            self._pages.text(f"{rows} The saved workbook has them all.", self._note)
+        if rows.remainder:
+            self._pages.text(rows.remainder, self._note)
         if len(parts) > _MOST_PARTS:
             self._pages.text("The saved workbook has the remaining columns.", self._note)
 
-    def _columns(self, table: Table) -> list[_Column]:
+    def _columns(self, rows: Rows, every_cell: list[list[str]]) -> list[_Column]:
         columns = []
-        for column in table.columns:
-            values = table.frame[column.name]
-            decimals = decimals_for(values, column.format)
-            cells = [local(value, column.format, decimals) for value in values.iloc[:MOST_ROWS]]
+        for column, cells in zip(rows.table.columns, every_cell, strict=True):
             word = min(max(map(self._head.width, column.title.split()), default=0), _WRAPS_AT)
             full = max((self._body.width(visible(cell)) for cell in cells), default=0)
             least = max(word, full if column.format.numeric else min(full, _WRAPS_AT)) + 2 * _PAD + 1

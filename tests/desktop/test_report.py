@@ -12,7 +12,7 @@ from medactuary.methods import method_named
 from medactuary.workspace.examples import examples_of, load_example
 from medactuary.workspace.filing import Cover, Filing
 from medactuary_desktop.jobs import JobRunner
-from medactuary_desktop.pdf import PdfExport, write_pdf
+from medactuary_desktop.report import ReportExport, write_report
 from support import missing
 from support.charts import AWKWARD, CHARTS
 
@@ -65,7 +65,7 @@ def poppler(program, *words):
 
 
 def test_pages_are_numbered_headers_repeat_and_labels_stay_text(qapp, filing, tmp_path):
-    write_pdf(filing, tmp_path / "a.pdf")
+    write_report(filing, tmp_path / "a.pdf")
     pages = poppler("pdftotext", "-layout", tmp_path / "a.pdf", "-").split("\f")[:-1]
     text = "".join(pages)
     assert all(f"Page {number} of {len(pages)}" in page for number, page in enumerate(pages, 1))
@@ -92,12 +92,12 @@ def test_outdated_results_are_refused(qapp, filing, tmp_path):
     (workspace,) = filing.workspaces
     changed = replace(workspace, options=workspace.options.updated({"estimator": "iterative"}))
     with pytest.raises(InputError, match="outdated"):
-        write_pdf(Filing((changed,)), tmp_path / "a.pdf")
+        write_report(Filing((changed,)), tmp_path / "a.pdf")
 
 
 @pytest.mark.parametrize(("name", "signal"), [("a.pdf", "done"), ("absent/a.pdf", "failed")])
 def test_export_runs_in_the_background(qtbot, runner, filing, tmp_path, name, signal):
-    export = PdfExport(runner, filing, tmp_path / name)
+    export = ReportExport(runner, filing, tmp_path / name)
     with qtbot.waitSignal(getattr(export, signal), timeout=60_000):
         export.start()
     assert (tmp_path / name).exists() == (signal == "done")
@@ -105,7 +105,7 @@ def test_export_runs_in_the_background(qtbot, runner, filing, tmp_path, name, si
 
 def test_cancel_leaves_the_old_file(qtbot, runner, filing, tmp_path):
     (tmp_path / "a.pdf").write_text("old")
-    export = PdfExport(runner, filing, tmp_path / "a.pdf")
+    export = ReportExport(runner, filing, tmp_path / "a.pdf")
     with qtbot.waitSignal(export.progressed, timeout=60_000):
         export.start()
     with qtbot.waitSignal(export.cancelled):
