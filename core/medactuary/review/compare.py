@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from medactuary.analysis import Column, Format, Headline, Ints, Notice, Report, Table, counted, listed, show
-from medactuary.importing import ImportedTable, objects
+from medactuary.importing import Cells, ImportedTable, objects
 from medactuary.review.pairing import Pair, spelt, unequal
 from medactuary.workbook.audit import rows_table, text_columns, why_no_result, worded
 from medactuary.workbook.layout.columns import numbers_in
@@ -21,7 +22,8 @@ _FIGURES = (
     Column("before", "Before"),
     Column("after", "After"),
     Column("change", "Change"),
-    Column("relative", "Change, %", Format.PERCENT),
+    Column("relative", "Change, %", Format.PERCENT, "Blank for a figure that is itself a percentage."),
+    Column("points", "Change, percentage points"),
 )
 _Row = tuple[Any, ...]
 
@@ -31,7 +33,8 @@ class _Changes:
     headlines: list[_Row] = field(default_factory=list)
     settings: list[_Row] = field(default_factory=list)
     data: list[_Row] = field(default_factory=list)
-    figures: list[_Row] = field(default_factory=list)
+    # Each with how far down the list it belongs.
+    figures: list[tuple[int, _Row]] = field(default_factory=list)
     others: list[_Row] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
     # Also those that are not listed.
@@ -50,7 +53,9 @@ def compare_filings(before: Filing, after: Filing) -> Report:
             text = f"{workspace.method.title} is only in the {'earlier' if name in old else 'later'} filing."
             changes.notices.append(Notice("one-sided", "warning", text))
     for key, label in COVER_FIELDS.items():
-        if (texts := (getattr(before.cover, key), getattr(after.cover, key)))[0] != texts[1]:
+        if (texts := (getattr(before.standing_cover, key), getattr(after.standing_cover, key)))[0] != texts[
+            1
+        ]:
             changes.others.append(("", f"Cover: {label.lower()}", *texts))
     return Report(
         _headlines(changes, bool(old.keys() & new.keys())),
@@ -91,13 +96,14 @@ def _headlines(changes: _Changes, shared: bool) -> tuple[Headline, ...]:
 
 def _tables(changes: _Changes) -> tuple[Table, ...]:
     texts = text_columns("before", "after")
-    note = f"The largest changes first, and at most {_MOST_PER_COLUMN} for each column of a table."
-    figures = sorted(changes.figures, key=lambda row: -abs(row[-1]) if row[-1] == row[-1] else 0)
+    note = "The largest changes of the main tables first, then detail, and simulation errors last; "
+    note += f"at most {_MOST_PER_COLUMN} for each column of a table."
+    figures = [row for _, row in sorted(changes.figures, key=lambda item: (item[0], -_size(*item[1][4:6])))]
     return (
         rows_table(
             "headlines",
             "Headline figures",
-            (*text_columns("method", "figure", "before", "after"), _FIGURES[-1]),
+            (*text_columns("method", "figure", "before", "after"), *_FIGURES[-2:]),
             changes.headlines,
         ),
         rows_table(
@@ -123,6 +129,14 @@ def _workspaces(before: Workspace, after: Workspace, changes: _Changes) -> None:
             changes.settings.append(
                 (method.title, f"{option.label} ({name})", *(worded(option, value) for value in values))
             )
+    if before.scenarios != after.scenarios:
+        changes.settings.append((method.title, "Scenarios", before.scenarios.worded, after.scenarios.worded))
+    old, new = before.presentation.commentary, after.presentation.commentary
+    changes.others += [
+        (method.title, f"Commentary {key}".rstrip(), old.get(key, ""), new.get(key, ""))
+        for key in {**old, **new}
+        if old.get(key, "") != new.get(key, "")
+    ]
     for spec in method.tables:
         found = _data(before.imports.get(spec.name), after.imports.get(spec.name))
         changes.data += [(method.title, spec.title, *row) for row in found]
@@ -192,7 +206,7 @@ def _cells(before: ImportedTable, after: ImportedTable) -> Iterator[tuple[str, s
     if len(old) != len(new) or any(not old.frame[role].equals(new.frame[role]) for role in labelled):
         return
     for role in (role for role in roles if role not in labelled):
-        a, b = (table.frame[role].to_numpy(dtype=np.float64, na_value=np.nan) for table in (old, new))
+        a, b = (_cell_values(table.frame[role]) for table in (old, new))
         rows = np.flatnonzero(unequal(a, b, 0))
         for row in rows[:_MOST_PER_COLUMN].tolist():
             yield f"{role} in {new.locate(row, role).cell or f'row {row + 1}'}", spelt(a[row]), spelt(b[row])
@@ -200,15 +214,24 @@ def _cells(before: ImportedTable, after: ImportedTable) -> Iterator[tuple[str, s
             yield f"{role} in {len(rows) - _MOST_PER_COLUMN:,} more rows", "", ""
 
 
+def _cell_values(column: "pd.Series[Any]") -> Cells:
+    if column.dtype.kind == "M":
+        return objects(column.dt.strftime("%Y-%m-%d").fillna("").tolist())
+    return column.to_numpy(dtype=np.float64, na_value=np.nan)
+
+
 def _results(title: str, before: Result, after: Result, changes: _Changes) -> None:
-    old, new = ({item.label: item for item in result.report.headlines} for result in (before, after))
-    for label in old | new:
-        sides = [side[label] for side in (old, new) if label in side]
-        texts = [show(side[label].value, side[label].format) if label in side else "" for side in (old, new)]
-        numbers = numbers_in(
-            objects([item.value if isinstance(item.value, str) else float(item.value) for item in sides])
-        )
-        changes.headlines.append((title, label, *texts, _relative(*numbers) if len(sides) == 2 else np.nan))
+    # A result of the first release has no names for its headlines.
+    named = all(item.name for result in (before, after) for item in result.report.headlines)
+    old, new = (
+        {item.name if named else item.label: item for item in result.report.ranked_headlines}
+        for result in (before, after)
+    )
+    for key, headline in (new | old | new).items():
+        sides = [side.get(key) for side in (old, new)]
+        texts = [show(item.value, item.format) if item else "" for item in sides]
+        a, b = (np.nan if item is None or isinstance(item.value, str) else item.value for item in sides)
+        changes.headlines.append((title, headline.label, *texts, *_relative(a, b, headline.format)))
     tables = [{table.name: table for table in result.report.tables} for result in (before, after)]
     for name, table in (tables[0] | tables[1]).items():
         if all(name in side for side in tables):
@@ -234,7 +257,7 @@ def _results(title: str, before: Result, after: Result, changes: _Changes) -> No
 
 
 def _table(title: str, pair: Pair, changes: _Changes) -> None:
-    name = pair.after.title
+    name, errors = pair.after.title, {column.error for column in pair.columns}
     if lone := len(pair.removed) + len(pair.added):
         changes.others.append(
             (
@@ -246,6 +269,11 @@ def _table(title: str, pair: Pair, changes: _Changes) -> None:
         )
     changes.cells, changes.compared = changes.cells + lone, changes.compared + lone
     for column in (column for column in pair.columns if column not in pair.key):
+        standing = (
+            2
+            if column.name in errors or "simulation error" in column.title.lower()
+            else int(pair.after.detail)
+        )
         old, new = pair.cells(column)
         rows = np.flatnonzero(unequal(old, new, _TOLERANCE))
         changes.cells, changes.compared = changes.cells + len(rows), changes.compared + len(old)
@@ -253,18 +281,8 @@ def _table(title: str, pair: Pair, changes: _Changes) -> None:
         rows = rows[np.argsort(-np.abs(b[rows] - a[rows]), kind="stable")][:_MOST_PER_COLUMN]
         for row, label in zip(rows, pair.names(pair.after, pair.new[rows]), strict=True):
             if column.format.numeric:
-                changes.figures.append(
-                    (
-                        title,
-                        name,
-                        label,
-                        column.title,
-                        a[row],
-                        b[row],
-                        b[row] - a[row],
-                        _relative(a[row], b[row]),
-                    )
-                )
+                figures = (a[row], b[row], b[row] - a[row], *_relative(a[row], b[row], column.format))
+                changes.figures.append((standing, (title, name, label, column.title, *figures)))
             else:
                 changes.others.append(
                     (title, f"{name}, {label}: {column.title}", spelt(old[row]), spelt(new[row]))
@@ -276,8 +294,17 @@ def _named(pair: Pair, table: Table, rows: Ints) -> str:
     return ", ".join(pair.names(table, rows[:5])) + more
 
 
-def _relative(before: float, after: float) -> float:
+def _relative(before: float, after: float, format: Format) -> tuple[float, float]:
+    """The change as a share and in percentage points. From 0.12% to 7.04% is 6.92 points, not 5,767%."""
     before, after = float(before), float(after)
-    if not before or not np.isfinite([before, after]).all():
-        return np.nan
-    return 0.0 if abs(after - before) <= _TOLERANCE * abs(before) else (after - before) / abs(before)
+    if not np.isfinite([before, after]).all():
+        return np.nan, np.nan
+    change = 0.0 if abs(after - before) <= _TOLERANCE * abs(before) else after - before
+    if format is Format.PERCENT:
+        return np.nan, 100 * change
+    return change / abs(before) if before else np.nan, np.nan
+
+
+def _size(before: float, after: float) -> float:
+    """Of a change, against the larger side, so that a figure that was near zero does not swamp the rest."""
+    return abs(after - before) / max(abs(before), abs(after)) if np.isfinite([before, after]).all() else 0

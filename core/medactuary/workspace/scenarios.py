@@ -59,6 +59,16 @@ class Scenarios:
         sizes = [len(item.values) for item in self.variations]
         return (math.prod(sizes) if self.crossed and sizes else sum(sizes)) + len(self.cases)
 
+    @property
+    def worded(self) -> str:
+        parts = [f"{item.name} = {', '.join(item.values)}" for item in self.variations]
+        parts += [] if self.crossed else ["one at a time"]
+        parts += [f"'{case.title}': {', '.join(map(' = '.join, case.changes))}" for case in self.cases]
+        parts += (
+            [f"seek {self.goal.headline} = {self.goal.target:g} by {self.goal.name}"] if self.goal else []
+        )
+        return "; ".join(parts) or "none"
+
     def every_case(self) -> list[Case]:
         if self.count > MOST_SCENARIOS:
             text = f"These are {self.count:,} scenarios, and {MOST_SCENARIOS} is the most."
