@@ -120,7 +120,7 @@ def test_the_tornado_moves_one_thing_at_a_time_widest_first(crossed, centre, low
     report = report_with(variations=GRID[::-1], crossed=crossed)
     chart = next(chart for chart in report.charts if chart.name == "tornado")
     lower, higher, marker = chart.layers
-    assert (marker.value, list(lower.low), list(higher.high)) == pytest.approx((centre, lows, highs))
+    assert [marker.value, *lower.low, *higher.high] == pytest.approx([centre, *lows, *highs])
     assert chart.x.labels == ("Deductible (Terms): 600 to 0", "Trend: 3% to 9%")
     assert ("central scenario" in chart.note) == crossed
 
