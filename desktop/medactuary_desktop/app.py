@@ -112,7 +112,7 @@ def show_unexpected(kind: type[BaseException], error: BaseException, trace: Trac
 
 
 def _write_reports(given: argparse.Namespace) -> list[str]:
-    from medactuary.workbook.opening import is_filing, open_filing
+    from medactuary.workbook.opening import is_filing, lost_its_record, open_filing
     from medactuary.workspace.links import run_all
     from medactuary_desktop.report import write_report
 
@@ -124,7 +124,7 @@ def _write_reports(given: argparse.Namespace) -> list[str]:
             raise InputError(f"not-{suffix[1:]}", text, "Rename it.", Place(target.name))
     if not file.is_file():
         raise InputError("missing-file", "There is no such file.", "Check its name.", Place(str(file)))
-    if not is_filing(file):
+    if not (is_filing(file) or lost_its_record(file)):
         remedy = "Save one from the window, or with `medactuary run METHOD FILE --out OUT.xlsx`."
         raise InputError("not-a-filing", "This is not a saved MedActuary workbook.", remedy, Place(file.name))
     if _lacks_display():

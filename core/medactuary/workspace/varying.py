@@ -88,7 +88,7 @@ def _column_lever(table: ImportedTable, role: Role) -> Lever:
         None,
         f"{role.name.replace('_', ' ').capitalize()} ({table.spec.title})",
         role.help,
-        unit="%" if role.maximum == 1 else "",
+        unit="%" if role.share or role.maximum == 1 else "",
         minimum=role.minimum,
         maximum=role.maximum,
         type=float,

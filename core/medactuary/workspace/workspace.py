@@ -45,10 +45,6 @@ class Result:
     # Set once the report has been through `without_members`, so that verify can screen a new run alike.
     minimum_cell: int | None = None
 
-    def __post_init__(self) -> None:
-        if not isinstance(self.scenarios, Scenarios):  # until the workbook maps it
-            object.__setattr__(self, "scenarios", Scenarios())
-
 
 @dataclass(frozen=True, eq=False)
 class Withheld:

@@ -40,8 +40,7 @@ def options_table(workspace: Workspace, money: str) -> Table:
         value = getattr(options, name)
         acts = not option.applies or option.applies(options)
         if acts and (value != option.default or (not option.section and value not in (None, "", ()))):
-            unit = money if option.unit == "money" and value is not None else ""
-            rows[name] = (option.label, f"{worded(option, value)} {unit}".rstrip())
+            rows[name] = (option.label, worded(option, value, money))
     return Table.of(
         "settings",
         "Settings",
@@ -81,7 +80,7 @@ def _column(name: str, role: Role, values: "pd.Series[Any]") -> tuple[Column, An
     if values.dtype.kind != "f":
         return Column(name, title, Format.FLAG if role.kind is Kind.FLAG else Format.TEXT), values
     # An input keeps all its digits, where a result would be rounded.
-    format = Format.PERCENT if role.maximum == 1 else Format.NUMBER
+    format = Format.PERCENT if role.share or role.maximum == 1 else Format.NUMBER
     sizes = values.dropna() * (100 if format is Format.PERCENT else 1)
     decimals = max((len(f"{size:.6f}".rstrip("0").partition(".")[2]) for size in sizes), default=0)
     return Column(name, title, format), [local(value, format, decimals) for value in values]

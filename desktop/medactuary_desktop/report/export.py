@@ -9,7 +9,7 @@ from PySide6.QtCore import QBuffer, QObject, QTimer, Signal
 from medactuary.analysis import Chart, InputError, Progress, portion, silent
 from medactuary.workbook.privacy import without_members
 from medactuary.workspace.filing import Filing
-from medactuary_desktop.charts import image_of, picture_of
+from medactuary_desktop.charts.pictures import image_of, picture_of
 from medactuary_desktop.jobs import Job, JobRunner
 from medactuary_desktop.report.blocks import Outline
 from medactuary_desktop.report.outline import outline_of

@@ -115,13 +115,12 @@ class _ChapterWriter:
             yield from [Heading("Commentary"), Paragraph(text)] if not key else [Labelled("Commentary", text)]
 
     def _assumptions(self) -> Iterator[Block]:
-        yield Heading("Data and assumptions")
+        inputs = list(small_inputs(self._workspace))
+        yield from [Heading("Data and assumptions")] if inputs or self._short else []
         if self._short:
             yield self._rows(data_table(self._workspace))
             yield self._rows(options_table(self._workspace, self._captions.money))
-        yield from map(self._rows, small_inputs(self._workspace))
-        if not self._short and self._captions.money:
-            yield Paragraph(f"Amounts in the data and the settings are in {self._captions.money}.", MUTED)
+        yield from map(self._rows, inputs)
 
     def _chosen(self) -> Iterator[Block]:
         exhibits = [item for item in self._choice.body(self._report) if not _about_people(item)]
@@ -157,7 +156,7 @@ class _ChapterWriter:
         if rest := [table.title for table in tables if table not in shown]:
             yield Paragraph(f"In the saved workbook only: {listed(rest, most=len(rest))}.", MUTED)
         yield Heading("Audit record")
-        yield from map(self._rows, audit_tables(self._workspace))
+        yield from map(self._rows, audit_tables(self._workspace, self._captions.money))
 
     def _checks(self, *, every_notice: bool) -> Iterator[Block]:
         report = self._report
