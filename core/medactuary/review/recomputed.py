@@ -132,7 +132,9 @@ class Recomputation:
                 verdicts[row] = REWORDED
         if (correction := figures.correction) and not self.result.marked:
             # Other draws are no correction.
-            mended = apart & (np.isin(verdicts, ["", REWORDED]) if correction.now is None else new == correction.now)
+            mended = apart & (
+                np.isin(verdicts, ["", REWORDED]) if correction.now is None else new == correction.now
+            )
             verdicts[mended] = f"Corrected. {correction.why}"
             self.corrected.update({correction: int(mended.sum())} if mended.any() else {})
         self.compared += len(old)

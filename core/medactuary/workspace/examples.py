@@ -71,7 +71,7 @@ def load_example(
 ) -> Workspace:
     start = Workspace.recommended(method) if recommended else None
     files = {name: EXAMPLES / entry["file"] for name, entry in example.tables.items()}
-    choices = {
+    choices: dict[str, Any] = {
         kind: {
             f"{name}:{key}": value
             for name, entry in example.tables.items()

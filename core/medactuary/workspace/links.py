@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
+import numpy as np
+
 from medactuary.analysis import InputError, InputTable, Notice, Place, Progress, Table, portion, silent
 from medactuary.importing import ImportedTable, Recipe, SourceTable, check_source
 from medactuary.methods import NAMES, method_named
@@ -90,7 +92,7 @@ def linked_table(
 def _fewest_people(table: Table) -> int | None:
     if table.member_level:
         return 1
-    counts = [] if table.people is None else table.people[table.people > 0]
+    counts = np.empty(0) if table.people is None else table.people[table.people > 0]
     return int(min(counts)) if len(counts) else None
 
 

@@ -142,17 +142,29 @@ def _against_base(outcomes: Outcomes, figure: Headline) -> Iterator[Chart]:
         return
     values, base = np.array([_value(case, figure) for case in cases]), _value(outcomes.base, figure)
     marker = [Marker("Base", base)] if math.isfinite(base) else []
+    legend, labels = _bar_labels(outcomes, cases)
+    cut = f"The first {_MOST_BARS} scenarios." if len(outcomes.cases) > _MOST_BARS else ""
     yield Chart(
         "scenarios",
         "Scenarios against the base",
-        Axis("", labels=tuple(_title(outcomes, case) for case in cases)),
+        Axis("", labels=labels),
         Axis(figure.label, figure.format),
         (Bars("", np.arange(len(cases), dtype=float), values), *marker),
         view=figure.label,
-        note=f"The first {_MOST_BARS} scenarios." if len(outcomes.cases) > _MOST_BARS else "",
+        note=f"{legend} {cut}".strip(),
         horizontal=True,
         people=_fewest_people(outcomes),
     )
+
+
+def _bar_labels(outcomes: Outcomes, cases: list[Outcome]) -> tuple[str, tuple[str, ...]]:
+    """An axis has little room, so names that every bar would repeat are given once, in the note."""
+    varied = {tuple(name for name, _ in outcome.case.changes) for outcome in cases}
+    if len(varied) > 1 or any(outcome.case.title for outcome in cases):
+        return "", tuple(_title(outcomes, outcome) for outcome in cases)
+    levers = outcomes.levers
+    labels = (" · ".join(levers[name].worded(text) for name, text in item.case.changes) for item in cases)
+    return f"Each bar is named by: {' · '.join(levers[name].label for name in varied.pop())}.", tuple(labels)
 
 
 def _central_value(variation: Variation, lever: Lever) -> str:
@@ -189,7 +201,7 @@ def _tornado(outcomes: Outcomes, figure: Headline) -> Iterator[Chart]:
         ends = [(_value(outcome, figure), lever.worded(text)) for text, outcome in changes]
         if ends := [end for end in ends if math.isfinite(end[0])]:
             (low, lowest), (high, highest) = min(ends), max(ends)
-            label = f"{lever.label}: {' to '.join(dict.fromkeys((lowest, highest)))}"
+            label = f"{lever.label.partition(' (')[0]}: {' to '.join(dict.fromkeys((lowest, highest)))}"
             swings.append((label, min(low, middle), max(high, middle)))
     if not swings or not math.isfinite(middle):
         return

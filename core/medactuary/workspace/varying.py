@@ -94,7 +94,7 @@ def _column_lever(table: ImportedTable, role: Role) -> Lever:
         type=float,
         optional=bool(role.blank),
     )
-    values = np.unique(table.checked.numbers(role.name)) if table.checked.has(role.name) else []
+    values = np.unique(table.checked.numbers(role.name)) if table.checked.has(role.name) else np.empty(0)
     base = option.text(float(values[0])) if len(values) == 1 and np.isfinite(values[0]) else ""
     return Lever(f"{table.spec.name}:{role.name}", option, base)
 
@@ -154,7 +154,8 @@ def _with_column(table: ImportedTable, role: str, lever: Lever, text: str) -> Im
         for header in headers:
             frame[header] = pd.to_numeric(frame[header], errors="coerce") * factor
     # Rows that the import left out must not come back because they have gained a number.
-    changed = check_source(SourceTable.from_frame(frame.iloc[table.used], source.file), table.spec, recipe)
+    used = frame if table.used is None else frame.iloc[table.used]
+    changed = check_source(SourceTable.from_frame(used, source.file), table.spec, recipe)
     if problem := changed.problem:
         raise InputError(problem.code, f"With {lever.label} at {text}: {problem.text}", problem.remedy)
     return changed

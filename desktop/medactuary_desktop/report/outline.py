@@ -29,6 +29,7 @@ CREATOR = f"MedActuary {__version__}"
 _MOST_ROWS = 200
 # In the body of a short report.
 _MOST_ROWS_FOR_A_BOARD = 25
+_MOST_COLUMNS_FOR_A_BOARD = 7
 _HEADLINES_ON_THE_COVER = 3
 _SHOWN_ELSEWHERE = ("entity", "currency", "unit", "signatory", "signed_on")
 
@@ -93,7 +94,10 @@ class _ChapterWriter:
         shown = self._choice.body(self._report)
         # A table that the body cut short is given again.
         whole = [
-            item for item in shown if isinstance(item, Chart) or len(item.frame) <= _MOST_ROWS_FOR_A_BOARD
+            item
+            for item in shown
+            if isinstance(item, Chart)
+            or (len(item.frame) <= _MOST_ROWS_FOR_A_BOARD and _for_a_board(item) is item)
         ]
         title = f"{self._workspace.method.title}: technical appendix"
         return Chapter(title, "", [], list(self._everything(but=whole)), self._mark)
@@ -112,7 +116,9 @@ class _ChapterWriter:
 
     def _commentary(self, key: str) -> Iterator[Block]:
         if text := self._choice.commentary.get(key, "").strip():
-            yield from [Heading("Commentary"), Paragraph(text)] if not key else [Labelled("Commentary", text)]
+            if not key:
+                yield Heading("Commentary")
+            yield Labelled("Commentary", text) if key else Paragraph(text)
 
     def _assumptions(self) -> Iterator[Block]:
         inputs = list(small_inputs(self._workspace))
@@ -126,7 +132,7 @@ class _ChapterWriter:
         exhibits = [item for item in self._choice.body(self._report) if not _about_people(item)]
         yield from [Heading("Exhibits")] if exhibits else []
         for exhibit in exhibits:
-            yield from self._exhibit(exhibit, _MOST_ROWS_FOR_A_BOARD)
+            yield from self._exhibit(_for_a_board(exhibit), _MOST_ROWS_FOR_A_BOARD)
 
     def _exhibit(
         self, exhibit: Exhibit, most_rows: int = _MOST_ROWS, *, comment: bool = True
@@ -189,6 +195,19 @@ class _ChapterWriter:
             for column in table.columns
         )
         return Rows(replace(table, columns=columns), most)
+
+
+def _for_a_board(exhibit: Exhibit) -> Exhibit:
+    """A wide table goes without its simulation errors, which would spill over into a second part."""
+    if isinstance(exhibit, Chart) or len(exhibit.columns) <= _MOST_COLUMNS_FOR_A_BOARD:
+        return exhibit
+    errors = {column.error for column in exhibit.columns}
+    columns = tuple(column for column in exhibit.columns if column.name not in errors)
+    if len(columns) == len(exhibit.columns):
+        return exhibit
+    note = f"{exhibit.note} The workbook has the simulation errors.".lstrip()
+    frame = exhibit.frame[[column.name for column in columns]]
+    return replace(exhibit, columns=columns, frame=frame, note=note)
 
 
 def _about_people(exhibit: Exhibit) -> bool:

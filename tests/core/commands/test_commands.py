@@ -176,7 +176,7 @@ def test_a_filled_template_reads_as_the_example_does(command, method):
     assert all(role.help in guide for table in method.tables for role in table.roles)
     expected = {}
     for name, checked in example.inputs.items():
-        sheet = book[name]
+        sheet = book.worksheets[1 + [table.name for table in method.tables].index(name)]
         headers = [cell.value for cell in sheet[1]]
         assert len(sheet.data_validations.dataValidation) == len(headers)
         rows = checked.frame.assign(

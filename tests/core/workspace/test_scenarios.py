@@ -121,7 +121,7 @@ def test_the_tornado_moves_one_thing_at_a_time_widest_first(crossed, centre, low
     chart = next(chart for chart in report.charts if chart.name == "tornado")
     lower, higher, marker = chart.layers
     assert [marker.value, *lower.low, *higher.high] == pytest.approx([centre, *lows, *highs])
-    assert chart.x.labels == ("Deductible (Terms): 600 to 0", "Trend: 3% to 9%")
+    assert chart.x.labels == ("Deductible: 600 to 0", "Trend: 3% to 9%")
     assert ("central scenario" in chart.note) == crossed
 
 
