@@ -45,7 +45,7 @@ def checked(frame: pd.DataFrame) -> Inputs:
 
 
 def panel_of(inputs: Inputs) -> Panel:
-    return experience_of(inputs["experience"], silent).panel
+    return experience_of(inputs["experience"], None, silent).panel
 
 
 def against_actuar() -> None:

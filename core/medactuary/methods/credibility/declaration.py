@@ -4,6 +4,7 @@ from medactuary.analysis import InputTable, Kind, Method, Role
 from medactuary.methods.credibility.options import CredibilityOptions
 
 _QUICK_ROWS = 1_000_000
+_QUICK_EVOLUTIONARY_ROWS = 200_000
 
 EXPERIENCE = InputTable(
     "experience",
@@ -25,7 +26,9 @@ EXPERIENCE = InputTable(
         Role(
             "exposure",
             Kind.NUMBER,
-            "The weight of the row: members, member months or a number of claims.",
+            "The weight of the row: members, member months or a number of claims. Without it, all rows "
+            "weigh the same.",
+            required=False,
             synonyms=("member_months", "member_years", "members", "enrollees", "insured", "lives", "persons"),
             blank="a new group, with no experience",
             minimum=0,
@@ -36,6 +39,7 @@ EXPERIENCE = InputTable(
             "The total cost of the row. Give this or the rate.",
             required=False,
             synonyms=("claim_amount", "claims_amount", "paid_amount", "incurred_claims", "spending"),
+            adds=True,
             blank="a new group, with no experience",
         ),
         Role(
@@ -80,6 +84,15 @@ EXPERIENCE = InputTable(
             blank="complete",
             minimum=0,
             maximum=2,
+            share=True,
+        ),
+        Role(
+            "name",
+            Kind.LABEL,
+            "The group's name, where the group itself is an id. The latest one given is shown.",
+            required=False,
+            synonyms=("group_name", "employer_name", "scheme_name"),
+            blank="no name in this row",
         ),
     ),
     # The method adds repeats itself: each row must be divided by its own completion factor first.
@@ -94,22 +107,27 @@ METHOD = Method(
     tables=(EXPERIENCE,),
     options=CredibilityOptions,
     runner="medactuary.methods.credibility.run",
-    quick=lambda inputs, options: len(inputs["experience"]) <= _QUICK_ROWS,
+    quick=lambda inputs, options: (
+        len(inputs["experience"])
+        <= (_QUICK_EVOLUTIONARY_ROWS if options.model == "evolutionary" else _QUICK_ROWS)
+    ),
     assumptions=(
         "After completion and trending, each group's expected cost per unit of exposure is the same in "
-        "every period; in the trend model it follows a straight line.",
+        "every period; in the trend model it follows a straight line. In the evolutionary model it moves "
+        "with the market, and drifts about a lasting level of its own.",
         "A period's cost per unit varies about that expectation independently of other periods and groups, "
         "with a variance inversely proportional to its exposure.",
         "The groups of a segment (in a hierarchy, of a parent) are alike before their experience is seen.",
         "Each segment is fitted on its own.",
     ),
     limits=(
-        "Standard errors take the variances, the completion factors and the trend rate as known, so they "
-        "are too small when there are few groups.",
-        "An interval is for a group's expected cost, not for the cost that one period will bring, and "
-        "uses the normal distribution.",
+        "Standard errors take the variances and the completion factors as known, so they are too small when "
+        "there are few groups. Only the evolutionary model allows for error in the trend.",
+        "The range for next period's actual cost is for the group's latest exposure. It is symmetric, so it "
+        "understates what one very large claim can do to a small group.",
         "Large claims are not pooled. Changes in benefits or in a group's members are not adjusted for.",
     ),
     reference="Seinerová, K. Segment-specific Bayesian analysis of health insurance costs; the model of "
     "Bühlmann and Straub (1970), as quoted there.",
+    exhibits=("table:estimates", "chart:moves", "chart:weights", "table:ranking", "table:parameters"),
 )

@@ -17,7 +17,17 @@ from support.reports import notice, statuses
 
 def test_sound_data_pass_every_check(rated, portfolio):
     report = rated(portfolio(groups=60))
-    assert set(statuses(report)) == {"balance", "holdout", "coverage", "variances", "trend", "outliers"}
+    assert set(statuses(report)) == {
+        "balance",
+        "holdout",
+        "coverage",
+        "variances",
+        "trend",
+        "outliers",
+        "last-period",
+        "actual-to-expected",
+        "rolling-coverage",
+    }
     assert report.status == "pass"
 
 
@@ -47,7 +57,9 @@ def test_the_balance_shows_what_a_high_manual_adds(rated, portfolio):
     assert statuses(report)["balance"] == statuses(report)["holdout"] == "caution"
 
 
-@pytest.mark.parametrize("options", [{}, {"trending": "fitted"}, {"model": "trend"}])
+@pytest.mark.parametrize(
+    "options", [{}, {"trending": "fitted"}, {"model": "trend"}, {"model": "evolutionary"}]
+)
 def test_the_holdout_is_a_run_that_never_saw_the_last_period(rated, portfolio, options):
     frame = portfolio(trend=0.05)
     earlier = rated(frame.query("period < 2022"), **options).table("estimates")
@@ -55,7 +67,7 @@ def test_the_holdout_is_a_run_that_never_saw_the_last_period(rated, portfolio, o
     predictions = {"credibility": earlier["estimate"], "own": earlier.get("projected", earlier["observed"])}
     predictions["collective"] = (
         earlier["complement"]
-        if "model" in options
+        if options.get("model") == "trend"
         else np.average(earlier["observed"], weights=earlier["exposure"])
     )
     found = rated(frame, periods_ahead=3, **options).table("holdout").iloc[0]
@@ -148,13 +160,20 @@ def test_a_spreadsheet_recalculates_the_workings(rated, portfolio, tmp_path):
         "manual_": {"complement": "manual", "trending": "given", "trend_rate": 0.04},
         "limited_": {"model": "limited-fluctuation"},
     }
-    workings = [
-        part for name, options in runs.items() for part in renamed(rated(frame, **options).workings, name)
-    ]
+    reports = {name: rated(frame, **options) for name, options in runs.items()}
+    month = frame["group"].str[1].astype(int) * 2 + 1
+    renewing = frame.assign(period=frame["period"].astype(str) + month.map("-{:02}".format))
+    reports["renewing_"] = rated(renewing, policy_years=True, **runs["manual_"])
+    # Costs with no noise at all leave the filter few digits, in a spreadsheet as here.
+    reports["drifting_"] = rated(renewing[~alike], policy_years=True, model="evolutionary", periods_ahead=1.5)
+    workings = [part for name, report in reports.items() for part in renamed(report.workings, name)]
     differences = working_differences(Report(workings=tuple(workings)), tmp_path)
     steps = ("segments.within", "groups.z", "groups.estimate", "groups.std_error")
     assert {name + step for name in runs for step in steps} <= set(differences)
-    assert max(differences.values()) < 1e-9
+    assert {"renewing_groups.std_error", "drifting_cells.weight", "drifting_groups.estimate"} <= set(
+        differences
+    )
+    assert {name: size for name, size in differences.items() if not size < 1e-9} == {}
 
 
 CELLS = st.lists(
@@ -171,10 +190,13 @@ CELLS = st.lists(
 )
 OPTIONS = st.fixed_dictionaries(
     {
-        "model": st.sampled_from(["buhlmann-straub", "hierarchical", "trend", "limited-fluctuation"]),
+        "model": st.sampled_from(
+            ["buhlmann-straub", "hierarchical", "trend", "limited-fluctuation", "evolutionary"]
+        ),
         "estimator": st.sampled_from(["unbiased", "iterative", "ohlsson"]),
         "complement": st.sampled_from(["credibility-weighted", "exposure-weighted", "manual"]),
         "trending": st.sampled_from(["none", "fitted"]),
+        "window": st.sampled_from([None, None, 2]),
         "full_exposure": st.sampled_from([None, 5]),
     }
 )
@@ -220,7 +242,7 @@ def test_any_data_give_a_whole_report_or_a_refusal(rated, cells, options):
 def test_units_and_the_order_of_rows_do_not_matter(rated, portfolio, options, seed):
     frame = portfolio(segments=2, seed=seed).sample(frac=0.8, random_state=seed)
     frame = frame.assign(parent=frame["group"].str[-1].astype(int) % 3, manual_rate=450)
-    options = {**options, "full_exposure": None}
+    options = {**options, "full_exposure": None, "window": None}
     other = frame.assign(
         exposure=frame["exposure"] * 12, amount=frame["amount"] / 1000, manual_rate=450 / 12_000
     )

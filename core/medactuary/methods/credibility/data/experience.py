@@ -1,12 +1,12 @@
-"""From the user's rows to a panel: name the groups, complete each row, add up repeats."""
+"""From the user's rows to a panel: complete each row, add up repeats."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from medactuary.analysis import (
-    ALL,
     Bools,
     CheckedTable,
     Floats,
@@ -16,12 +16,13 @@ from medactuary.analysis import (
     Progress,
     Timeline,
     counted,
-    joined,
     listed,
     ratio,
     remembered,
     show_money,
 )
+from medactuary.methods.credibility.data.groups import Names, groups_of, numbered
+from medactuary.methods.credibility.data.policy_years import PolicyYears
 from medactuary.methods.credibility.model.panel import Nesting, Panel
 
 # Beyond these, squares and products of the data would leave the range of floating-point numbers.
@@ -31,36 +32,8 @@ _STEP = "Arranging the experience"
 
 
 @dataclass(frozen=True, eq=False)
-class Names:
-    """The user's labels. Groups are numbered by segment, then by parents, then by label."""
-
-    segments: "pd.Index[str]"
-    # For each group: its label, and its parents' labels under the user's headers, outermost first.
-    groups: pd.Categorical
-    parents: pd.DataFrame
-    # For each group: its parents as one label, if there are any.
-    parent: "pd.Categorical[str] | None"
-    # For each group, a number that it shares with the same group in other segments.
-    identity: Ints
-    # Whether a label stands under several parents, so that it needs them to be told apart.
-    shared_labels: bool
-    # For each group, its first row in the table.
-    row: Ints
-
-    def of(self, groups: Ints) -> tuple[str, ...]:
-        """What to call these groups in a chart or a sentence."""
-        labels = self.groups.categories[self.groups.codes[groups]]
-        if self.shared_labels and self.parent is not None:
-            labels = self.parent.categories[self.parent.codes[groups]] + " / " + labels
-        return tuple(labels.tolist())
-
-    def group(self, number: int) -> str:
-        return self.of(np.array([number]))[0]
-
-
-@dataclass(frozen=True, eq=False)
 class Experience:
-    """All that does not depend on the options."""
+    """All that does not depend on the model."""
 
     # Completed, not trended.
     panel: Panel
@@ -77,6 +50,29 @@ class Experience:
     manual: Floats
     manual_varies: bool
     notices: tuple[Notice, ...]
+    # For each segment, the amount in periods before the window.
+    too_old: Floats
+    # For each group: the time of its last period, in the window or not; minus infinity for a new group.
+    last_seen: Floats
+    # If the periods are taken as such; and then, for each group, the step at which its last one started.
+    policy_years: PolicyYears | None
+    last_start: Ints
+
+    @cached_property
+    def periods(self) -> "pd.Categorical[str]":
+        """The name of each cell's period."""
+        times, which = np.unique(self.panel.time, return_inverse=True)
+        return pd.Categorical.from_codes(which, pd.Index(map(self.period, times)), ordered=True)
+
+    def recent(self, window: int | None) -> "Experience":
+        """Only this many of the latest periods."""
+        kept = self.panel.time > -(window or np.inf)
+        if kept.all():
+            return self
+        too_old = self.panel.segments.total(self.amount * ~kept)
+        return replace(
+            self, panel=self.panel.only(kept), amount=self.amount[kept], row=self.row[kept], too_old=too_old
+        )
 
     def period(self, time: float) -> str:
         """The name of the period at this time of the panel."""
@@ -85,18 +81,22 @@ class Experience:
         return self.timeline.label(self.last_step + int(time))
 
 
-def experience_of(table: CheckedTable, progress: Progress) -> Experience:
+def experience_of(table: CheckedTable, years: PolicyYears | None, progress: Progress) -> Experience:
     """Kept for as long as the table lives, so that a change of option starts from here."""
-    return remembered("credibility experience", [table], (), lambda: _arrange(table, progress))
+    return remembered("credibility experience", [table], years, lambda: _arrange(table, years, progress))
 
 
-def _arrange(table: CheckedTable, progress: Progress) -> Experience:
-    exposure, amount, completed = _row_values(table)
-    progress(0.2, _STEP)
-    group, levels, names = _groups(table)
-    progress(0.5, _STEP)
+def _arrange(table: CheckedTable, years: PolicyYears | None, progress: Progress) -> Experience:
+    groups = groups_of(table)
+    group, names = groups.of_row, groups.names
+    progress(0.3, _STEP)
     cell, row = numbered(group, table.codes("period"))
-    timeline = table.timelines["period"]
+    repeated = row[cell] != np.arange(len(table))
+    exposure, amount, completed = _row_values(table, cell)
+    progress(0.5, _STEP)
+    timeline = table.timelines["period"] if years is None else years.timeline
+    if years is not None:  # a change of renewal date can put two of a group's periods in one policy year
+        cell, row = numbered(group, (timeline.steps - timeline.steps[0])[table.codes("period")])
     step = timeline.steps[table.codes("period")[row]]
     cells = Nesting(group[row], len(names.groups))
 
@@ -111,37 +111,51 @@ def _arrange(table: CheckedTable, progress: Progress) -> Experience:
         raise _no_exposure(table, rows, "cost", "period")
     seen = weight > 0
     if not seen.any():
-        remedy = "Check that the right column is mapped to exposure."
-        raise InputError("no-exposure", "No row has any exposure.", remedy, table.locate(0, "exposure"))
+        role = "exposure" if table.has("exposure") else cost_role(table)
+        remedy = f"Check that the right column is mapped to {role}."
+        raise InputError("no-exposure", f"No row has any {role}.", remedy, table.locate(0, role))
 
     progress(0.9, _STEP)
     last = int(step[seen].max())
-    every = Panel(cells, levels, (step - last).astype(np.float64), weight, ratio(full, weight))
-    manual, varies = _manual_rates(table, cell, cells, exposure)
-    notices = _notices(table, row[cell] != np.arange(len(table)), cost[cell], seen[cell], amount)
-    if names.shared_labels:
-        text = "Some group labels stand under more than one parent. Each parent's is rated on its own."
-        notices.append(Notice("shared-labels", "info", text, table.place))
-    left_out = every.segments.total(cost * ~seen)
-    return Experience(
-        every.only(seen),
-        names,
-        timeline,
-        last,
-        cost[seen],
-        row[seen],
-        left_out,
-        manual,
-        varies,
-        tuple(notices),
+    last_start = _last_starts(table, group, exposure > 0)
+    renewal = None if years is None else years.since_latest(last_start) - years.year(last_start)
+    every = Panel(
+        cells, groups.levels, (step - last).astype(np.float64), weight, ratio(full, weight), renewal
     )
+    manual, varies = _manual_rates(table, cell, cells, exposure)
+    notices = _notices(table, repeated, cost[cell], seen[cell], amount)
+    panel = every.only(seen)
+    return Experience(
+        panel=panel,
+        names=names,
+        timeline=timeline,
+        last_step=last,
+        amount=cost[seen],
+        row=row[seen],
+        left_out=every.segments.total(cost * ~seen),
+        manual=manual,
+        manual_varies=varies,
+        notices=(*notices, *groups.notices),
+        too_old=np.zeros(panel.groups.size),
+        last_seen=panel.cells.highest(panel.time),
+        policy_years=years,
+        last_start=last_start,
+    )
+
+
+def _last_starts(table: CheckedTable, group: Ints, seen: Bools) -> Ints:
+    """The step of each group's last period with exposure; for a new group, of its last row."""
+    period = np.zeros(group.max() + 1, dtype=np.int64)
+    counts = seen | (np.bincount(group, seen) == 0)[group]
+    np.maximum.at(period, group[counts], table.codes("period")[counts])
+    return table.timelines["period"].steps[period]
 
 
 def cost_role(table: CheckedTable) -> str:
     return "amount" if table.has("amount") else "rate"
 
 
-def _row_values(table: CheckedTable) -> tuple[Floats, Floats, Floats]:
+def _row_values(table: CheckedTable, cell: Ints) -> tuple[Floats, Floats, Floats]:
     """Each row's exposure, amount and completed amount; NaN where blank."""
     for role in filter(table.has, ("exposure", "amount", "rate", "manual_rate", "completion")):
         size = np.abs(table.numbers(role))
@@ -151,7 +165,11 @@ def _row_values(table: CheckedTable) -> tuple[Floats, Floats, Floats]:
         ).any():
             text = f"The {role} {table.numbers(role)[rows][0]:g} is outside {_SMALLEST:g} to {_LARGEST:g}."
             raise InputError("out-of-range", text, "Correct it, or change the unit.", table.first(rows, role))
-    exposure, amount = table.numbers("exposure"), table.numbers(cost_role(table))
+    amount = table.numbers(cost_role(table))
+    if table.has("exposure"):
+        exposure = table.numbers("exposure")
+    else:  # every period of a group weighs 1, however many rows it has
+        exposure = ratio(~np.isnan(amount), np.bincount(cell, ~np.isnan(amount))[cell], 0.0)
     if table.has("rate"):
         if (rows := (exposure > 0) & np.isnan(amount)).any():
             raise _no_cost(table, rows, "rate")
@@ -178,45 +196,6 @@ def _no_exposure(table: CheckedTable, rows: Bools, what: str, part: str) -> Inpu
     return InputError("no-exposure", text, f"Enter the exposure, or 0 to leave this {part} out.", place)
 
 
-def numbered(outer: Ints, inner: Ints) -> tuple[Ints, Ints]:
-    """Number the distinct pairs in order: each row's number, and each number's first row."""
-    key = outer * (inner.max() + 1) + inner
-    if key.max() < 8 * len(key):  # a table of every possible key avoids sorting
-        number = (np.cumsum(np.bincount(key) > 0) - 1)[key]
-    else:
-        number = np.unique(key, return_inverse=True)[1]
-    first = np.full(number.max() + 1, len(key))
-    np.minimum.at(first, number, np.arange(len(key)))
-    return number, first
-
-
-def _groups(table: CheckedTable) -> tuple[Ints, tuple[Nesting, ...], Names]:
-    """Each row's group, the nesting from groups up to segments, and the labels."""
-    if table.has("segment"):
-        node, segments = table.codes("segment"), table.frame["segment"].cat.categories
-    else:
-        node, segments = np.zeros(len(table), dtype=np.int64), pd.Index([ALL])
-    parents = table.several.get("parent", pd.DataFrame(index=table.frame.index))
-    levels: list[Nesting] = []
-    for column in (*(parents[name] for name in parents), table.frame["group"]):
-        inner, first = numbered(node, np.asarray(column.cat.codes, dtype=np.int64))
-        levels.insert(0, Nesting(node[first], int(node.max()) + 1))
-        node = inner
-
-    parents = parents.iloc[first].reset_index(drop=True)
-    identity = label = table.codes("group")[first]
-    parent = None
-    if table.has("parent"):
-        parent = pd.Categorical(joined(parents))
-        identity, _ = numbered(parent.codes.astype(np.int64), label)
-    groups = pd.Categorical(table.frame["group"].iloc[first])
-    return (
-        node,
-        tuple(levels),
-        Names(segments, groups, parents, parent, identity, identity.max() > label.max(), first),
-    )
-
-
 def _manual_rates(table: CheckedTable, cell: Ints, cells: Nesting, exposure: Floats) -> tuple[Floats, bool]:
     """Each group's rate in the latest period that has one, and whether any group's rows disagree."""
     manual = np.full(cells.size, np.nan)
@@ -238,6 +217,12 @@ def _notices(table: CheckedTable, repeated: Bools, cost: Floats, seen: Bools, am
     """`cost` and `seen` describe each row's cell."""
     notices = []
     role = cost_role(table)
+    if not table.has("exposure"):
+        text = (
+            f"No column is mapped to exposure, so each {role} is taken as the cost of one unit, and all "
+            "groups and periods weigh the same. If the groups differ in size, map their exposure."
+        )
+        notices.append(Notice("equal-weights", "warning", text, table.place))
     if repeated.any():
         text = (
             f"{counted(int(repeated.sum()), 'row')} with the same group and period as an earlier row: "

@@ -19,7 +19,7 @@ def refuse_unsuited(table: CheckedTable, experience: Experience, basis: Basis) -
     if basis.uses_manual and np.isnan(experience.manual).all():
         remedy = "Map a column that holds them to manual_rate, or choose another complement."
         raise InputError("no-manual-rate", "There are no manual rates.", remedy, Place(option="complement"))
-    if basis.trends_first and basis.trending == "given":
+    if basis.rate_is_given:
         span = basis.periods_ahead - experience.panel.time.min()
         if abs(basis.given_growth) * span > math.log(LARGEST_FACTOR):
             text = (
@@ -34,6 +34,8 @@ def nothing_rated(table: CheckedTable, rating: Rating, basis: Basis) -> InputErr
     if (rating.panel.groups.total(rating.fit.own.exposure > 0) > 1).any():
         remedy = "Add earlier periods, or use limited fluctuation with a given full-credibility standard."
         text = f"There is too little experience: {too_short(basis)}."
+        if basis.window:
+            remedy = f"Use more of the latest periods. {remedy}"
         return InputError("too-few-periods", text, remedy, table.locate(0, "period"))
     lead = "Each segment has" if rating.panel.groups.size > 1 else "There is"
     text = f"{lead} only one group with experience, so there is no collective to compare it with."

@@ -6,8 +6,10 @@ import numpy as np
 from scipy import special
 
 from medactuary.methods.credibility.model.blending import Fit
+from medactuary.methods.credibility.model.evolutionary import EvolutionaryFit
 from medactuary.methods.credibility.model.hachemeister import TrendFit, own_lines
 from medactuary.methods.credibility.model.panel import Panel
+from medactuary.methods.credibility.model.rating import Rating
 from medactuary.methods.credibility.model.variances import Own, credibility
 from medactuary.numerics import Bools, Floats, Ints, ratio
 
@@ -70,6 +72,8 @@ def error_uncertainty(panel: Panel, fit: Fit) -> Floats:
     A mean squared error is about a (1 - Z), which moves with a to the power 1 - Z and with s² to the power
     Z. The estimate of a has about Σ Z² degrees of freedom.
     """
+    if isinstance(fit, EvolutionaryFit):
+        return fit.uncertainty
     own, groups = fit.own, panel.groups
     z = credibility(own.exposure, fit.within[groups.owner], np.fmax(fit.between, 0)[groups.owner])
     count, freedom = groups.total(own.exposure > 0), _within_freedom(panel, own)
@@ -85,12 +89,16 @@ def error_uncertainty(panel: Panel, fit: Fit) -> Floats:
     return uncertainty(fit.z, z, freedom)
 
 
-def balance(panel: Panel, fit: Fit) -> tuple[Floats, Floats]:
+def balance(rating: Rating) -> tuple[Floats, Floats]:
     """For each segment: the total cost, and what credible costs give for the same exposure; NaN with no Z."""
-    own, groups, credible = fit.own, panel.groups, fit.estimate
+    panel, fit = rating.panel, rating.fit
+    own, groups, credible = fit.own, panel.groups, fit.estimate / rating.adjustment
     if isinstance(fit, TrendFit):
         credible = fit.level + fit.slope * (fit.lines.centre - fit.centre[groups.owner])
     credible = np.where(np.isnan(fit.z), np.nan, credible)
+    if isinstance(fit, EvolutionaryFit):  # its estimates are not meant for the past
+        latest, segments = panel.exposure * panel.current, panel.segments
+        return segments.total(latest * panel.rate), segments.total(latest * credible[panel.cells.owner])
     return groups.total(own.exposure * own.mean), groups.total(own.exposure * credible)
 
 

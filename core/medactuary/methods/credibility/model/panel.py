@@ -20,7 +20,7 @@ def beyond_rounding(squares: Floats, weight: Floats, mean: Floats) -> Floats:
 class Nesting:
     """Which of `size` owners each member has: the groups of cells, say, or the segments of groups."""
 
-    # In ascending order. An owner may have no members.
+    # An owner may have no members. `members` needs these in ascending order.
     owner: Ints
     size: int
 
@@ -57,6 +57,18 @@ class Panel:
     time: Floats
     exposure: Floats
     rate: Floats
+    # Where periods are policy years: how many years after the latest renewal each group's own falls (≤ 0).
+    renewal: Floats | None = None
+
+    @cached_property
+    def latest(self) -> Bools:
+        """The last cell of each group."""
+        return np.diff(self.cells.owner, append=self.cells.size) > 0
+
+    @cached_property
+    def current(self) -> Bools:
+        """The cells of each segment's last period."""
+        return self.time == self.segments.highest(self.time)[self.segments.owner]
 
     @cached_property
     def groups(self) -> Nesting:

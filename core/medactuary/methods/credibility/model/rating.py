@@ -3,13 +3,16 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import special
 
 from medactuary.methods.credibility.model.blending import Fit, buhlmann_straub, limited_fluctuation
+from medactuary.methods.credibility.model.evolutionary import evolutionary
 from medactuary.methods.credibility.model.hachemeister import TrendFit, hachemeister
 from medactuary.methods.credibility.model.hierarchical import hierarchical
+from medactuary.methods.credibility.model.market import Market, market_of
 from medactuary.methods.credibility.model.panel import Panel
 from medactuary.methods.credibility.model.trending import fitted_growth, trended
-from medactuary.numerics import Bools, Floats, Progress, ratio, silent
+from medactuary.numerics import Bools, Floats, Ints, Progress, normal_quantile, portion, ratio, silent
 
 
 @dataclass(frozen=True)
@@ -27,16 +30,24 @@ class Basis:
     full_exposure: float | None
     probability: float
     tolerance: float
+    # The periods in a year; 1 where they are only numbered.
+    per_year: int
+    # How many of the latest periods are used; None for all.
+    window: int | None
 
     @property
     def trends_first(self) -> bool:
         """Whether costs are trended before the fit; the trend model takes them as they are."""
-        return self.trending != "none" and self.model != "trend"
+        return self.model == "evolutionary" or (self.trending != "none" and self.model != "trend")
+
+    @property
+    def rate_is_given(self) -> bool:
+        return self.trends_first and self.trending == "given"
 
     @property
     def projects(self) -> bool:
         """Whether the estimates are at the cost level of the rating period."""
-        return self.trending != "none" or self.model == "trend"
+        return self.trends_first or self.model == "trend"
 
     @property
     def has_complement(self) -> bool:
@@ -61,20 +72,64 @@ class Rating:
     # For each segment: whether credibility was applied, or else whether its only group stands alone.
     rated: Bools
     lone: Bools
+    # The index that the evolutionary model follows.
+    market: Market | None
+    # For each segment, the relative standard error of that index in the rating period; else 0.
+    relative_market_error: Floats
+    # For each segment, the factor that makes the evolutionary estimates add up to the market's forecast.
+    balancing: Floats
+    # For each group, the trend from the latest renewal to its own.
+    to_renewal: Floats
+
+    @property
+    def adjustment(self) -> Floats:
+        """For each group, what its blend was multiplied by."""
+        return self.to_renewal * self.balancing[self.panel.groups.owner]
+
+    @property
+    def market_error(self) -> Floats:
+        """For each group, the part of its standard error that the whole segment shares."""
+        return np.abs(self.fit.estimate) * self.relative_market_error[self.panel.groups.owner]
+
+    def range_on(self, groups: Ints, exposure: Floats) -> "Forecast":
+        """The actual costs of these groups in the rating period, on this exposure."""
+        segment, shared = self.panel.groups.owner[groups], self.market_error[groups]
+        noise = self.adjustment[groups] ** 2 * ratio(self.fit.within[segment], exposure)
+        own = np.sqrt(np.maximum(self.fit.error[groups] ** 2 - shared**2, 0) + noise)
+        freedom = np.full(self.panel.groups.size, np.inf) if self.market is None else self.market.freedom
+        return Forecast(self.fit.estimate[groups], own, shared, freedom[segment])
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """Costs still to be seen, with the two standard deviations of each: its own, and the market's."""
+
+    expected: Floats
+    own: Floats
+    shared: Floats
+    # The market's is estimated from a few periods, and so has Student's distribution.
+    freedom: Floats
+
+    def reach(self, level: float) -> Floats:
+        """Half the width of the range that holds the cost with this probability."""
+        if not self.shared.any():
+            return normal_quantile(level) * self.own
+        freedom, which = np.unique(self.freedom, return_inverse=True)
+        student = special.stdtrit(freedom, (1 + level) / 2)[which]
+        return np.hypot(normal_quantile(level) * self.own, student * self.shared)
 
 
 def rate(panel: Panel, manual: Floats, basis: Basis, progress: Progress = silent) -> Rating:
     """Estimate every group's cost `basis.periods_ahead` after the panel's time 0."""
-    growth = None
-    if basis.trends_first:
-        if basis.trending == "fitted":
-            growth = fitted_growth(panel, basis.periods_ahead, progress)
-        else:
-            growth = np.full(panel.groups.size, basis.given_growth)
-        panel = trended(panel, growth, basis.periods_ahead)
-    progress(1.0, "Fitting the model")
-    used = manual if basis.uses_manual else None
-    fit = _fit(panel, used, basis)
+    panel, growth, market = _trended(panel, basis, portion(progress, 0, 0.3))
+    to_renewal = np.ones(panel.cells.size)
+    if panel.renewal is not None and basis.projects:
+        # Groups are compared at one date, and each is then taken to its own renewal.
+        yearly = fitted_growth(panel, basis.periods_ahead) if growth is None else growth
+        to_renewal = np.exp(np.nan_to_num(yearly)[panel.groups.owner] * panel.renewal)
+        panel = replace(panel, rate=panel.rate / to_renewal[panel.cells.owner])
+    used = manual / to_renewal if basis.uses_manual else None
+    fit = _fit(panel, used, basis, portion(progress, 0.3, 1))
 
     groups, own = panel.groups, fit.own
     seen = own.exposure > 0
@@ -90,21 +145,52 @@ def rate(panel: Panel, manual: Floats, basis: Basis, progress: Progress = silent
         # The one model that needs no other groups, given a manual rate to lean on.
         lone &= groups.total(seen & np.isfinite(used) & np.isfinite(fit.estimate)) == 0
     rated = (count > 0) & ~lone & (groups.total(seen & np.isnan(fit.estimate)) == 0)
-    if not rated.all():
-        kept, standing = rated[groups.owner], lone[groups.owner] & seen
-        error = np.sqrt(fit.within[groups.owner] * leverage)
-        fit = replace(
-            fit,
-            collective=np.where(rated, fit.collective, np.nan),
-            z=np.where(kept, fit.z, np.nan),
-            complement=np.where(kept, fit.complement, np.nan),
-            estimate=np.select([kept, standing], [fit.estimate, alone], np.nan),
-            error=np.select([kept, standing], [fit.error, error], np.nan),
-        )
-    return Rating(panel, fit, growth, used, alone, rated, lone)
+    kept, standing = rated[groups.owner], lone[groups.owner] & seen
+    balancing, shared = np.ones(groups.size), np.zeros(groups.size)
+    if market is not None:
+        balancing = np.where(rated, _balancing(panel, fit), 1.0)
+        shared = market.error_at(basis.periods_ahead)
+    adjustment = to_renewal * balancing[groups.owner]
+    estimate = adjustment * np.select([kept, standing], [fit.estimate, alone], np.nan)
+    error = np.select([kept, standing], [fit.error, np.sqrt(fit.within[groups.owner] * leverage)], np.nan)
+    fit = replace(
+        fit,
+        collective=np.where(rated, fit.collective, np.nan),
+        z=np.where(kept, fit.z, np.nan),
+        complement=np.where(kept, fit.complement, np.nan),
+        estimate=estimate,
+        error=np.hypot(adjustment * error, estimate * shared[groups.owner]),
+    )
+    return Rating(panel, fit, growth, used, alone, rated, lone, market, shared, balancing, to_renewal)
 
 
-def _fit(panel: Panel, manual: Floats | None, basis: Basis) -> Fit:
+def _trended(panel: Panel, basis: Basis, progress: Progress) -> tuple[Panel, Floats | None, Market | None]:
+    if not basis.trends_first:
+        return panel, None, None
+    if basis.model == "evolutionary":
+        market = market_of(panel, basis.per_year, basis.given_growth if basis.rate_is_given else None)
+        factors = market.factors(panel, basis.periods_ahead)
+        return replace(panel, rate=panel.rate * factors), market.growth, market
+    if basis.rate_is_given:
+        growth = np.full(panel.groups.size, basis.given_growth)
+    else:
+        growth = fitted_growth(panel, basis.periods_ahead, progress)
+    return trended(panel, growth, basis.periods_ahead), growth, None
+
+
+def _balancing(panel: Panel, fit: Fit) -> Floats:
+    """The market's forecast is for the groups of the last period, so their estimates must add up to it."""
+    exposure = panel.exposure * panel.current
+    cost, credible = (
+        panel.segments.total(exposure * rate) for rate in (panel.rate, fit.estimate[panel.cells.owner])
+    )
+    return np.where((cost > 0) & (credible > 0), ratio(cost, credible), 1.0)
+
+
+def _fit(panel: Panel, manual: Floats | None, basis: Basis, progress: Progress) -> Fit:
+    progress(0, "Fitting the model")
+    if basis.model == "evolutionary":
+        return evolutionary(panel, ahead=basis.periods_ahead, progress=progress)
     if basis.model == "hierarchical":
         return hierarchical(panel, estimator=basis.estimator)
     if basis.model == "trend":

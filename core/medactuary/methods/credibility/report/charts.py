@@ -25,10 +25,13 @@ from medactuary.analysis import (
     thinned,
 )
 from medactuary.methods.credibility.model.blending import LimitedFit
+from medactuary.methods.credibility.model.evolutionary import EvolutionaryFit
 from medactuary.methods.credibility.model.variances import credibility
 from medactuary.methods.credibility.report.grids import Grid
 from medactuary.methods.credibility.report.history import COST, group_histories, segment_history
+from medactuary.methods.credibility.report.holdout import ranking_chart
 from medactuary.methods.credibility.report.results import Results
+from medactuary.methods.credibility.report.weights import weight_charts
 
 _MOST_SEGMENTS = 30
 _MOST_LABELS = 60
@@ -44,13 +47,13 @@ def charts(results: Results, progress: Progress) -> Iterator[Chart]:
     moves, largest, factors, histories = [], [], [], []
     for done, segment in enumerate(segments):
         progress(done / (len(segments) + 1), "Making the charts")
-        view = results.names.segments[segment] if results.table.has("segment") else ""
+        view = results.view(segment)
         groups = results.groups.members(segment)
         if len(groups) <= _MOST_LABELS:
             moves.append(_moves(results, segment, groups, "moves", "From observed to credible cost", view))
         else:
             moves.append(_ranked_moves(results, segment, groups, most, view))
-            size = np.nan_to_num(np.abs(results.fit.estimate[groups] - results.rating.alone[groups]))
+            size = np.nan_to_num(np.abs(results.fit.estimate[groups] - results.own_cost[groups]))
             movers = groups[np.argsort(-size, kind="stable")[:_LARGEST_MOVES]]
             largest.append(_moves(results, segment, movers, "largest_moves", "The largest moves", view))
         factors.append(_factors(results, segment, groups, most, view))
@@ -58,16 +61,19 @@ def charts(results: Results, progress: Progress) -> Iterator[Chart]:
     progress(len(segments) / (len(segments) + 1), "Making the charts")
     heat = [_heat_map(results, segments)] if len(segments) > 1 else []
     yield from (*moves, *largest, *factors, *heat, *histories, *group_histories(results, segments))
+    yield from ranking_chart(results)
+    if isinstance(results.fit, EvolutionaryFit):
+        yield from weight_charts(results, results.fit, segments)
 
 
 def _own_label(results: Results) -> str:
-    return "Own line" if results.basis.model == "trend" else "Observed"
+    return {"trend": "Own line", "evolutionary": "Weighted experience"}.get(results.basis.model, "Observed")
 
 
 def _moves(results: Results, segment: int, groups: Ints, name: str, title: str, view: str) -> Chart:
     groups = groups[np.argsort(-results.fit.estimate[groups], kind="stable")]
     x, labels = places(len(groups)), results.names.of(groups)
-    own, estimate = results.rating.alone[groups], results.fit.estimate[groups]
+    own, estimate = results.own_cost[groups], results.fit.estimate[groups]
     lower, upper = (bound[groups] for bound in results.interval)
     seen, known = ~np.isnan(own), ~np.isnan(lower)
     layers = (
@@ -95,7 +101,7 @@ def _moves(results: Results, segment: int, groups: Ints, name: str, title: str, 
 def _ranked_moves(results: Results, segment: int, groups: Ints, most: int, view: str) -> Chart:
     """Too many groups to name: a curve of credible costs through the cloud of observed ones."""
     groups = groups[np.argsort(results.fit.estimate[groups], kind="stable")]
-    own, estimate = results.rating.alone[groups], results.fit.estimate[groups]
+    own, estimate = results.own_cost[groups], results.fit.estimate[groups]
     rank = np.arange(1.0, len(groups) + 1)
     seen = np.flatnonzero(~np.isnan(own))
     drawn = np.sort(seen[np.argsort(own[seen], kind="stable")][thinned(len(seen), most)])
@@ -138,20 +144,20 @@ def _factors(results: Results, segment: int, groups: Ints, most: int, view: str)
     groups = groups[exposure[groups] > 0]
     drawn = groups[np.argsort(exposure[groups], kind="stable")][thinned(len(groups), most)]
     x: Floats = np.geomspace(exposure[drawn[0]] / 3, exposure[drawn[-1]] * 3, 200)
-    if isinstance(fit, LimitedFit):
-        curve = Line("√(exposure / standard)", x, np.sqrt(x / np.maximum(x, fit.standard[segment])), GREY)
+    layers: list[Layer] = [Points("Groups", exposure[drawn], fit.z[drawn], names=results.names.of(drawn))]
+    note = "The curve gives the Z that any exposure would earn."
+    if isinstance(fit, EvolutionaryFit):
+        note = "Z also depends on how recent the exposure is, and stays below 100% where groups drift."
+    elif isinstance(fit, LimitedFit):
+        layers.insert(
+            0, Line("√(exposure / standard)", x, np.sqrt(x / np.maximum(x, fit.standard[segment])), GREY)
+        )
     else:
         z = credibility(x, fit.within[[segment]], np.fmax(fit.between[[segment]], 0))
-        curve = Line("exposure / (exposure + k)", x, z, GREY)
-    return Chart(
-        "credibility",
-        "Credibility against exposure",
-        Axis("Exposure over all periods", log=True),
-        Axis("Z", Format.PERCENT),
-        (curve, Points("Groups", exposure[drawn], fit.z[drawn], names=results.names.of(drawn))),
-        view,
-        "The curve gives the Z that any exposure would earn." + _sampled(len(drawn), len(groups)),
-    )
+        layers.insert(0, Line("exposure / (exposure + k)", x, z, GREY))
+    axes = Axis("Exposure over all periods", log=True), Axis("Z", Format.PERCENT)
+    note += _sampled(len(drawn), len(groups))
+    return Chart("credibility", "Credibility against exposure", *axes, tuple(layers), view, note)
 
 
 def _heat_map(results: Results, segments: Ints) -> Chart:

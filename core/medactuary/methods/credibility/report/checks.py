@@ -5,7 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
-from medactuary.analysis import Bools, Check, Format, Ints, Notice, Status, counted, ratio, show, show_level
+from medactuary.analysis import (
+    Check,
+    Fix,
+    Format,
+    Notice,
+    Place,
+    counted,
+    ratio,
+    show,
+)
 from medactuary.methods.credibility.data.experience import cost_role
 from medactuary.methods.credibility.model.diagnostics import (
     UNCERTAIN,
@@ -13,25 +22,39 @@ from medactuary.methods.credibility.model.diagnostics import (
     drift_in,
     error_uncertainty,
 )
-from medactuary.methods.credibility.report.results import Results, spanned
+from medactuary.methods.credibility.model.evolutionary import EvolutionaryFit
+from medactuary.methods.credibility.report.holdout import holdout_checks, rolling_checks
+from medactuary.methods.credibility.report.results import Results, spanned, status
 
 Findings = Iterator[Check | Notice]
 
 _BALANCED = 0.01
-_NEARLY_AS_GOOD = 1.05
+_LEAST_JUMP = 0.02
+# In standard deviations.
+_ASTONISHING = 6
 
 
 def checks(results: Results) -> Findings:
     """The checks, each followed by a notice if its finding asks for a change of data or basis."""
-    for test in (_balance, _holdout, _coverage, _errors, _trend, _outliers, _negatives):
+    for test in (
+        _balance,
+        holdout_checks,
+        _errors,
+        _trend,
+        _outliers,
+        _negatives,
+        rolling_checks,
+        _market,
+        _jump,
+        _surprises,
+        _policy_years,
+    ):
         yield from test(results)
 
 
-def _status(doubtful: object) -> Status:
-    return "caution" if doubtful else "pass"
-
-
 def _balance(results: Results) -> Findings:
+    if results.rating.market is not None:  # the evolutionary model balances by construction
+        return
     total, credible = results.balance
     gap = np.where(results.rating.rated, ratio(credible - total, np.abs(total), 0.0), 0.0)
     off = np.abs(gap) > _BALANCED
@@ -44,61 +67,20 @@ def _balance(results: Results) -> Findings:
         text = f"The credible costs reproduce the total cost to within {show(worst, Format.PERCENT)}."
     else:
         text = "The credible costs reproduce the total cost exactly."
-    yield Check("balance", "Balance", _status(off.any()), text)
-
-
-def compared(relative: float) -> str:
-    """An error as a multiple of another, in words that go before "that of"."""
-    if np.isnan(relative) or relative >= 10:
-        return "over ten times"
-    if abs(relative - 1) < 0.0005:
-        return "the same as"
-    return f"{abs(relative - 1):.1%} {'below' if relative < 1 else 'above'}"
-
-
-def _holdout(results: Results) -> Findings:
-    holdout = results.holdout
-    if not holdout.groups.any():
-        text = "Not made: without the last period there is too little experience to fit the model."
-        yield Check("holdout", "Hold-out test", "caution", text)
-        return
-    rivals = {"own": "own experience", "collective": "the collective", "manual": "the manual rates"}
-    relative = {words: holdout.against(name) for name, words in rivals.items() if name in holdout.errors}
-    parts = [f"{compared(value)} that of {words}" for words, value in relative.items()]
-    text = f"Predicting the last period, credibility's error is {', '.join(parts[:-1])} and {parts[-1]}."
-    errors = holdout.errors
-    beaten = errors["credibility"] > _NEARLY_AS_GOOD * np.minimum(errors["own"], errors["collective"])
-    if beaten.any() and np.count_nonzero(holdout.groups) > 1:
-        text += f" Own experience or the collective did clearly better{results.in_segments(beaten)}."
-    worse = not all(value <= _NEARLY_AS_GOOD for value in relative.values())
-    yield Check("holdout", "Hold-out test", _status(worse), text)
-
-
-def _coverage(results: Results) -> Findings:
-    holdout, level = results.holdout, results.basis.level
-    segments = np.flatnonzero(~np.isnan(holdout.covered))
-    if not len(segments):
-        return
-    count = holdout.groups[segments].astype(np.int64)
-    inside = np.round(holdout.covered[segments] * count).astype(np.int64)
-
-    def short(inside: Ints, count: Ints) -> Bools:
-        return (inside < (level - 0.05) * count) & (special.bdtr(inside, count, level) < 0.01 / len(count))
-
-    apart = short(inside, count)
-    doubtful = apart.any() or short(inside.sum(keepdims=True), count.sum(keepdims=True)).any()
-    text = (
-        f"{inside.sum():,} of {count.sum():,} costs in the last period fell in their predicted "
-        f"{show_level(level)} range."
+    yield Check(
+        "balance",
+        "Balance",
+        status(off.any()),
+        text,
+        "Apply the off-balance factor, or change the complement.",
     )
-    if doubtful:
-        where = results.in_segments(segments[apart]) if apart.any() else ""
-        text += f" Costs{where} move in ways that the model leaves out, so its intervals are too narrow."
-    yield Check("coverage", "Hold-out ranges", _status(doubtful), text)
 
 
 def _errors(results: Results) -> Findings:
     uncertainty = error_uncertainty(results.rating.panel, results.fit)
+    if results.rating.market is not None:  # the variances are behind only a part of each standard error
+        own_share = 1 - ratio(results.rating.market_error, results.fit.error, 0.0) ** 2
+        uncertainty = uncertainty * results.groups.mean(own_share, np.sign(results.fit.own.exposure))
     loose = results.rating.rated & ~(uncertainty <= UNCERTAIN)
     if loose.any():
         text = (
@@ -111,11 +93,12 @@ def _errors(results: Results) -> Findings:
         text = (
             f"The variances are estimated well enough to give a typical standard error to about {worst:.0%}."
         )
-    yield Check("variances", "Enough experience", _status(loose.any()), text)
+    advice = f"Do not quote Z or the interval of the expected cost{results.in_segments(loose)}."
+    yield Check("variances", "Enough experience", status(loose.any()), text, advice)
 
 
 def _trend(results: Results) -> Findings:
-    if results.basis.model == "trend" or results.basis.trending == "fitted":
+    if results.basis.model in ("trend", "evolutionary") or results.basis.trending == "fitted":
         return
     drift, trended = drift_in(results.rating.panel, results.fit.own), results.rating.growth is not None
     if not drift.tested.any():
@@ -130,13 +113,61 @@ def _trend(results: Results) -> Findings:
         f"Costs {'still ' * trended}trend by about {rates} {results.trend_unit}{results.in_segments(found)}. "
         f"That makes up {spanned(drift.share[found], Format.PERCENT)} of the within variance."
     )
-    yield Check("trend", "Trend", "caution", finding)
-    remedy = "Change the trend rate, or fit it" if trended else "Set trending, or use the trend model"
+    remedy = (
+        "Change the trend rate, or fit it."
+        if trended
+        else "Trend the costs at a fitted rate, as recommended."
+    )
+    fix = Fix.of("Fit the trend", trending="fitted")
+    yield Check("trend", "Trend", "caution", finding, remedy, fix)
     text = (
         f"{finding} Untreated trend inflates the within variance, which lowers Z, and leaves the estimates "
-        f"at past cost levels. {remedy}."
+        f"at past cost levels. {remedy}"
     )
-    yield Notice("untreated-trend", "warning", text)
+    yield Notice("untreated-trend", "warning", text, fix=fix)
+
+
+def _market(results: Results) -> Findings:
+    market, rated, basis = results.rating.market, results.rating.rated, results.basis
+    if market is None:
+        return
+    text = (
+        f"The market's cost in {results.rating_period} is known to about "
+        f"{spanned(results.rating.relative_market_error[rated], Format.PERCENT)} (one standard error), which "
+        "the intervals and ranges include."
+    )
+    advice = "Give a trend rate: the history is too short to fit one."
+    doubtful = rated & (market.changes < 2) & (not basis.rate_is_given)
+    if market.lag < basis.per_year:
+        doubtful, advice = (
+            rated,
+            "Use whole years as periods, or two years of them, before quoting the level.",
+        )
+        text += " With under two years of data, seasons cannot be told from trend."
+    elif doubtful.any():
+        text += f" The trend{results.in_segments(doubtful)} rests on a single change."
+    yield Check("market", "The market's trend", status(doubtful.any()), text, advice)
+
+
+def _jump(results: Results) -> Findings:
+    """The forecast starts from the market's last level, whether or not that will last."""
+    market, title = results.rating.market, "The market's last period"
+    if market is None or not (tested := results.rating.rated & ~np.isnan(market.jump_score)).any():
+        return
+    chance = 2 * special.stdtr(market.changes - 2, -np.abs(market.jump_score))
+    jumped = tested & (chance < 0.05 / tested.sum()) & (np.abs(market.jump) > _LEAST_JUMP)
+    if not jumped.any():
+        yield Check("market-jump", title, "pass", "Its change is in line with those before it.")
+        return
+    where = results.in_segments(jumped)
+    text = (
+        f"The last period's cost{where} departs from the earlier trend by "
+        f"{spanned(np.expm1(market.jump[jumped]), Format.PERCENT)}. The estimates take that change as "
+        "lasting. If claims are still to come, give completion factors; if it was a passing event, leave "
+        "that period out and rate one period further ahead."
+    )
+    advice = f"Do not use the level of the costs{where} unless the last period is complete and typical."
+    yield Check("market-jump", title, "caution", text, advice)
 
 
 def _outliers(results: Results) -> Findings:
@@ -155,8 +186,44 @@ def _outliers(results: Results) -> Findings:
     if len(cells) > 1:
         text += f" The same is found in {counted(len(cells) - 1, 'other segment')}."
     place = results.table.locate(int(results.experience.row[cell]), cost_role(results.table))
-    yield Check("outliers", "Outliers", "caution", text)
+    yield Check(
+        "outliers", "Outliers", "caution", text, "Check the outlying cost, or pool large claims first."
+    )
     yield Notice("dominant-cost", "warning", f"{text} Check it, or pool large claims first.", place)
+
+
+def _surprises(results: Results) -> Findings:
+    """A large group's last period passes almost whole into its estimate, and so would a slip in it."""
+    fit, panel, title = results.fit, results.rating.panel, "Surprises in the last period"
+    if not isinstance(fit, EvolutionaryFit):
+        return
+    tested = (
+        panel.current & results.rating.rated[panel.segments.owner] & (fit.own.periods > 1)[panel.cells.owner]
+    )
+    size = np.abs(fit.surprise) * tested
+    if not (odd := size > _ASTONISHING).any():
+        yield Check("surprises", title, "pass", "No group's last cost is far from what its past foretold.")
+        return
+    groups = results.some_groups(panel.cells.total(odd) > 0)
+    text = (
+        f"The last cost of {groups} lies over {_ASTONISHING} standard deviations from what its past "
+        f"foretold, and has a weight of {spanned(fit.weight[odd], Format.PERCENT)} in the credible cost."
+    )
+    yield Check("surprises", title, "caution", text, f"Check the last cost of {groups} before pricing on it.")
+    place = results.table.locate(int(results.experience.row[size.argmax()]), cost_role(results.table))
+    yield Notice("surprising-cost", "warning", f"{text} Check it, or pool large claims first.", place)
+
+
+def _policy_years(results: Results) -> Findings:
+    if results.dated_by_renewal and results.experience.policy_years is None:
+        text = (
+            "Each group's periods are a year apart, and start at different dates: they look like policy "
+            "years. Here they count as shorter periods, so no group is trended to its next renewal. Taking "
+            "them as policy years is recommended."
+        )
+        fix = Fix.of("Take the periods as policy years", policy_years="yes")
+        yield Check("policy-years", "Policy years", "caution", text, f"{fix.label}.", fix)
+        yield Notice("policy-years", "warning", text, Place(option="policy_years"), fix)
 
 
 def _negatives(results: Results) -> Findings:
@@ -164,5 +231,7 @@ def _negatives(results: Results) -> Findings:
         text = (
             f"The credible cost is below zero for {results.some_groups(negative)}. Do not use it as a rate."
         )
-        yield Check("negative-estimate", "Negative costs", "fail", text)
+        yield Check(
+            "negative-estimate", "Negative costs", "fail", text, "Do not use a cost below zero as a rate."
+        )
         yield Notice("negative-estimate", "warning", text)

@@ -1,5 +1,6 @@
 """The estimates and the parameters behind them."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 
 from medactuary.analysis import Column, Floats, Format, Ints, Table, joined, ratio, show_level
 from medactuary.methods.credibility.model.blending import LimitedFit, manual_variance
+from medactuary.methods.credibility.model.evolutionary import EvolutionaryFit
 from medactuary.methods.credibility.model.hachemeister import TrendFit
 from medactuary.methods.credibility.model.hierarchical import HierarchicalFit
 from medactuary.methods.credibility.report.results import Results
@@ -15,6 +17,7 @@ Columns = list[tuple[Column, Any]]
 
 SEGMENT = Column("segment", "Segment", Format.TEXT)
 EXPOSURE = Column("exposure", "Exposure")
+PERIOD = Column("period", "Period", Format.TEXT)
 GROUPS = Column("groups", "Groups", Format.COUNT)
 _PARENT = Column("parent", "Parent", Format.TEXT)
 _Z = Column("z", "Z", Format.NUMBER, "The weight of own experience.")
@@ -25,6 +28,7 @@ _ERROR = Column(
 )
 _BETWEEN = Column("between", "Between variance", help="Of the true costs; a negative estimate is set to 0.")
 _PERIODS = Column("periods", "Periods", Format.COUNT, "Those with exposure.")
+_STATUSES = pd.Index(["current", "left", "new"])
 _LEVEL = Column("level", "Level", Format.TEXT)
 
 
@@ -49,6 +53,10 @@ def estimates_table(results: Results) -> Table:
         )
         own.append((projected, results.rating.alone))
         note = "Z is that of the level; the slope has its own, in the table of trend lines."
+    elif isinstance(fit, EvolutionaryFit):
+        note = "Credible cost = Z × weighted experience + (1 − Z) × complement."
+    if np.any(results.rating.adjustment != 1):
+        note += " That is then multiplied by the adjustment."
     if results.basis.projects:
         note += f" Rating period: {results.rating_period}."
     columns = [
@@ -62,8 +70,36 @@ def estimates_table(results: Results) -> Table:
         (_ERROR, fit.error),
         (Column("lower", f"Lower {level}", Format.MONEY), lower),
         (Column("upper", f"Upper {level}", Format.MONEY), upper),
+        *_outlook(results),
     ]
     return Table.of("estimates", "Credible costs", columns, note=note)
+
+
+def _outlook(results: Results) -> Iterator[tuple[Column, Any]]:
+    """The actual cost to come, and who the group is."""
+    experience, level = results.experience, show_level(results.basis.level)
+    help = (
+        f"The {level} range of the rating period's actual cost, on the exposure of the group's last period."
+    )
+    yield Column("next_lower", "Actual cost, from", Format.MONEY, help), results.next_range[0]
+    yield Column("next_upper", "Actual cost, up to", Format.MONEY, help), results.next_range[1]
+    status = np.select([results.has_left, np.isinf(experience.last_seen)], [1, 2], 0)
+    help = "A group has left if it has no exposure in its segment's last period."
+    yield Column("status", "Status", Format.TEXT, help), pd.Categorical.from_codes(status, _STATUSES)
+    if results.names.titles is not None:
+        yield Column("name", "Name", Format.TEXT), results.names.titles
+    if experience.policy_years is not None:
+        starts, which = np.unique(experience.last_start, return_inverse=True)
+        renewals = np.array(
+            [experience.policy_years.renewal(int(start), 1) for start in starts], dtype=object
+        )
+        yield Column("renewal", "Next renewal", Format.TEXT), renewals[which]
+    if isinstance(results.fit, EvolutionaryFit):
+        help = "The group's own prepared costs, averaged with the weights of the periods."
+        yield Column("weighted", "Weighted experience", Format.MONEY, help), results.fit.weighted
+    if np.any(results.rating.adjustment != 1):
+        help = "Any balancing factor, times any trend from the latest renewal date to the group's own."
+        yield Column("adjustment", "Adjustment", help=help), results.rating.adjustment
 
 
 def parameter_columns(results: Results) -> Columns:
@@ -78,6 +114,12 @@ def parameter_columns(results: Results) -> Columns:
     ]
     if isinstance(fit, LimitedFit):
         columns.append((Column("full_exposure", "Exposure for Z = 1"), fit.standard))
+    elif isinstance(fit, EvolutionaryFit):
+        drifting = Column(
+            "drifting", "Drifting variance", help="The between variance is that of the lasting part."
+        )
+        persistence = Column("persistence", "Persistence", help="The share of the drift left a period later.")
+        columns += [(drifting, fit.drifting), (persistence, np.where(rating.rated, fit.persistence, np.nan))]
     else:
         half = Column("k", "Exposure for Z = ½", help="The within variance over the between variance.")
         columns.append((half, ratio(fit.within, between)))
@@ -117,6 +159,8 @@ def parameters_table(results: Results) -> Table:
 
 def complement_name(results: Results) -> str:
     basis = results.basis
+    if basis.model == "evolutionary":
+        return "credibility-weighted mean"
     if not basis.has_complement:
         return "collective line" if basis.model == "trend" else "parent's credible cost"
     return "manual rate" if basis.uses_manual else f"{basis.complement} mean"

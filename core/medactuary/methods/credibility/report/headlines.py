@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from medactuary.analysis import Format, Headline, show_money
-from medactuary.methods.credibility.report.checks import compared
+from medactuary.analysis import Format, Headline, counted, show_money
+from medactuary.methods.credibility.model.rolling import CHOSEN
 from medactuary.methods.credibility.report.estimates import complement_name
-from medactuary.methods.credibility.report.results import Results, spanned
+from medactuary.methods.credibility.report.results import Results, compared, spanned
 
 
 def headlines(results: Results) -> Iterator[Headline]:
@@ -36,7 +36,14 @@ def headlines(results: Results) -> Iterator[Headline]:
         sentence = f"{lead}; every credible cost is {show_money(fit.estimate[groups[0]])}."
     if results.table.has("segment"):
         label += f", {results.names.segments[segment]}"
-    yield Headline(label, float(value), Format.MONEY, sentence, name="collective_cost", rank=1)
+    yield Headline(
+        label,
+        float(value),
+        Format.MONEY,
+        sentence,
+        name="collective_cost",
+        rank=2 if results.rating.market is None else 5,
+    )
 
     z = fit.z[(fit.own.exposure > 0) & ~np.isnan(fit.z)]
     sentence = (
@@ -45,7 +52,7 @@ def headlines(results: Results) -> Iterator[Headline]:
         f"{complement_name(results) if z.any() or results.basis.uses_manual else 'collective'}."
     )
     yield Headline(
-        "Median credibility", float(np.median(z)), Format.PERCENT, sentence, name="median_credibility", rank=3
+        "Median credibility", float(np.median(z)), Format.PERCENT, sentence, name="median_credibility", rank=4
     )
 
     if results.holdout.groups.any() and np.isfinite(relative := results.holdout.against("own")):
@@ -55,3 +62,20 @@ def headlines(results: Results) -> Iterator[Headline]:
         )
         label = "Hold-out error against own experience"
         yield Headline(label, relative, Format.PERCENT, sentence, name="holdout_against_own", rank=6)
+
+    groups = groups[~results.has_left[groups] & (results.latest_exposure[groups] > 0)]
+    exposure = results.latest_exposure[groups]
+    label = "Average credible cost" + (f", {view}" if (view := results.view(segment)) else "")
+    sentence = (
+        f"{lead}; for the {counted(len(groups), 'group')} of the last period, at that period's exposure."
+    )
+    average = float(np.average(fit.estimate[groups], weights=exposure))
+    yield Headline(label, average, Format.MONEY, sentence, name="average_cost", rank=1)
+
+    if len(results.rolling) and np.isfinite(relative := results.rolling.against(CHOSEN)):
+        sentence = (
+            f"In the periods held out, credibility's error is {compared(relative)} that of taking each "
+            "group's last period and adding the market's trend."
+        )
+        label = "Hold-out error against last period times trend"
+        yield Headline(label, relative, Format.PERCENT, sentence, name="holdout_against_last_period", rank=3)

@@ -5,5 +5,6 @@ MODELS = {
     "hierarchical": "Hierarchical",
     "trend": "Trend lines (Hachemeister)",
     "limited-fluctuation": "Limited fluctuation",
+    "evolutionary": "Evolutionary",
 }
 ESTIMATORS = {"unbiased": "Unbiased", "iterative": "Iterative", "ohlsson": "Ohlsson"}

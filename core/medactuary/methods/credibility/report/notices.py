@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from medactuary.analysis import Format, Notice, Place, show_level
+from medactuary.analysis import Format, Notice, Place, counted, show_level
 from medactuary.methods.credibility.data.refusals import too_short
 from medactuary.methods.credibility.model.blending import LimitedFit
 from medactuary.methods.credibility.model.hachemeister import TrendFit
@@ -15,7 +15,7 @@ from medactuary.methods.credibility.report.results import Results, spanned
 
 
 def notices(results: Results) -> Iterator[Notice]:
-    for topic in (_unrated, _no_variance, _manual, _treatment, _departures, _unused):
+    for topic in (_unrated, _no_variance, _manual, _treatment, _periods, _departures, _unused):
         yield from topic(results)
 
 
@@ -113,6 +113,8 @@ def _treatment(results: Results) -> Iterator[Notice]:
             )
         else:
             text += ", as given."
+    elif basis.model == "evolutionary":
+        text += " Variances by restricted maximum likelihood."
     else:
         text += f" Variance estimator: {ESTIMATORS[basis.estimator]}."
     yield Notice("basis", "info", text)
@@ -121,7 +123,7 @@ def _treatment(results: Results) -> Iterator[Notice]:
     if (fitted := ~np.isnan(growth)).any():
         rates = spanned(results.trend_rates(growth[fitted]), Format.PERCENT)
         text = (
-            f"Costs are trended to {results.rating_period} at a {basis.trending} rate of {rates} "
+            f"Costs are trended to {results.rating_period} {results.how_trended} of {rates} "
             f"{results.trend_unit}."
         )
         yield Notice("trended", "info", text)
@@ -131,6 +133,24 @@ def _treatment(results: Results) -> Iterator[Notice]:
             "Those costs are not trended; give a rate instead."
         )
         yield Notice("trend-not-fitted", "warning", text, Place(option="trending"))
+
+
+def _periods(results: Results) -> Iterator[Notice]:
+    experience, window = results.experience, results.basis.window
+    if experience.too_old.any() and window:
+        text = f"Only the latest {counted(window, 'period')}, from {experience.period(1 - window)}, count."
+        yield Notice("window", "info", f"{text} Earlier ones serve only in the hold-out tests.")
+    if results.has_left.any():
+        text = (
+            f"There is no exposure in the last period for {results.some_groups(results.has_left)}, marked as "
+            "left. Their past counts in the collective, and their estimates rest on old experience."
+        )
+        yield Notice("groups-left", "info", text)
+    if experience.policy_years is not None:
+        text = "The periods are policy years that start at each group's own renewal."
+        if results.basis.projects:
+            text += " Groups are compared at one date, and each is then trended to its own next renewal."
+        yield Notice("policy-years", "info", text)
 
 
 def _departures(results: Results) -> Iterator[Notice]:

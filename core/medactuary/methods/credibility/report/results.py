@@ -12,17 +12,21 @@ from medactuary.analysis import (
     Floats,
     Format,
     Ints,
+    Status,
     counted,
     listed,
     normal_quantile,
     show,
 )
-from medactuary.methods.credibility.data.experience import Experience, Names
+from medactuary.methods.credibility.data.experience import Experience
+from medactuary.methods.credibility.data.groups import Names
 from medactuary.methods.credibility.model import diagnostics
 from medactuary.methods.credibility.model.blending import Fit
+from medactuary.methods.credibility.model.evolutionary import EvolutionaryFit
 from medactuary.methods.credibility.model.holdout import Holdout
 from medactuary.methods.credibility.model.panel import Nesting
 from medactuary.methods.credibility.model.rating import Basis, Rating
+from medactuary.methods.credibility.model.rolling import Rolling
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +36,9 @@ class Results:
     basis: Basis
     rating: Rating
     holdout: Holdout
+    rolling: Rolling
+    # Whether the periods look like policy years, taken as such or not.
+    dated_by_renewal: bool
 
     @property
     def fit(self) -> Fit:
@@ -55,13 +62,44 @@ class Results:
         return np.where(self.fit.own.exposure > 0, self.fit.own.mean, np.nan)
 
     @cached_property
+    def own_cost(self) -> Floats:
+        """What the model makes of each group's own experience, on the footing of its credible cost."""
+        own = self.fit.weighted if isinstance(self.fit, EvolutionaryFit) else self.rating.alone
+        return own * self.rating.adjustment
+
+    @cached_property
+    def latest_exposure(self) -> Floats:
+        """Of each group's last period; 0 for a new group."""
+        panel = self.rating.panel
+        return panel.cells.total(panel.exposure * panel.latest)
+
+    @cached_property
+    def has_left(self) -> Bools:
+        """The groups with experience, but none in their segment's last period."""
+        last_seen = self.experience.last_seen
+        return np.isfinite(last_seen) & (last_seen < self.groups.highest(last_seen)[self.groups.owner])
+
+    @cached_property
     def interval(self) -> tuple[Floats, Floats]:
-        estimate, half = self.fit.estimate, normal_quantile(self.basis.level) * self.fit.error
+        """For the expected cost."""
+        return self._around(normal_quantile(self.basis.level) * self.fit.error)
+
+    @cached_property
+    def next_range(self) -> tuple[Floats, Floats]:
+        """For the actual cost of the rating period; NaN for a new group, whose exposure is unknown."""
+        forecast = self.rating.range_on(np.arange(len(self.fit.z)), self.latest_exposure)
+        return self._around(forecast.reach(self.basis.level))
+
+    def _around(self, half: Floats) -> tuple[Floats, Floats]:
+        estimate = self.fit.estimate
         return np.where(estimate < 0, estimate - half, np.maximum(estimate - half, 0)), estimate + half
 
     @cached_property
     def balance(self) -> tuple[Floats, Floats]:
-        return diagnostics.balance(self.rating.panel, self.fit)
+        return diagnostics.balance(self.rating)
+
+    def view(self, segment: int) -> str:
+        return self.names.segments[segment] if self.table.has("segment") else ""
 
     def costliest(self, most: int, among: Bools | None = None) -> Ints:
         """At most this many segments, by total cost."""
@@ -90,6 +128,11 @@ class Results:
         return np.expm1(np.minimum(growth * (self.experience.timeline.per_year or 1), 700))
 
     @property
+    def how_trended(self) -> str:
+        at = f"at a {'given' if self.basis.rate_is_given else 'fitted'} rate"
+        return at if self.rating.market is None else f"by the market's index and then {at}"
+
+    @property
     def trend_unit(self) -> str:
         return "a year" if self.experience.timeline.per_year else "a period"
 
@@ -98,3 +141,18 @@ def spanned(values: Floats, format: Format) -> str:
     """'4.1%', or '4.1% to 6.0%'."""
     low, high = (show(value, format) for value in (values.min(), values.max()))
     return low if low == high else f"{low} to {high}"
+
+
+def status(doubtful: object) -> Status:
+    return "caution" if doubtful else "pass"
+
+
+def compared(relative: float) -> str:
+    """An error as a multiple of another, in words that go before "that of"."""
+    if np.isnan(relative) or relative >= 10:
+        return "over ten times"
+    if relative >= 2:
+        return f"{relative:.1f} times"
+    if abs(relative - 1) < 0.0005:
+        return "the same as"
+    return f"{abs(relative - 1):.1%} {'below' if relative < 1 else 'above'}"
