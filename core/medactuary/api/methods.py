@@ -15,7 +15,7 @@ def credibility(
     read: Mapping[str, str] | None = None,
     recommended: bool = False,
     vary: Varied | None = None,
-    model: Literal["buhlmann-straub", "hierarchical", "trend", "limited-fluctuation"] = UNSET,
+    model: Literal["buhlmann-straub", "hierarchical", "trend", "limited-fluctuation", "evolutionary"] = UNSET,
     estimator: Literal["unbiased", "iterative", "ohlsson"] = UNSET,
     complement: Literal["credibility-weighted", "exposure-weighted", "manual"] = UNSET,
     trending: Literal["none", "fitted", "given"] = UNSET,
@@ -25,6 +25,8 @@ def credibility(
     full_exposure: float | None = UNSET,
     probability: float = UNSET,
     tolerance: float = UNSET,
+    window: int | None = UNSET,
+    policy_years: bool = UNSET,
 ) -> Report:
     """How far can each group's own experience be trusted, and what should it be expected to cost?
 
@@ -35,7 +37,9 @@ def credibility(
     experience
         One row for each group and period. Rows that share both are completed, then added up.
     model
-        How the weight of a group's own experience is set. Default: buhlmann-straub.
+        How the weight of a group's own experience is set. The evolutionary model gives recent periods more
+        weight, as far as the data show that groups drift. Default: buhlmann-straub. Recommended:
+        Evolutionary, from three periods on, unless the complement is the manual rate.
     estimator
         How the variance between groups is estimated. Ohlsson's differs from the unbiased one only in a
         hierarchy, where it pools the parents instead of averaging them. Default: unbiased.
@@ -44,7 +48,9 @@ def credibility(
         weighted mean keeps the total cost unchanged. Default: credibility-weighted.
     trending
         Bring each period's cost to the level of the rating period first. A fitted rate is found for each
-        segment. Default: none.
+        segment. The evolutionary model always trends: by the market's index through the past, and then at
+        its recent rate unless one is given. Default: none. Recommended: At a fitted rate, unless a trend
+        rate has been entered.
     trend_rate
         The growth in cost per unit of exposure in a year; in a period, if the periods are only numbered.
         Default: 0.
@@ -52,7 +58,7 @@ def credibility(
         From the middle of the last period of experience to the middle of the rating period. To rate the
         twelve months that follow monthly data, give 6.5. Default: 1.
     level
-        Of the interval around each estimate. Default: 0.95.
+        Of the interval around each estimate, and of the range for the actual cost. Default: 0.95.
     full_exposure
         The exposure, over all periods, that earns Z = 1. Leave it blank to derive it from the data, the
         probability and the tolerance. Default: none.
@@ -60,6 +66,12 @@ def credibility(
         How likely a fully credible mean is to lie within the tolerance of the truth. Default: 0.9.
     tolerance
         How far a fully credible mean may stray from the truth. Default: 0.05.
+    window
+        Earlier periods are left out of the estimates. Leave it blank to use them all. Default: none.
+    policy_years
+        Each group's periods are years that start at its own renewal. Each is trended to its next renewal.
+        Default: no. Recommended: Yes, where each group's dates are a year apart but the groups' dates
+        differ.
     """
     return run(
         "credibility",
@@ -79,6 +91,8 @@ def credibility(
                 "full_exposure": full_exposure,
                 "probability": probability,
                 "tolerance": tolerance,
+                "window": window,
+                "policy_years": policy_years,
             }
         ),
         recommended=recommended,
