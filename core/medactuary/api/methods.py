@@ -606,3 +606,232 @@ def equalisation(
         recommended=recommended,
         vary=vary,
     )
+
+
+def scr(
+    segments: Data = UNSET,
+    *,
+    lapse: Data = UNSET,
+    accidents: Data = UNSET,
+    pandemic: Data = UNSET,
+    counterparties: Data = UNSET,
+    run_off: Data = UNSET,
+    premium_history: Data = UNSET,
+    overrides: Data = UNSET,
+    experience: Data = UNSET,
+    own_model: Data = UNSET,
+    mapping: Names | None = None,
+    filters: Names | None = None,
+    read: Mapping[str, str] | None = None,
+    recommended: bool = False,
+    vary: Varied | None = None,
+    valuation: str = UNSET,
+    rules: Literal["eu-2019", "eu-2027"] = UNSET,
+    tier1_unrestricted: float | None = UNSET,
+    gross_earned: float | None = UNSET,
+    gross_earned_year_before: float | None = UNSET,
+    gross_best_estimate: float | None = UNSET,
+    floor: float | None = UNSET,
+    nil: Sequence[Literal["lapse", "mass_accident", "accident_concentration", "pandemic", "type1"]] = UNSET,
+    specific_sigma: bool = UNSET,
+    lapse_reinsurance: float | None = UNSET,
+    pandemic_income: float | None = UNSET,
+    pandemic_recovery: float | None = UNSET,
+    slt_health: float | None = UNSET,
+    life: float | None = UNSET,
+    non_life: float | None = UNSET,
+    interest_up: float | None = UNSET,
+    interest_down: float | None = UNSET,
+    equity: float | None = UNSET,
+    property: float | None = UNSET,
+    spread: float | None = UNSET,
+    currency: float | None = UNSET,
+    concentration: float | None = UNSET,
+    overdue_intermediaries: float | None = UNSET,
+    other_receivables: float | None = UNSET,
+    defaulted_loans: float | None = UNSET,
+    intangible_assets: float | None = UNSET,
+    absorbed: float | None = UNSET,
+    future_discretionary_benefits: float | None = UNSET,
+    tax_rate: float | None = UNSET,
+    deferred_tax_liability: float | None = UNSET,
+    future_profit_relief: float | None = UNSET,
+    add_on: float | None = UNSET,
+    tier1_restricted: float | None = UNSET,
+    tier2: float | None = UNSET,
+    tier2_ancillary: float | None = UNSET,
+    tier3: float | None = UNSET,
+    run_off_scr: float | None = UNSET,
+) -> Report:
+    """What are the SCR and MCR under the Solvency II standard formula, and do own funds cover them?
+
+    See `medactuary.run` for mapping, filters, read, recommended and vary.
+
+    Parameters
+    ----------
+    segments
+        One row for each segment that you write. Amounts are net of reinsurance.
+    lapse
+        One row for each group of policies.
+    accidents
+        One row for each scenario and country. Benefits are the total over all insured residents for a mass
+        accident, and the average per person for a concentration.
+    pandemic
+        One row for each country where you cover medical expenses.
+    counterparties
+        Banks, reinsurers and other type 1 exposures. Give the companies of one group the same name.
+    run_off
+        For the risk margin: one row for each year until the business has run off.
+    premium_history
+        Five or more years of premium and losses, for an undertaking-specific σ.
+    overrides
+        Constants of the rule set that you replace. The result lists each of them.
+    experience
+        One row, linked from the Experience tab. It fills blanks; an entered figure wins.
+    own_model
+        Capital, linked from the Solvency tab. It is shown beside premium risk and changes nothing.
+    valuation
+        Such as 2026-12-31. It shows which rule set is in force. Blank: not checked. Default: none.
+    rules
+        The dated constants of the standard formula. Default: eu-2019. Recommended: the rule set in force on
+        the valuation date.
+    tier1_unrestricted
+        Ordinary shares, members' funds and the reconciliation reserve. Default: none.
+    gross_earned
+        In the last 12 months, before reinsurance. For operational risk. Default: none.
+    gross_earned_year_before
+        In the 12 months before those. For operational risk. Default: none.
+    gross_best_estimate
+        Technical provisions before reinsurance, without the risk margin. For operational risk. Default:
+        none.
+    floor
+        In your currency and unit. Since 2022: EUR 2.7m for a non-life insurer, 4.0m with liability, credit
+        or surety classes or life, 3.9m for a reinsurer and 1.3m for a captive one. Default: none.
+    nil
+        These count as 0 without a table, and do not leave the SCR incomplete. Default: none.
+    specific_sigma
+        Take the σ for premium risk from the premium history. A filing needs the supervisor's approval.
+        Default: no.
+    lapse_reinsurance
+        The own funds lost with 40% fewer future contracts under reinsurance that you have written. Default:
+        none.
+    pandemic_income
+        All income protection benefits, if everyone insured were permanently disabled. Default: none.
+    pandemic_recovery
+        From reinsurers, after reinstatement premiums. Default: none.
+    slt_health
+        The capital for health business that is similar to life. 0 if none. Default: none.
+    life
+        The capital of that module. 0 if none. Default: none.
+    non_life
+        The capital of that module. 0 if none. Default: none.
+    interest_up
+        The own funds lost if rates rise, under the chosen rule set. 0 if none. Default: none.
+    interest_down
+        The own funds lost if rates fall, under the chosen rule set. 0 if none. Default: none.
+    equity
+        The own funds lost in the equity shock, under the chosen rule set. 0 if none. Default: none.
+    property
+        The own funds lost in the property shock, under the chosen rule set. 0 if none. Default: none.
+    spread
+        The own funds lost in the spread shock, under the chosen rule set. 0 if none. Default: none.
+    currency
+        The own funds lost in the currency shock, under the chosen rule set. 0 if none. Default: none.
+    concentration
+        The own funds lost through large single exposures, under the chosen rule set. 0 if none. Default:
+        none.
+    overdue_intermediaries
+        Due from intermediaries for more than 3 months. Default: none.
+    other_receivables
+        All other type 2 exposures, overdue policyholders included. 0 if none. Default: none.
+    defaulted_loans
+        Their loss given default. It counts from eu-2027 on. Default: none.
+    intangible_assets
+        Their value on the Solvency II balance sheet. 0 if none. Default: none.
+    absorbed
+        The basic SCR less the net basic SCR, in which discretionary benefits are cut. Default: none.
+    future_discretionary_benefits
+        The most that provisions can absorb. Default: none.
+    tax_rate
+        The most that deferred taxes can absorb of a loss. Blank: no tax relief. Default: none.
+    deferred_tax_liability
+        Tax relief up to this amount needs no future profits. Default: none.
+    future_profit_relief
+        Further relief, for which you can prove the profits. Default: none.
+    add_on
+        As set by the supervisor. Default: none.
+    tier1_restricted
+        Preference shares and subordinated items of tier 1. Default: none.
+    tier2
+        Paid in, such as subordinated loans. Default: none.
+    tier2_ancillary
+        Callable, such as members' calls. It cannot cover the MCR. Default: none.
+    tier3
+        Such as net deferred tax assets. Default: none.
+    run_off_scr
+        For a run-off table of best estimates, which scale it. It has underwriting, related default and
+        operational risk only, so it is not the reported SCR. Default: none.
+    """
+    return run(
+        "scr",
+        given(
+            {
+                "segments": segments,
+                "lapse": lapse,
+                "accidents": accidents,
+                "pandemic": pandemic,
+                "counterparties": counterparties,
+                "run_off": run_off,
+                "premium_history": premium_history,
+                "overrides": overrides,
+                "experience": experience,
+                "own_model": own_model,
+            }
+        ),
+        mapping=mapping,
+        filters=filters,
+        read=read,
+        options=given(
+            {
+                "valuation": valuation,
+                "rules": rules,
+                "tier1_unrestricted": tier1_unrestricted,
+                "gross_earned": gross_earned,
+                "gross_earned_year_before": gross_earned_year_before,
+                "gross_best_estimate": gross_best_estimate,
+                "floor": floor,
+                "nil": nil,
+                "specific_sigma": specific_sigma,
+                "lapse_reinsurance": lapse_reinsurance,
+                "pandemic_income": pandemic_income,
+                "pandemic_recovery": pandemic_recovery,
+                "slt_health": slt_health,
+                "life": life,
+                "non_life": non_life,
+                "interest_up": interest_up,
+                "interest_down": interest_down,
+                "equity": equity,
+                "property": property,
+                "spread": spread,
+                "currency": currency,
+                "concentration": concentration,
+                "overdue_intermediaries": overdue_intermediaries,
+                "other_receivables": other_receivables,
+                "defaulted_loans": defaulted_loans,
+                "intangible_assets": intangible_assets,
+                "absorbed": absorbed,
+                "future_discretionary_benefits": future_discretionary_benefits,
+                "tax_rate": tax_rate,
+                "deferred_tax_liability": deferred_tax_liability,
+                "future_profit_relief": future_profit_relief,
+                "add_on": add_on,
+                "tier1_restricted": tier1_restricted,
+                "tier2": tier2,
+                "tier2_ancillary": tier2_ancillary,
+                "tier3": tier3,
+                "run_off_scr": run_off_scr,
+            }
+        ),
+        recommended=recommended,
+        vary=vary,
+    )

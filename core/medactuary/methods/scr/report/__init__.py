@@ -1,0 +1,1 @@
+"""From the results to headlines, checks, tables, forms, charts and workings."""

@@ -1,0 +1,143 @@
+"""Whether the figures are complete, in one unit, by the law's constants, and covered."""
+
+from collections.abc import Iterator
+
+from medactuary.analysis import Check, Fix, counted, listed, show_money
+from medactuary.methods.scr.data.gaps import OPERATIONAL, State
+from medactuary.methods.scr.report.names import in_a_sentence, joined_words, title_of
+from medactuary.methods.scr.report.results import Results
+
+# What a health insurer seldom has, with the option that says so.
+_USUALLY_NONE = {
+    "slt_health": "slt_health",
+    "life": "life",
+    "non_life": "non_life",
+    "intangible": "intangible_assets",
+}
+_FIGURES_OF = {
+    "interest": ("interest_up", "interest_down"),
+    "type2": ("other_receivables",),
+    "operational": OPERATIONAL,
+    "pandemic": ("pandemic_income",),
+}
+_NON_LIFE_FLOOR = "2700000"
+
+
+def checks(results: Results) -> Iterator[Check]:
+    yield _scr_complete(results)
+    yield _mcr_complete(results)
+    yield _other_business(results)
+    yield _units(results)
+    yield _sources(results)
+    if results.overrides:
+        yield _overrides(results)
+    yield _covered(results)
+
+
+def _scr_complete(results: Results) -> Check:
+    code, title, risks = "scr-complete", "The SCR is complete", results.gaps.risks
+    if not risks:
+        return Check(code, title, "pass", "Every risk is entered, or does not arise.")
+    absent = [in_a_sentence(title_of(risk)) for risk in risks if not results.has(risk)]
+    sentences = [f"Not entered: {joined_words(absent)}."] if absent else []
+    sentences += [f"{title_of(risk)} lacks {_lacking(results, risk)}." for risk in risks if results.has(risk)]
+    sentences.append("Where there is no such risk, enter 0 or tick it under 'Risks that do not arise'.")
+    zeros = {option: "0" for risk, option in _USUALLY_NONE.items() if risk in risks}
+    seldom = joined_words([in_a_sentence(title_of(risk)) for risk in _USUALLY_NONE if risk in risks])
+    fix = Fix.of(f"Enter 0 for {seldom.replace(' risk', '')} risk", **zeros) if zeros else None
+    advice = f"The SCR is incomplete and may be too low: {counted(len(risks), 'risk')} still to enter."
+    return Check(code, title, "caution", " ".join(sentences), advice, fix)
+
+
+def _lacking(results: Results, risk: str) -> str:
+    if risk == "premium_reserve":
+        return f"the provision of {joined_words(list(results.data.written.unprovided))}"
+    blank = [results.labels[name] for name in _FIGURES_OF[risk] if name not in results.entered]
+    return listed(blank) if blank else "its table of medical costs"
+
+
+def _mcr_complete(results: Results) -> Check:
+    code, title = "mcr-complete", "The MCR has its own figures"
+    rows = results.data.written.rows
+    stand_ins = {"best_estimate": "the provision", "written": "the premium earned"}
+    sentences = [
+        f"For {joined_words(blank)}, {words} stands in for the blank {role}."
+        for role, words in stand_ins.items()
+        if (blank := [name for name, row in rows.items() if role not in row])
+    ]
+    wanted, fix = ["each segment's best estimate and written premium"] if sentences else [], None
+    if not results.has("floor"):
+        sentences.append("The absolute floor is not entered.")
+        wanted.append("the absolute floor")
+        fix = Fix.of("Use a non-life insurer's floor, in whole euros", floor=_NON_LIFE_FLOOR)
+    if not sentences:
+        return Check(
+            code, title, "pass", "Best estimates, written premiums and the absolute floor are entered."
+        )
+    return Check(
+        code, title, "caution", " ".join(sentences), f"For the MCR, enter {', and '.join(wanted)}.", fix
+    )
+
+
+def _other_business(results: Results) -> Check:
+    code, title = "other-business", "The business is NSLT health"
+    found = [risk for risk in ("slt_health", "life", "non_life") if results.entered[risk]]
+    if not found:
+        return Check(code, title, "pass", "No capital is entered for SLT health, life or non-life business.")
+    left_out = "the MCR" if found == ["non_life"] else "operational risk and the MCR"
+    text = (
+        f"Capital is entered for {joined_words([in_a_sentence(title_of(risk)) for risk in found])}. Such "
+        f"business has further terms in {left_out}, which are not calculated here."
+    )
+    advice = f"Add the terms for business other than NSLT health to {left_out} before filing."
+    return Check(code, title, "caution", text, advice)
+
+
+def _units(results: Results) -> Check:
+    code, title = "units", "Amounts are in one unit"
+    if not results.unit_doubts:
+        return Check(code, title, "pass", "No amount is out of all proportion to premiums and provisions.")
+    text = f"Out of proportion to the rest: {counted(len(results.unit_doubts), 'amount')}. See the warnings."
+    return Check(code, title, "caution", text, "Check that all amounts are in the same unit.")
+
+
+def _sources(results: Results) -> Check:
+    code, title = "one-source", "Constants are confirmed"
+    if not results.unconfirmed:
+        return Check(
+            code, title, "pass", "No constant that moves this result is marked as resting on one source."
+        )
+    values = joined_words([f"{name} ({results.rules[name]:g})" for name in results.unconfirmed])
+    text = f"These move the result and rest on one source: {values}. The table of overrides replaces any."
+    advice = "Confirm the constants that rest on one source."
+    if any(name.startswith("mcr_") for name in results.unconfirmed):
+        advice = (
+            f"The MCR of {results.rules.name} is provisional: confirm the constants that rest on one source."
+        )
+    return Check(code, title, "caution", text, advice)
+
+
+def _overrides(results: Results) -> Check:
+    changes = [f"{name} is {each.value:g} for {each.published:g}" for name, each in results.overrides.items()]
+    text = f"Overridden in {results.rules.name}: {joined_words(changes)}."
+    advice = f"With {counted(len(changes), 'constant')} overridden, say so wherever the figures are used."
+    return Check("overrides", "Constants are as published", "caution", text, advice)
+
+
+def _covered(results: Results) -> Check:
+    code, title, capital = "covered", "Own funds cover the SCR and the MCR", results.capital
+    if not results.has("eligible_for_scr"):
+        advice = f"Enter '{results.labels['tier1_unrestricted']}' to get the ratios."
+        return Check(code, title, "caution", "Own funds are not entered.", advice)
+    surplus = {name.upper(): capital[f"eligible_for_{name}"] - capital[name] for name in ("scr", "mcr")}
+    sides = [
+        f"{show_money(abs(amount))} {'short of' if amount < 0 else 'above'} the {name}"
+        for name, amount in surplus.items()
+    ]
+    text = f"Eligible own funds are {joined_words(sides)}."
+    if results.gaps.states["scr"] is State.INCOMPLETE:
+        text += " That is for the risks entered so far."
+    if short := [f"the {name}" for name, amount in surplus.items() if amount < 0]:
+        advice = f"Own funds do not cover {' or '.join(short)}: if that stands, the supervisor must be told."
+        return Check(code, title, "caution", text, advice)
+    return Check(code, title, "pass", text)
