@@ -1,0 +1,1 @@
+"""The mathematics of exposure, netting, completion and trend, on integer codes and days."""

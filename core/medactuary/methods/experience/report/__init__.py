@@ -1,0 +1,1 @@
+"""The results as headlines, checks, tables, charts and workings."""

@@ -1,0 +1,87 @@
+"""The experience study, from the checked extracts to a report."""
+
+import numpy as np
+
+from medactuary.analysis import Inputs, Progress, Report, idle_options, portion, remembered
+from medactuary.methods.experience.data.costs import costs_of
+from medactuary.methods.experience.data.eligibility import Classing
+from medactuary.methods.experience.data.ledger import ledger_of
+from medactuary.methods.experience.data.people import People
+from medactuary.methods.experience.data.sifting import Reading
+from medactuary.methods.experience.data.triangles import overrides_of, refuse_unsuited, triangle_of
+from medactuary.methods.experience.model.chain_ladder import Averaging
+from medactuary.methods.experience.model.completion import completed
+from medactuary.methods.experience.model.reserving import Basis
+from medactuary.methods.experience.options import ExperienceOptions
+from medactuary.methods.experience.report.checks import checks
+from medactuary.methods.experience.report.costs import costs
+from medactuary.methods.experience.report.headlines import headlines
+from medactuary.methods.experience.report.large_claimants import large_claimants
+from medactuary.methods.experience.report.notices import notices
+from medactuary.methods.experience.report.onward import onward
+from medactuary.methods.experience.report.reconciliation import reconciliation
+from medactuary.methods.experience.report.reserves import reserves
+from medactuary.methods.experience.report.results import Results
+from medactuary.methods.experience.report.trends import trends
+from medactuary.methods.experience.report.workings import workings
+
+_MONTHS = {"month": 1, "quarter": 3, "year": 12}
+
+
+def run(
+    inputs: Inputs, options: ExperienceOptions, *, rng: np.random.Generator, progress: Progress
+) -> Report:
+    reading = Reading(
+        since=options.since,
+        until=options.until,
+        valuation=options.valuation,
+        amounts=options.amounts,
+        duplicates=options.duplicates,
+        count_uncovered=options.uncovered == "counted",
+        first_lag=options.first_lag,
+    )
+    classing = Classing(options.counting, options.age_at, options.classes, options.age_bands)
+    ledger = remembered(
+        "experience-ledger",
+        [inputs[name] for name in ("claims", "eligibility", "enrolment") if name in inputs],
+        (reading, classing),
+        lambda: ledger_of(inputs, reading, classing, portion(progress, 0, 0.65)),
+    )
+
+    completion = None
+    if ledger.has_lags:
+        triangle, method = triangle_of(ledger), None if options.reserving == "backtest" else options.reserving
+        overrides = overrides_of(options.factors, triangle.amounts.shape[1])
+        averaging = Averaging(options.average, options.window, options.tail, overrides)
+        basis = Basis(averaging, options.recent, options.base, options.projection)
+        refuse_unsuited(triangle, basis, method)
+        share = portion(progress, 0.65, 0.7)
+        completion = completed(ledger.amounts, ledger.counts, triangle, basis, method, options.level, share)
+    found = costs_of(
+        ledger, completion, options.maturity, options.threshold, options.level, portion(progress, 0.7, 0.8)
+    )
+
+    results = Results(
+        ledger,
+        completion,
+        found,
+        People(ledger, lambda: progress(0.8, "Making the tables")),
+        level=options.level,
+        maturity=options.maturity,
+        count_uncovered=reading.count_uncovered,
+        sent_months=_MONTHS[options.period],
+        pool_groups=options.pool_groups,
+    )
+    return Report.of(
+        headlines(results),
+        checks(results),
+        notices(results),
+        reconciliation(results),
+        costs(results),
+        reserves(results),
+        trends(results),
+        large_claimants(results),
+        onward(results),
+        workings(results),
+        idle_options(options),
+    )
