@@ -7,6 +7,152 @@ from medactuary.analysis import Report
 from medactuary.api.running import UNSET, Data, Names, Varied, given, run
 
 
+def experience(
+    claims: Data = UNSET,
+    *,
+    eligibility: Data = UNSET,
+    enrolment: Data = UNSET,
+    mapping: Names | None = None,
+    filters: Names | None = None,
+    read: Mapping[str, str] | None = None,
+    recommended: bool = False,
+    vary: Varied | None = None,
+    since: str = UNSET,
+    valuation: str = UNSET,
+    until: str = UNSET,
+    reserving: Literal["backtest", "chain-ladder", "bornhuetter-ferguson", "per-member"] = UNSET,
+    classes: Sequence[Literal["age", "sex"]] = UNSET,
+    age_bands: Sequence[int] = UNSET,
+    counting: Literal["any", "first", "fifteenth", "last", "days"] = UNSET,
+    age_at: Literal["month", "year-start", "mid-year", "year-end"] = UNSET,
+    amounts: Literal["payments", "restated", "cumulative"] = UNSET,
+    duplicates: Literal["identified", "all", "none"] = UNSET,
+    uncovered: Literal["apart", "counted"] = UNSET,
+    first_lag: int | None = UNSET,
+    average: Literal["volume", "simple", "medial"] = UNSET,
+    window: int | None = UNSET,
+    factors: Sequence[str] = UNSET,
+    tail: float = UNSET,
+    recent: int = UNSET,
+    base: int = UNSET,
+    projection: Literal["level", "trend", "seasonal"] = UNSET,
+    level: float = UNSET,
+    maturity: float = UNSET,
+    period: Literal["month", "quarter", "year"] = UNSET,
+    threshold: float | None = UNSET,
+    pool_groups: bool = UNSET,
+) -> Report:
+    """What did the members cost, and how much of it is still to be paid?
+
+    See `medactuary.run` for mapping, filters, read, recommended and vary.
+
+    Parameters
+    ----------
+    claims
+        One row for each payment on a claim line, reversals included; or for each cell of a ready triangle.
+    eligibility
+        One row for each span of a member's cover, with or without claims. Spans may overlap.
+    enrolment
+        In place of the eligibility: one row for each period, with its number of members.
+    since
+        The first day or period of service, such as 2023-01-01. Leave it blank to start where cover and
+        claims both do. Default: none.
+    valuation
+        The last day of cover and of payments that counts, such as 2025-12-31. Leave it blank to take the
+        end of the last whole month of payments. Default: none.
+    until
+        The last day of service, where payments run on after it. Leave it blank to go as far as the claims
+        do. Default: none.
+    reserving
+        The method that completes the costs. All three are shown. With too short a history for a backtest,
+        months and quarters take Bornhuetter-Ferguson and years the chain ladder. Default: backtest.
+    classes
+        What makes a class, besides the columns that have the role class. Default: age.
+    age_bands
+        The lowest age of each band. Default: 0,19,30,40,50,60.
+    counting
+        How a month that is covered only in part is counted. Default: any.
+    age_at
+        The day on which the age last birthday is taken. A claim has the age of its member month. Default:
+        month.
+    amounts
+        Whether rows add up, or a later row replaces an earlier one. Default: payments.
+    duplicates
+        Rows that equal an earlier one in every column. Without claim and line ids, they may be real.
+        Default: identified.
+    uncovered
+        Those of unknown members or of days outside cover. If counted, they are reserved for too, and are
+        spread over the groups and classes. Default: apart.
+    first_lag
+        How the lag column writes the period of service itself. Leave it blank for its smallest value.
+        Default: none.
+    average
+        How the periods' own factors become one. Default: volume.
+    window
+        Leave it blank to average over all periods. Default: none.
+    factors
+        Factors that replace the averages, each with its lag: 2=1.25, 3=1.08. Default: none.
+    tail
+        For what is paid after the triangle's last lag. It applies to every period. Default: 1.
+    recent
+        Those for which Bornhuetter-Ferguson and the cost per member replace the chain ladder. Default: 2.
+    base
+        The periods before the latest ones, whose completed cost per member is carried forward. Default: 12.
+    projection
+        Trend and seasons act only as far as the history shows them beyond chance. Default: seasonal.
+    level
+        Of the reserve's range, and of the intervals for trend and seasons. Default: 0.9.
+    maturity
+        The share that must be paid before a period counts for trend, large claimants and the other tabs.
+        Default: 0.95.
+    period
+        The length of the periods that go to Credibility and Premium. Default: month.
+    threshold
+        A member's cost in a year above this is pooled. Leave it blank for a round amount that about one
+        claimant in a hundred exceeds. Default: none.
+    pool_groups
+        Send each group's cost with its large claimants cut at the threshold and the charge added. Default:
+        no.
+    """
+    return run(
+        "experience",
+        given({"claims": claims, "eligibility": eligibility, "enrolment": enrolment}),
+        mapping=mapping,
+        filters=filters,
+        read=read,
+        options=given(
+            {
+                "since": since,
+                "valuation": valuation,
+                "until": until,
+                "reserving": reserving,
+                "classes": classes,
+                "age_bands": age_bands,
+                "counting": counting,
+                "age_at": age_at,
+                "amounts": amounts,
+                "duplicates": duplicates,
+                "uncovered": uncovered,
+                "first_lag": first_lag,
+                "average": average,
+                "window": window,
+                "factors": factors,
+                "tail": tail,
+                "recent": recent,
+                "base": base,
+                "projection": projection,
+                "level": level,
+                "maturity": maturity,
+                "period": period,
+                "threshold": threshold,
+                "pool_groups": pool_groups,
+            }
+        ),
+        recommended=recommended,
+        vary=vary,
+    )
+
+
 def credibility(
     experience: Data = UNSET,
     *,
