@@ -4,7 +4,7 @@ The names in this `__all__` are the public API. The sub-packages are internal an
 """
 
 from medactuary.analysis import InputError, Report
-from medactuary.api.methods import credibility, equalisation, premium, scr, severity, solvency
+from medactuary.api.methods import credibility, equalisation, experience, premium, scr, severity, solvency
 from medactuary.api.running import run
 from medactuary.api.workbooks import Workbook, compare, open, save, verify
 from medactuary.version import __version__
@@ -17,6 +17,7 @@ __all__ = [
     "compare",
     "credibility",
     "equalisation",
+    "experience",
     "open",
     "premium",
     "run",
