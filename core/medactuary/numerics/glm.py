@@ -112,6 +112,21 @@ def fit_counts(design: Floats, groups: Groups, counts: Floats, *, flat: bool = F
     return _fit(best, covariance, fitted, theta, deviance, likelihood, extra_parameters=theta < inf)
 
 
+def fit_means(design: Floats, exposure: Floats, total: Floats, *, flat: bool = False) -> Fit:
+    """Quasi-Poisson with log link, from each cell's exposure and total. The covariance is for counts."""
+    fitted = independent_columns(design, exposure > 0)
+    fitted[1:] &= not flat
+    x = design[:, fitted]
+
+    def poisson(beta: Floats) -> tuple[float, Floats, Floats]:
+        eta = x @ beta
+        mu = exposure * np.exp(eta)
+        return float(total @ eta - mu.sum()), (total - mu) @ x, _gram(x, mu)
+
+    best = _from_level(poisson, log(total.sum() / exposure.sum()), x.shape[1])
+    return _fit(best, best.covariance(poisson(best.coefficients)[2]), fitted, 1, np.nan, np.nan, 0)
+
+
 def fit_branches(design: Floats, episodes: Floats, flat: Bools, progress: Progress) -> Fit:
     """Multinomial logit against the largest branch, from `episodes[branch, cell]`.
 

@@ -15,20 +15,35 @@ _MEMBER = Role(
 _FAMILY = Role(
     "family",
     Kind.LABEL,
-    "Members with the same label share the family caps.",
+    "Members with the same label share the family terms.",
     required=False,
-    synonyms=("family_id", "family_no", "family_number", "household", "household_id"),
+    synonyms=(
+        "family_id",
+        "family_no",
+        "family_number",
+        "household",
+        "household_id",
+        "subscriber",
+        "subscriber_id",
+        "subscriber_no",
+        "subscriber_number",
+        "policyholder",
+        "policyholder_id",
+        "principal_member",
+        "main_member",
+        "employee_id",
+    ),
     blank="a family of one",
     key=True,
 )
 _EXPOSURE = Role(
     "exposure",
     Kind.NUMBER,
-    "Time insured, in years; a full year if there is no such column.",
+    "Time insured, in years unless another unit is chosen; a full year if there is no such column.",
     required=False,
     synonyms=("member_years", "exposure_years", "years_insured"),
     minimum=0,
-    maximum=100,
+    maximum=36_600,
 )
 # Only age and sex are guessed: member files often hold outcomes too.
 _COVARIATES = Role(
@@ -49,9 +64,62 @@ _BRANCH = Role(
 )
 
 
-def _term(name: str, help: str, blank: str, maximum: float = 1e15) -> Role:
-    return Role(name, Kind.NUMBER, help, required=False, blank=blank, minimum=0, maximum=maximum)
+def _term(name: str, help: str, blank: str, usual_names: str) -> Role:
+    synonyms = tuple(usual_names.split())
+    return Role(
+        name, Kind.NUMBER, help, required=False, synonyms=synonyms, blank=blank, minimum=0, maximum=1e15
+    )
 
+
+_TERMS = (
+    _term(
+        "deductible",
+        "What the member pays first of each episode.",
+        "none",
+        "excess claim_deductible episode_deductible deductible_per_claim per_claim_deductible",
+    ),
+    replace(
+        _term(
+            "coinsurance",
+            "The member's share of each episode: 0.2 or 20%.",
+            "none",
+            "member_coinsurance member_share coinsurance_rate coinsurance%",
+        ),
+        maximum=1,
+        share=True,
+    ),
+    _term(
+        "episode_cap",
+        "The most that the plan pays for one episode.",
+        "no cap",
+        "episode_limit episode_maximum claim_cap claim_limit claim_maximum per_claim_limit maximum_per_claim",
+    ),
+    _term(
+        "family_cap",
+        "The most that the plan pays per family and year in the branch.",
+        "no cap",
+        "family_limit family_maximum family_max family_annual_maximum annual_family_maximum",
+    ),
+    _term(
+        "member_deductible",
+        "A deductible per member and year in the branch.",
+        "none",
+        "annual_deductible yearly_deductible individual_deductible annual_excess",
+    ),
+    _term(
+        "member_cap",
+        "The most that the plan pays per member and year in the branch.",
+        "no cap",
+        "member_limit member_maximum annual_cap annual_limit annual_maximum annual_max yearly_maximum "
+        "yearly_limit annual_benefit_maximum calendar_year_maximum",
+    ),
+    _term(
+        "copay",
+        "A fixed amount that the member pays of each episode, before anything else.",
+        "none",
+        "copayment copay_amount",
+    ),
+)
 
 _TABLES = (
     InputTable(
@@ -89,15 +157,7 @@ _TABLES = (
         "benefits",
         "Benefit terms",
         "One row per branch. Without this table every episode is paid in full.",
-        (
-            _BRANCH,
-            _term("deductible", "The least that the member pays of each episode.", "none"),
-            _term("coinsurance", "The member's share of each episode: 0.2 or 20%.", "none", maximum=1),
-            _term("episode_cap", "The most that the plan pays for one episode.", "no cap"),
-            _term("family_cap", "The most that the plan pays per family and year in the branch.", "no cap"),
-            _term("member_deductible", "A deductible per member and year in the branch.", "none"),
-            _term("member_cap", "The most that the plan pays per member and year in the branch.", "no cap"),
-        ),
+        (_BRANCH, *_TERMS),
         required=False,
         repeats="refuse",
         terms=True,
@@ -106,7 +166,7 @@ _TABLES = (
         "portfolio",
         "Next year's members",
         "The members whose year is simulated. Without this table they are the members of the data.",
-        (_MEMBER, _FAMILY, replace(_EXPOSURE, maximum=1.01), _COVARIATES),
+        (_MEMBER, _FAMILY, _EXPOSURE, _COVARIATES),
         required=False,
         repeats="refuse",
         key=("member",),
@@ -149,22 +209,33 @@ METHOD = Method(
     runner="medactuary.methods.solvency.run",
     quick=lambda inputs, options: False,
     assumptions=(
-        "Given the parameters, members are independent, and so are the costs of their episodes.",
-        "A member's episodes are negative binomial, their branches multinomial, and their costs as chosen.",
+        "Given the parameters, members are independent.",
+        "In the member-year model a member has the whole year of an observed member of like expected cost, "
+        "rescaled by branch. Parameter risk is that these donors are only a sample.",
+        "In the paper's model a member's episodes are negative binomial, and their branches and costs are "
+        "independent. Parameter risk is the error of the coefficients; dispersions stay at their estimates.",
         "The episodes of the data are complete, and next year is like them but for the stated cost trend.",
-        "Parameter risk is the estimation error of the coefficients; dispersions stay at their estimates.",
-        "Terms apply in this order: episode, member and branch, member, family, specific stop-loss, "
-        "aggregate stop-loss.",
+        "Terms apply in this order: episode, member and branch, annual deductible and coinsurance, "
+        "out-of-pocket maxima, annual cap, family cap, specific stop-loss, aggregate stop-loss.",
     ),
     limits=(
         "The model covers one year's reimbursements. It has no reserve, catastrophe, epidemic, expense, "
         "lapse, market, credit or operational risk, and is not an approved internal model.",
         "The standard formula shown is premium and reserve risk for medical expense alone, not the whole "
         "solvency capital requirement.",
+        "Without a Pareto tail, the member-year model prices nothing far above the costliest observed year.",
         "Simulation errors measure the calculation, not whether the model is right.",
     ),
     reference=(
         "Baione, Biancalana and De Angelis, A Risk Based approach for the Solvency Capital requirement "
         "for Health Plans."
+    ),
+    exhibits=(
+        "table:benefit_terms",
+        "table:annual_terms",
+        "chart:profit",
+        "table:capital",
+        "chart:risks",
+        "table:model_check",
     ),
 )

@@ -1,14 +1,24 @@
 """The choices that an actuary makes for a solvency run."""
 
 from dataclasses import dataclass
+from typing import Any
 
-from medactuary.analysis import Options, option, seed_option
-from medactuary.methods.solvency.report.names import COUNT_MODELS, RISKS, SEVERITY_MODELS
+from medactuary.analysis import Inputs, Options, option, seed_option
+from medactuary.methods.solvency.data.exposure import IN_A_YEAR, likely_unit
+from medactuary.methods.solvency.data.placeholders import placeholder_values
+from medactuary.methods.solvency.report.names import (
+    COUNT_MODELS,
+    EPISODE_SHARING,
+    MODELS,
+    RISKS,
+    SEVERITY_MODELS,
+)
 from medactuary.regulation.valuation import rules_option, valuation_option
 
+_DATA = "Data"
 _MODEL = "Model"
 _RISK = "Trend and target"
-_TERMS = "Annual terms and stop-loss"
+_TERMS = "Benefit design and stop-loss"
 _FORMULA = "Standard formula"
 _SIMULATION = "Simulation"
 _MOST_MONEY = 1e15
@@ -30,6 +40,16 @@ def _equalised_sigma(risk: str) -> float | None:
     return option(None, f"Equalisation σ, {risk}", words, unit="%", minimum=0, maximum=1, section=_FORMULA)
 
 
+def _unit(inputs: Inputs, options: Any) -> str | None:
+    tables = (inputs[name] for name in ("members", "portfolio") if name in inputs)
+    return next((likely_unit(table) for table in tables if table.has("exposure")), None)
+
+
+def _unknown(inputs: Inputs, options: Any) -> tuple[float, ...]:
+    tables = (inputs[name] for name in ("members", "portfolio") if name in inputs)
+    return tuple(value for table in tables for value in placeholder_values(table, options.categorical))
+
+
 @dataclass(frozen=True)
 class SolvencyOptions(Options):
     level: float = option(
@@ -47,11 +67,13 @@ class SolvencyOptions(Options):
         "Trend: error in next year's level of costs.",
         choices=RISKS,
     )
-    severity_model: str = option(
-        "gamma",
-        "Cost of an episode",
-        "How costs vary about their mean. The model check shows which choice fits your data best.",
-        choices=SEVERITY_MODELS,
+    model: str = option(
+        "episodes",
+        "Model of a member's year",
+        "The paper draws each episode independently. Whole member-years are drawn from the data, so the "
+        "costs of one illness stay together, as annual terms and stop-loss need.",
+        choices=MODELS,
+        recommended="member-years",
     )
     contribution: float | None = _money(
         "Contribution per member",
@@ -59,9 +81,25 @@ class SolvencyOptions(Options):
         "Blank: contributions equal the expected reimbursement, with no margin.",
     )
     own_funds: float | None = _money(
-        "Own funds", "What the plan holds to absorb a loss. Blank: no solvency ratio is given."
+        "Own funds", "What the plan holds to absorb a loss. Blank: no probability of ruin is given."
     )
 
+    tail: str = option(
+        "observed",
+        "Costliest member-years",
+        "As observed, or from a Pareto tail that reaches beyond the data. Without caps the tail is unstable: "
+        "use it as a stress test.",
+        choices={"observed": "As observed", "pareto": "Pareto tail"},
+        section=_MODEL,
+        applies=lambda options: options.model == "member-years",
+    )
+    severity_model: str = option(
+        "gamma",
+        "Cost of an episode",
+        "How costs vary in the paper's model. The model check shows which choice fits your data best.",
+        choices=SEVERITY_MODELS,
+        section=_MODEL,
+    )
     count_model: str = option(
         "three-part",
         "Number of episodes",
@@ -82,12 +120,43 @@ class SolvencyOptions(Options):
         "The headers of covariates whose numbers stand for categories, such as a region code.",
         section=_MODEL,
     )
+    second_opinion: bool = option(
+        False,
+        "Refit with statsmodels",
+        "Fits the same regressions row by row with statsmodels, and compares. A large plan takes a minute.",
+        section=_MODEL,
+    )
+
     negative_amounts: str = option(
         "refuse",
         "Negative amounts",
         "A reversal can be left out, or netted against the same member's episodes in its branch.",
         choices={"refuse": "Stop and ask", "net": "Net them", "leave-out": "Leave them out"},
-        section=_MODEL,
+        section=_DATA,
+    )
+    exposure_unit: str = option(
+        "years",
+        "Unit of exposure",
+        "What the column of time insured counts, for the members and for next year's.",
+        choices={unit: unit.capitalize() for unit in IN_A_YEAR},
+        section=_DATA,
+        recommended=_unit,
+        recommended_when="months or days where the header or the figures point to them",
+    )
+    unknown_values: tuple[float, ...] = option(
+        (),
+        "Numbers that mean not known",
+        "Codes such as 999 in a numeric covariate. They are read as blanks, which form a class of their own.",
+        section=_DATA,
+        recommended=_unknown,
+        recommended_when="impossible ages, and codes such as 999 or -1 that stand far from the other values",
+    )
+    round_bands: bool = option(
+        False,
+        "Round the bands",
+        "Shows actual against expected in bands with round edges, instead of edges at members' own values.",
+        section=_DATA,
+        recommended=True,
     )
 
     trend: float = option(
@@ -120,8 +189,38 @@ class SolvencyOptions(Options):
         section=_RISK,
     )
 
+    episode_sharing: str = option(
+        "larger",
+        "Member's share of an episode",
+        "How a branch's deductible and coinsurance combine. Any copay comes off first.",
+        choices=EPISODE_SHARING,
+        section=_TERMS,
+    )
     annual_deductible: float | None = _money(
         "Annual deductible", "Per member and year, over all branches together. Blank: none.", _TERMS
+    )
+    family_deductible: float | None = _money(
+        "Family deductible",
+        "The most that a family bears of its members' annual deductibles; with no annual deductible, one "
+        "deductible for the family's year. Blank: none.",
+        _TERMS,
+    )
+    annual_coinsurance: float = option(
+        0.0,
+        "Annual coinsurance",
+        "The member's share of the year's claims above the annual deductible.",
+        unit="%",
+        minimum=0,
+        maximum=1,
+        section=_TERMS,
+    )
+    member_out_of_pocket: float | None = _money(
+        "Out-of-pocket maximum, member",
+        "The most that a member pays in a year of deductibles, copays and coinsurance. Blank: no maximum.",
+        _TERMS,
+    )
+    family_out_of_pocket: float | None = _money(
+        "Out-of-pocket maximum, family", "The same for a family together. Blank: no maximum.", _TERMS
     )
     annual_cap: float | None = _money(
         "Annual cap", "The most paid per member and year, over all branches together. Blank: no cap.", _TERMS
@@ -147,6 +246,18 @@ class SolvencyOptions(Options):
         "The most that the reinsurer pays under the aggregate cover. Blank: no limit.",
         _TERMS,
         needs="aggregate_retention",
+    )
+    worked_claim: float | None = _money(
+        "Cost of the worked claim",
+        "One claim is taken through the terms, to show how they were understood. Blank: a round sum.",
+        _TERMS,
+    )
+    worked_branch: str = option(
+        "",
+        "Branch of the worked claim",
+        "Blank: the branch that costs most.",
+        labels_of=("episodes", "branch"),
+        section=_TERMS,
     )
 
     valuation: str = valuation_option(_FORMULA)

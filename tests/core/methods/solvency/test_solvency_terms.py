@@ -17,9 +17,9 @@ from medactuary.methods.solvency.model.terms import AnnualTerms, StopLoss, Terms
 
 
 def terms_of(
-    deductible=0, coinsurance=0, episode_cap=inf, member_deductible=0, member_cap=inf, family_cap=inf
+    deductible=0, coinsurance=0, episode_cap=inf, member_deductible=0, member_cap=inf, family_cap=inf, copay=0
 ):
-    given = deductible, coinsurance, episode_cap, member_deductible, member_cap, family_cap
+    given = deductible, coinsurance, episode_cap, member_deductible, member_cap, family_cap, copay
     return Terms(*(np.full(2, value, dtype=float) for value in given))
 
 

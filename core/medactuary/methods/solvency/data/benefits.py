@@ -9,8 +9,12 @@ from medactuary.analysis import CheckedTable, Floats, Notice, listed
 from medactuary.methods.solvency.data.noting import Noting
 from medactuary.methods.solvency.model.terms import AnnualTerms, Terms
 
+HIGH_COINSURANCE = "Coinsurance is the member's share, and is above 50%. If it is the plan's, give the rest."
 
-def read_terms(table: CheckedTable | None, branches: tuple[str, ...], annual: AnnualTerms) -> Noting[Terms]:
+
+def read_terms(
+    table: CheckedTable | None, branches: tuple[str, ...], annual: AnnualTerms, in_turn: bool
+) -> Noting[Terms]:
     """A branch with no row is paid in full."""
     rows = {} if table is None else {label: row for row, label in enumerate(table.frame["branch"])}
 
@@ -27,7 +31,9 @@ def read_terms(table: CheckedTable | None, branches: tuple[str, ...], annual: An
         column("member_deductible", 0),
         column("member_cap", inf),
         column("family_cap", inf),
+        column("copay", 0),
         annual,
+        in_turn,
     )
 
 
@@ -47,6 +53,9 @@ def _mismatches(table: CheckedTable | None, labels: list[str], branches: tuple[s
         if table.has(role) and (zero := table.numbers(role) == 0).any():
             text = f"A {role} of 0 means that the branch pays nothing. For no cap, leave the cell blank."
             yield Notice("zero-cap", "warning", text, table.first(zero, role))
+    shares = table.numbers("coinsurance") if table.has("coinsurance") else np.zeros(0)
+    if (most := (shares > 0.5) & (shares < 1)).any():
+        yield Notice("high-coinsurance", "warning", HIGH_COINSURANCE, table.first(most, "coinsurance"))
     if len(table.frame.columns) == 1:
         text = "No column of the benefit terms is mapped but the branch, so every episode is paid in full."
         yield Notice("no-benefit-terms", "warning", text, table.place)

@@ -1,6 +1,7 @@
 """Members' covariates as cells of a standardised design, so that the unit of a covariate never matters."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from medactuary.analysis import (
     Place,
     counted,
     listed,
+    personal,
 )
 from medactuary.methods.solvency.data.noting import Noting
 
@@ -45,7 +47,7 @@ class Factor:
     def columns(self, values: Floats) -> Floats:
         return (values[:, None] == np.delete(np.arange(len(self.levels)), self.base)).astype(float)
 
-    def bands(self, values: Floats) -> tuple[Ints, tuple[str, ...]]:
+    def bands(self, values: Floats, rounded: bool) -> tuple[Ints, tuple[str, ...]]:
         return values.astype(np.int64), self.levels
 
 
@@ -63,6 +65,8 @@ class Curve:
     high: float
     knots: Floats
     blanks: bool
+    # Small whole numbers, such as ages, of which a middling one says nothing of who has it.
+    coarse: bool
 
     @property
     def terms(self) -> list[str]:
@@ -87,7 +91,7 @@ class Curve:
             curve = (known[:, None] - self.centre) / self.spread
         return np.column_stack([curve, np.isnan(values)]) if self.blanks else curve
 
-    def bands(self, values: Floats) -> tuple[Ints, tuple[str, ...]]:
+    def bands(self, values: Floats, rounded: bool) -> tuple[Ints, tuple[str, ...]]:
         """Bands of about as many members each, with the blanks last."""
         blank = np.isnan(values)
         starts = distinct = np.unique(values[~blank])
@@ -96,6 +100,8 @@ class Curve:
             starts = np.unique(np.quantile(values[~blank], shares, method="lower"))
         ends = np.append(distinct[np.searchsorted(distinct, starts[1:]) - 1], distinct[-1])
         labels = [f"{a:.7g}" if a == b else f"{a:.7g} to {b:.7g}" for a, b in zip(starts, ends, strict=True)]
+        if rounded and (len(distinct) > _MOST_BANDS or not self.coarse):
+            starts, labels = _round_bands(starts)
         band = np.where(blank, len(starts), np.searchsorted(starts, values, side="right") - 1)
         return band, (*labels, *[UNKNOWN] * bool(blank.any()))
 
@@ -109,6 +115,16 @@ class Curve:
 
 
 Covariate = Factor | Curve
+
+
+def _round_bands(starts: Floats) -> tuple[Floats, list[str]]:
+    """Round edges and open ends, so that no label is a member's own value."""
+    gap = np.median(np.diff(starts)) if len(starts) > 1 else max(abs(starts[0]), 1)
+    steps = 10 ** np.floor(np.log10(gap)) * np.array([1, 2, 5, 10])
+    step = steps[np.argmin(np.abs(np.log(steps / gap)))]
+    edges = np.unique(np.round(starts[min(1, len(starts) - 1) :] / step)) * step + 0.0
+    inner = [f"{a:.12g} to under {b:.12g}" for a, b in pairwise(edges)]
+    return np.append(-np.inf, edges), [f"under {edges[0]:.12g}", *inner, f"{edges[-1]:.12g} and over"]
 
 
 def cells_of(covariates: tuple[Covariate, ...], values: Floats) -> tuple[Ints, Floats]:
@@ -196,7 +212,8 @@ def _curve(name: str, values: Floats, spline: bool) -> Curve:
     knots = knots[np.diff(knots, prepend=-np.inf) > 1e-3 * np.ptp(knots)]
     centre = knots[np.argmin(np.abs(knots - np.median(known)))]
     knots = knots if spline and len(knots) > 2 else knots[:0]
-    return Curve(name, centre, float(known.std()), known.min(), known.max(), knots, len(known) < len(values))
+    blanks, coarse = len(known) < len(values), bool(np.all((known % 1 == 0) & (np.abs(known) <= 150)))
+    return Curve(name, centre, float(known.std()), known.min(), known.max(), knots, blanks, coarse)
 
 
 def _factor_values(factor: Factor, table: CheckedTable, header: str) -> Noting[Ints]:
@@ -205,7 +222,7 @@ def _factor_values(factor: Factor, table: CheckedTable, header: str) -> Noting[I
     values = np.array([known.get(label, -1) for label in labels])[positions]
     if (new := values < 0).any():
         text = (
-            f"'{header}' is {listed(label for label in labels if label not in known)} for "
+            f"'{header}' is {personal(listed(label for label in labels if label not in known))} for "
             f"{int(new.sum()):,} of next year's members and for nobody in the data. "
             f"They are priced as '{factor.levels[factor.base]}', the most common."
         )
@@ -222,11 +239,11 @@ def _curve_values(curve: Curve, table: CheckedTable, header: str) -> Noting[Floa
     values = column.to_numpy(dtype=float)
     if (blank := np.isnan(values)).any() and not curve.blanks:
         text = f"'{header}' is blank for {int(blank.sum()):,} of next year's members. "
-        text += f"They are priced at {curve.centre:.6g}, the middle of the data."
+        text += f"They are priced at {personal(f'{curve.centre:.6g}')}, the middle of the data."
         yield Notice("new-level", "warning", text, table.first(blank, header))
     if (outside := (values < curve.low) | (values > curve.high)).any():
         text = (
-            f"'{header}' lies outside the data's {curve.low:.6g} to {curve.high:.6g} for "
+            f"'{header}' lies outside the data's {personal(f'{curve.low:.6g} to {curve.high:.6g}')} for "
             f"{int(outside.sum()):,} of next year's members. The curve goes straight on for a quarter "
             "of that range, and is flat beyond."
         )

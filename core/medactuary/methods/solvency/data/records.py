@@ -9,6 +9,7 @@ from medactuary.analysis import (
     ALL,
     Bools,
     CheckedTable,
+    Fix,
     Floats,
     InputError,
     Inputs,
@@ -16,23 +17,25 @@ from medactuary.analysis import (
     Notice,
     counted,
     listed,
+    personal,
     show_money,
 )
 from medactuary.methods.solvency.data.covariates import (
     Covariate,
+    Curve,
     cells_of,
     covariate_values,
     describe_covariates,
 )
+from medactuary.methods.solvency.data.exposure import years_insured
 from medactuary.methods.solvency.data.noting import Noting
-from medactuary.methods.solvency.model.experience import Experience, Members
+from medactuary.methods.solvency.data.placeholders import as_blanks, placeholder_notices
+from medactuary.methods.solvency.model.experience import ONE_YEAR, Experience, Members
 
 _FEWEST_AMOUNTS = 10
 _MOST_BRANCHES = 100
 _MOST_COEFFICIENTS = 1500
 _MOST_MEMBERS_BY_BRANCH = 50_000_000
-# A leap year over 365 days is still one year.
-_ONE_YEAR = 1.01
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,8 @@ class Reading:
     categorical: tuple[str, ...]
     splines: bool
     negative_amounts: str
+    exposure_unit: str
+    unknown_values: tuple[float, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +60,17 @@ class Records:
     values: Floats
 
     @property
+    def shows_own_values(self) -> bool:
+        """Whether the knot of some curve tells of the member whose value it is."""
+        return any(isinstance(each, Curve) and not each.coarse for each in self.covariates)
+
+    @property
+    def fewest_claimants(self) -> int:
+        """In any branch that has some."""
+        claimants = self.experience.claimants
+        return int(claimants[claimants > 0].min())
+
+    @property
     def whole_label(self) -> str:
         """What stands for all branches together; the user may have a branch called All."""
         label = ALL
@@ -64,14 +80,10 @@ class Records:
 
 
 def read_records(table: CheckedTable, episodes: CheckedTable, reading: Reading) -> Noting[Records]:
+    table = as_blanks(table, reading.unknown_values)
     covariates = yield from describe_covariates(table, reading.categorical, reading.splines)
-    exposure = _exposure(table)
-    if (long := exposure > _ONE_YEAR).any():
-        text = (
-            f"Exposure is above one year for {counted(int(long.sum()), 'member')}; next year is one year at "
-            "most. If the column is in months or days, convert it to years, or the result is far too low."
-        )
-        yield Notice("long-exposure", "warning", text, table.first(long, "exposure"))
+    yield from placeholder_notices(table, reading.categorical, reading.unknown_values)
+    exposure = yield from years_insured(table, reading.exposure_unit, next_year=False)
     member = yield from _members_of_episodes(table, episodes, exposure)
     amount = yield from _amounts(episodes, member, reading.negative_amounts)
     kept = (member >= 0) & (amount != 0)
@@ -88,24 +100,19 @@ def read_records(table: CheckedTable, episodes: CheckedTable, reading: Reading) 
     return Records(experience, branches, covariates, values)
 
 
-def next_year(inputs: Inputs, records: Records) -> Noting[Members]:
+def next_year(inputs: Inputs, records: Records, reading: Reading) -> Noting[Members]:
     """The members whose year is simulated."""
     if (table := inputs.get("portfolio")) is not None:
         if inputs["members"].has("family") and not table.has("family"):
-            text = "Next year's members have no family column, so each has the family caps alone."
+            text = "Next year's members have no family column, so each has the family terms alone."
             yield Notice("no-families", "warning", text, table.place)
         _limit_size(records.covariates, len(records.branches), len(table), table)
-        return (yield from _members(table, records.covariates, _exposure(table)))[0]
+        table = as_blanks(table, reading.unknown_values)
+        yield from placeholder_notices(table, reading.categorical, reading.unknown_values)
+        exposure = yield from years_insured(table, reading.exposure_unit, next_year=True)
+        return (yield from _members(table, records.covariates, exposure))[0]
     members = records.experience.members
-    return replace(members, exposure=np.where(members.exposure > _ONE_YEAR, 1.0, members.exposure))
-
-
-def _exposure(table: CheckedTable) -> Floats:
-    exposure = table.numbers("exposure") if table.has("exposure") else np.ones(len(table))
-    if not exposure.any():
-        place = table.locate(0, "exposure")
-        raise InputError("no-exposure", "Every exposure is 0.", "Give the years insured.", place)
-    return exposure
+    return replace(members, exposure=np.where(members.exposure > ONE_YEAR, 1.0, members.exposure))
 
 
 def _members(
@@ -129,7 +136,7 @@ def _members_of_episodes(members: CheckedTable, episodes: CheckedTable, exposure
     found = members.frame["member"].cat.categories.get_indexer(labels)
     member = np.where(found < 0, -1, row_of_label[found])[episodes.codes("member")]
     if (unknown := member < 0).any():
-        who = f"{counted(int(unknown.sum()), 'episode')} of {listed(labels[found < 0], 3)}"
+        who = f"{counted(int(unknown.sum()), 'episode')} of {personal(listed(labels[found < 0], 3))}"
         place = episodes.first(unknown, "member")
         if unknown.mean() > 0.5:
             text = f"Most episodes belong to nobody among the members: {who}."
@@ -146,7 +153,7 @@ def _members_of_episodes(members: CheckedTable, episodes: CheckedTable, exposure
 
 def _cost_of(episodes: CheckedTable, rows: Bools) -> str:
     cost = show_money(float(np.nansum(episodes.numbers("amount")[rows])))
-    return f"Their cost of {cost} is in no figure here."
+    return f"Their cost of {personal(cost)} is in no figure here."
 
 
 def _amounts(episodes: CheckedTable, member: Ints, negatives: str) -> Noting[Floats]:
@@ -164,18 +171,21 @@ def _amounts(episodes: CheckedTable, member: Ints, negatives: str) -> Noting[Flo
     if not (negative := amount < 0).any():
         return amount
     place, total = episodes.first(negative, "amount"), show_money(float(amount[negative].sum()))
-    what = f"{counted(int(negative.sum()), 'negative amount')} ({total} in all)"
+    what = f"{counted(int(negative.sum()), 'negative amount')} ({personal(total)} in all)"
     if negatives == "refuse":
-        remedy = "If these are reversals, set the option negative_amounts to net or leave-out."
-        raise InputError("negative-amounts", f"The episodes hold {what}.", remedy, place)
+        remedy = "If these are reversals, choose under 'Negative amounts' to net them or leave them out."
+        fix = Fix.of("Net the reversals", negative_amounts="net")
+        raise InputError("negative-amounts", f"The episodes hold {what}.", remedy, place, fix)
     if negatives == "leave-out":
         text = f"Left out: {what}. The episodes that they reverse still count in full."
-        yield Notice("negative-amounts", "warning", text, place)
+        yield Notice(
+            "negative-amounts", "warning", text, place, Fix.of("Net the reversals", negative_amounts="net")
+        )
         return np.where(negative, 0.0, amount)
     netted = net_reversals(member * len(episodes.labels("branch")) + episodes.codes("branch"), amount)
     text = f"Netted against the same member's episodes in the branch: {what}."
     if (unmatched := float(np.nansum(netted - amount))) > -1e-6 * amount[negative].sum():
-        text += f" {show_money(unmatched)} had nothing to reverse, and is left out."
+        text += f" {personal(show_money(unmatched))} had nothing to reverse, and is left out."
     yield Notice("negative-amounts", "info", text, place)
     return netted
 

@@ -47,6 +47,8 @@ class Lognormal:
 class Empirical:
     # In rising order, with mean 1.
     ratios: Floats
+    # For the moments alone; None if all are as likely.
+    weights: Floats | None = None
 
     def draw(self, rng: Generator, size: int) -> Floats:
         return self.ratios[rng.integers(len(self.ratios), size=size)]
@@ -59,9 +61,9 @@ class Empirical:
 
     @cached_property
     def _tails(self) -> Floats:
-        powers = np.append(self.ratios, 0) ** np.arange(3)[:, None]
-        powers[:, -1] = 0
-        return np.cumsum(powers[:, ::-1], axis=1)[:, ::-1] / len(self.ratios)
+        weights = np.ones(len(self.ratios)) if self.weights is None else self.weights
+        powers = np.append(self.ratios, 0) ** np.arange(3)[:, None] * np.append(weights, 0)
+        return np.cumsum(powers[:, ::-1], axis=1)[:, ::-1] / weights.sum()
 
 
 CostShape = Gamma | Lognormal | Empirical

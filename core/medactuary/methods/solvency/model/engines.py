@@ -8,10 +8,17 @@ from numpy.random import Generator
 from medactuary.methods.solvency.model.fast.doubts import Doubt, Inaccurate
 from medactuary.methods.solvency.model.fast.engine import simulate_fast
 from medactuary.methods.solvency.model.literal import simulate_literally
-from medactuary.methods.solvency.model.measures import Distribution, Outcome, Questions, across, figures_of
+from medactuary.methods.solvency.model.measures import (
+    Distribution,
+    Figures,
+    Outcome,
+    Questions,
+    across,
+    figures_of,
+)
 from medactuary.methods.solvency.model.plan import Plan
 from medactuary.methods.solvency.model.risks import Risks
-from medactuary.numerics import Progress, portion
+from medactuary.numerics import Progress, portion, silent
 
 
 @dataclass(frozen=True)
@@ -64,6 +71,10 @@ def _nothing(plan: Plan, risks: Risks, questions: Questions) -> Outcome:
     """A plan that pays nothing needs no simulation."""
     paid, year = np.zeros(plan.branches), Distribution(np.zeros(1), np.ones(1))
     by_risk = [year] * len(risks.names)
-    figures = figures_of(by_risk, plan.terms.annual.aggregate, questions, (paid, paid), (0, 0))
-    errors = across([figures], lambda values: values.std(axis=0))
-    return Outcome(figures, errors, year, np.zeros((len(questions.shortfall_levels), len(paid))), years=0)
+
+    def answers(questions: Questions, progress: Progress) -> tuple[Figures, Figures]:
+        figures = figures_of(by_risk, plan.terms.annual.aggregate, questions, (paid, paid), (0, 0))
+        return figures, across([figures], lambda values: values.std(axis=0))
+
+    allocation = np.zeros((len(questions.shortfall_levels), len(paid)))
+    return Outcome(*answers(questions, silent), year, allocation, 0, answers)

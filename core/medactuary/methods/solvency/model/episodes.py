@@ -4,13 +4,14 @@ Several states of the world use the same draws, so that the differences between 
 episodes come at the highest of their frequencies, and each state keeps its share of them.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.random import Generator
 
-from medactuary.methods.solvency.model.plan import Plan, Rates
+from medactuary.methods.solvency.model.plan import EpisodePlan, Plan, Rates
 from medactuary.numerics import Floats, Ints
 
 # The work of one batch, in episodes: a few hundredths of a second.
@@ -54,6 +55,32 @@ class Episodes:
 
 
 @dataclass(frozen=True, eq=False)
+class Sample:
+    """Some family-years: first the plain ones, year after year, and then any that were added for the tail."""
+
+    families: Ints
+    lives: Lives
+    drawn: list[Episodes]
+    weights: Floats
+    # Under the member-year model, whose year each life is given.
+    donor: Ints | None = None
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Some years of the families from `first` up to `last`. Batches with one `block` share their years."""
+
+    first: int
+    last: int
+    years: int
+    block: int
+
+    @property
+    def families(self) -> Ints:
+        return np.tile(np.arange(self.first, self.last), self.years)
+
+
+@dataclass(frozen=True, eq=False)
 class Payments:
     """Each is [branch, member] or [branch, family]."""
 
@@ -86,7 +113,7 @@ class States:
 
 
 def draw_episodes(
-    plan: Plan, states: States, lives: Lives, rng: Generator, large: tuple[Ints, Ints] | None = None
+    plan: EpisodePlan, states: States, lives: Lives, rng: Generator, large: tuple[Ints, Ints] | None = None
 ) -> list[Episodes]:
     """A year's episodes for each life, by branch.
 
@@ -115,13 +142,19 @@ def draw_episodes(
 
 
 def member_payments(plan: Plan, states: States, state: int, lives: Lives, drawn: list[Episodes]) -> Payments:
-    claims = _claims(plan, states, state, drawn, [episodes.life for episodes in drawn], len(lives.cell))
-    return Payments(claims, *plan.terms.settle(claims, lives.family))
+    terms, owners, size = plan.terms, [episodes.life for episodes in drawn], len(lives.cell)
+    claims = _added(terms.claims, states, state, drawn, owners, size)
+    covered = (
+        _added(terms.covered, states, state, drawn, owners, size) if terms.annual.limits_sharing else None
+    )
+    return Payments(claims, *terms.settle(claims, lives.family, covered))
 
 
 def family_payments(plan: Plan, states: States, state: int, lives: Lives, drawn: list[Episodes]) -> Payments:
     if not plan.terms.by_member:
-        claims = _claims(plan, states, state, drawn, [episodes.family for episodes in drawn], lives.families)
+        claims = _added(
+            plan.terms.claims, states, state, drawn, [each.family for each in drawn], lives.families
+        )
         paid = np.minimum(claims, plan.terms.family_cap[:, None])
         return Payments(claims, paid, paid)
     members = member_payments(plan, states, state, lives, drawn)
@@ -138,20 +171,21 @@ def totals(amounts: Floats, owner: Ints, owners: int) -> Floats:
 
 
 def batches_of(
-    plan: Plan, years: int, most_years: int | None = None, *, effort: float = 1
-) -> list[tuple[int, int, int]]:
-    """Split some years of the plan into batches: first family, the family after the last, and years.
+    plan: Plan, years: int, most_years: int | None = None, *, effort: float = 1, block: int = 0
+) -> list[Batch]:
+    """Split some years of the plan into batches, whose blocks count on from `block`.
 
     `effort` is how many times the usual work is done on each episode.
     """
     work = effort * np.cumsum(plan.family_work)
     if work[-1] <= BATCH_WORK:
         step = min(int(BATCH_WORK // work[-1]), most_years or years)
-        return [(0, plan.families, min(step, years - done)) for done in range(0, years, step)]
+        spans = [min(step, years - done) for done in range(0, years, step)]
+        return [Batch(0, plan.families, span, at) for at, span in enumerate(spans, block)]
     parts = int(np.ceil(work[-1] / BATCH_WORK))
     inner = np.searchsorted(work, work[-1] * np.arange(1, parts) / parts)
     edges = np.unique([0, *inner, plan.families]).tolist()
-    return [(edges[part], edges[part + 1], 1) for part in range(len(edges) - 1)] * years
+    return [Batch(first, last, 1, block + year) for year in range(years) for first, last in pairwise(edges)]
 
 
 def _proneness(theta: float, size: int, known: Ints, rng: Generator) -> Floats:
@@ -162,13 +196,18 @@ def _proneness(theta: float, size: int, known: Ints, rng: Generator) -> Floats:
     return gamma / theta
 
 
-def _claims(
-    plan: Plan, states: States, state: int, drawn: list[Episodes], owners: list[Ints], size: int
+def _added(
+    claim: Callable[[int, Floats], Floats],
+    states: States,
+    state: int,
+    drawn: list[Episodes],
+    owners: list[Ints],
+    size: int,
 ) -> Floats:
     share, cost = states.shares[state], states.costs[state]
-    claims = np.empty((plan.branches, size))
+    claims = np.empty((len(drawn), size))
     for branch, episodes in enumerate(drawn):
-        owed = plan.terms.claims(branch, cost[branch][episodes.cell] * episodes.ratio)
+        owed = claim(branch, cost[branch][episodes.cell] * episodes.ratio)
         if share is not None and episodes.chance is not None:
             owed *= episodes.chance < share[branch][episodes.cell]
         claims[branch] = np.bincount(owners[branch], owed, size)

@@ -1,10 +1,14 @@
 """The year of the data, as the models see it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from medactuary.numerics import Bools, Floats, Ints
+
+# A leap year over 365 days is still one year.
+ONE_YEAR = 1.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,3 +39,22 @@ class Experience:
     @property
     def priced(self) -> Bools:
         return ~np.isnan(self.amount)
+
+    @cached_property
+    def claimed(self) -> Bools:
+        """Whether a member has an episode of known cost, [branch, member], and last in any branch."""
+        claimed = np.zeros((self.branches + 1, len(self.members.cell)), dtype=bool)
+        claimed[self.branch[self.priced], self.member[self.priced]] = True
+        claimed[-1] = claimed.any(axis=0)
+        return claimed
+
+    @property
+    def claimants(self) -> Ints:
+        return np.count_nonzero(self.claimed, axis=1)
+
+    def of_known_cost(self) -> "Experience":
+        if (priced := self.priced).all():
+            return self
+        return replace(
+            self, member=self.member[priced], branch=self.branch[priced], amount=self.amount[priced]
+        )

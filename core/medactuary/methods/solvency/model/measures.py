@@ -1,13 +1,13 @@
 """The figures of a distribution of the year's reimbursement K, whichever engine made it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
 
 from medactuary.methods.solvency.model.terms import StopLoss
-from medactuary.numerics import Floats
+from medactuary.numerics import Floats, Progress
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,6 +122,12 @@ class Outcome:
     allocation: Floats
     # Whole years simulated.
     years: int
+    # The figures and errors for other contributions, own funds or target, from the same simulation.
+    answers: Callable[[Questions, Progress], tuple[Figures, Figures]]
+
+    def asked(self, questions: Questions, progress: Progress) -> "Outcome":
+        figures, errors = self.answers(questions, progress)
+        return replace(self, figures=figures, errors=errors)
 
     def cover_ratio(self, own_funds: float | None) -> tuple[float, float] | None:
         """Own funds over the headline's capital, and its error; None without either."""

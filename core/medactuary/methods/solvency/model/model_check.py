@@ -4,29 +4,34 @@ Like for like means the same members and exposure, no trend or stop-loss, and on
 as have a known cost.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 from numpy.random import Generator
 
 from medactuary.methods.solvency.model.episodes import (
+    Batch,
     Lives,
+    Sample,
     States,
     batches_of,
     draw_episodes,
     family_payments,
-    totals,
 )
 from medactuary.methods.solvency.model.experience import Experience
-from medactuary.methods.solvency.model.plan import Plan
+from medactuary.methods.solvency.model.member_years.plan import DonorPlan, EvenDraws
+from medactuary.methods.solvency.model.plan import EpisodePlan, Plan
 from medactuary.methods.solvency.model.terms import StopLoss, Terms
 from medactuary.methods.solvency.model.three_part import CostModel, CountModel
-from medactuary.numerics import Floats, Progress, in_batches, portion
+from medactuary.numerics import Floats, Progress, in_batches
 
 # The simulation need only be precise beside the chance in one observed year.
 _WORK, _MOST_YEARS = 500_000, 30
 _WORDS = "Checking the model"
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +47,6 @@ class ModelCheck:
     # The same for the plan, from how the observed families differ, and its standard error.
     actual_sd: float
     actual_sd_error: float
-    # Of the counts and of the costs; NaN where there is none.
-    aic: tuple[float, float]
 
     @property
     def misfit(self) -> float:
@@ -51,61 +54,65 @@ class ModelCheck:
         return float(np.abs(self.modelled - self.actual)[:-1].sum() / max(self.actual[-1], 1e-300))
 
 
-def model_checks(
-    experience: Experience,
-    counts: Mapping[str, CountModel],
-    costs: Mapping[str, CostModel],
-    terms: Terms,
-    rng: Generator,
-    progress: Progress,
-) -> dict[tuple[str, str], ModelCheck]:
-    """One for each pair of a count model and a cost model."""
-    terms = replace(terms, annual=replace(terms.annual, specific=StopLoss()))
-    actual = observed_payments(experience, terms)
+def like_for_like(experience: Experience, counts: CountModel, costs: CostModel, terms: Terms) -> EpisodePlan:
+    plan = EpisodePlan.of(experience.members, counts, costs, terms, trend=0)
     known = np.bincount(experience.branch, experience.priced) / np.bincount(experience.branch)
-    pairs, found = [(count, cost) for count in counts for cost in costs], {}
-    for at, (count, cost) in enumerate(pairs):
-        plan = Plan.of(experience.members, counts[count], costs[cost], terms, trend=0)
-        plan = replace(plan, rates=plan.rates.times(known[:, None]))
-        aic = counts[count].aic, costs[cost].aic
-        found[count, cost] = _model_check(
-            plan, actual, aic, rng, portion(progress, at / len(pairs), (at + 1) / len(pairs))
-        )
-    return found
+    return replace(plan, rates=plan.rates.times(known[:, None]))
 
 
-def observed_payments(experience: Experience, terms: Terms) -> Floats:
-    """What the terms pay on the observed episodes, [branch, family]."""
-    family, priced = experience.members.family, experience.priced
-    claims = np.zeros((experience.branches, len(family)))
-    for branch, row in enumerate(claims):
-        own = priced & (experience.branch == branch)
-        row += np.bincount(experience.member[own], terms.claims(branch, experience.amount[own]), len(family))
-    return totals(terms.settle(claims, family)[0], family, int(family.max()) + 1)
+def observed_payments(experience: Experience, terms: Terms, trend: float = 0) -> Floats:
+    """What the terms pay on the observed episodes before stop-loss, [branch, member]."""
+    known, family = experience.of_known_cost(), experience.members.family
+    claims, covered = np.zeros((2, experience.branches, len(family)))
+    order = np.argsort(known.branch.astype(np.int8), kind="stable")
+    for branch, own in enumerate(np.split(order, np.cumsum(np.bincount(known.branch))[:-1])):
+        member, costs = known.member[own], known.amount[own] * (1 + trend)
+        claims[branch] = np.bincount(member, terms.claims(branch, costs), len(family))
+        covered[branch] = np.bincount(member, terms.covered(branch, costs), len(family))
+    return terms.settle(claims, family, covered)[0]
 
 
-def _model_check(
-    plan: Plan, actual: Floats, aic: tuple[float, float], rng: Generator, progress: Progress
-) -> ModelCheck:
+def without_stop_loss(terms: Terms) -> Terms:
+    return replace(terms, annual=replace(terms.annual, specific=StopLoss()))
+
+
+def over_years(
+    plan: Plan, years: int, summary: Callable[[Sample, States], T], rng: Generator, progress: Progress
+) -> Iterator[T]:
+    """Simulate the plan with process risk alone, and summarise each batch."""
+    states, even = States.of([plan.rates]), EvenDraws(plan, rng) if isinstance(plan, DonorPlan) else None
+
+    def simulate(job: tuple[Batch, Generator]) -> T:
+        batch, draws = job
+        if even:
+            return summary(even.plain(batch, draws), states)
+        assert isinstance(plan, EpisodePlan)
+        lives = Lives.of(plan, batch.families)
+        drawn = draw_episodes(plan, states, lives, draws)
+        return summary(Sample(batch.families, lives, drawn, np.ones(lives.families)), states)
+
+    batches = batches_of(plan, years)
+    return in_batches(simulate, list(zip(batches, rng.spawn(len(batches)), strict=True)), progress, _WORDS)
+
+
+def check_model(plan: Plan, actual: Floats, rng: Generator, progress: Progress) -> ModelCheck:
+    """`actual` is what the terms pay on the observed episodes, [branch, family]."""
     per_year = plan.expected_claims(plan.rates) / plan.cell_exposure
     progress(0.0, _WORDS)
     expected = _with_total(np.array([plan.by_family(row) for row in per_year]))
-    states, years = States.of([plan.rates]), min(int(np.ceil(_WORK / plan.family_work.sum())), _MOST_YEARS)
+    years = min(int(np.ceil(_WORK / plan.family_work.sum())), _MOST_YEARS)
 
-    def simulate(job: tuple[tuple[int, int, int], Generator]) -> Floats:
+    def products(sample: Sample, states: States) -> Floats:
         """Sums of products of 1, the expected claims, the claims' error and the amount paid."""
-        (first, last, span), draws = job
-        families = np.tile(np.arange(first, last), span)
-        lives = Lives.of(plan, families)
-        payments = family_payments(plan, states, 0, lives, draw_episodes(plan, states, lives, draws))
-        mean = expected[:, families]
+        payments, mean = (
+            family_payments(plan, states, 0, sample.lives, sample.drawn),
+            expected[:, sample.families],
+        )
         parts = [np.ones(mean.shape), mean, _with_total(payments.claims) - mean, _with_total(payments.paid)]
         stacked = np.stack(parts, axis=1)
         return stacked @ stacked.transpose(0, 2, 1)
 
-    batches = batches_of(plan, years)
-    work = list(zip(batches, rng.spawn(len(batches)), strict=True))
-    sums = np.sum(list(in_batches(simulate, work, progress, _WORDS)), axis=0) / years
+    sums = np.sum(list(over_years(plan, years, products, rng, progress)), axis=0) / years
     # Regress what is paid on a family's expected claims, and on their error, which is a control variate.
     scale = np.sqrt(np.maximum(np.einsum("jaa->ja", sums), 1e-300))
     unit = sums / scale[:, :, None] / scale[:, None, :]
@@ -122,7 +129,7 @@ def _model_check(
     squares = (actual.sum(axis=0) - fitted * actual.sum() / max(fitted.sum(), 1e-300)) ** 2
     actual_sd = float(np.sqrt(squares.sum()))
     actual_sd_error = float(np.sqrt(len(squares) * squares.var())) / max(2 * actual_sd, 1e-300)
-    return ModelCheck(_with_total(actual).sum(axis=1), modelled, error, sd, actual_sd, actual_sd_error, aic)
+    return ModelCheck(_with_total(actual).sum(axis=1), modelled, error, sd, actual_sd, actual_sd_error)
 
 
 def _with_total(by_branch: Floats) -> Floats:

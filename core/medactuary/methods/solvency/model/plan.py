@@ -1,9 +1,11 @@
 """A plan ready to simulate: its families, their fitted rates, its terms and its exact moments."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import inf
+from typing import Self
 
 import numpy as np
 
@@ -26,25 +28,33 @@ class Rates:
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class Plan(ABC):
     """Members are in order of family: family h has those from `starts[h]` up to `starts[h + 1]`."""
 
     cell: Ints
     exposure: Floats
     starts: Ints
     rates: Rates
-    # One θ for all of a member's episodes, or one for each branch.
-    theta: Floats
-    shapes: tuple[CostShape, ...]
     terms: Terms
 
-    @classmethod
-    def of(cls, members: Members, counts: CountModel, costs: CostModel, terms: Terms, trend: float) -> "Plan":
-        order, design = np.argsort(members.family, kind="stable"), members.design
-        starts = np.concatenate([[0], np.cumsum(np.bincount(members.family))])
-        rates = Rates(counts.frequency(design), costs.cost(design) * (1 + trend))
-        cell, exposure = members.cell[order], members.exposure[order]
-        return cls(cell, exposure, starts, rates, counts.theta, costs.shapes, terms)
+    @staticmethod
+    def in_families(members: Members) -> tuple[Ints, Floats, Ints]:
+        """The first three fields."""
+        order = np.argsort(members.family, kind="stable")
+        return (
+            members.cell[order],
+            members.exposure[order],
+            np.append(0, np.cumsum(np.bincount(members.family))),
+        )
+
+    @abstractmethod
+    def mean_claims(self, cost: Floats) -> Floats:
+        """E[L] of one episode's claim, [branch, cell]."""
+
+    @property
+    @abstractmethod
+    def exact_moments(self) -> tuple[float, float]:
+        """The mean and standard deviation of the year's claims, with process risk alone; NaN if unknown."""
 
     @property
     def families(self) -> int:
@@ -52,7 +62,7 @@ class Plan:
 
     @property
     def branches(self) -> int:
-        return len(self.shapes)
+        return len(self.rates.cost)
 
     @cached_property
     def cell_exposure(self) -> Floats:
@@ -67,17 +77,14 @@ class Plan:
         """Add up, for each family, something given per member-year in each cell."""
         return np.add.reduceat(per_year[self.cell] * self.exposure, self.starts[:-1])
 
-    def claim_moments(self, cost: Floats, ceilings: Floats | None = None) -> tuple[Floats, Floats]:
-        """E[L] and E[L²] of one episode's claim, [branch, cell]."""
-        moments = [
-            self.terms.claim_moments(j, shape, cost[j], inf if ceilings is None else ceilings[j])
-            for j, shape in enumerate(self.shapes)
-        ]
-        return np.array([first for first, _ in moments]), np.array([second for _, second in moments])
-
     def expected_claims(self, rates: Rates) -> Floats:
         """The year's claims after each episode's terms alone, [branch, cell] (equation 12)."""
-        return rates.frequency * self.claim_moments(rates.cost)[0] * self.cell_exposure
+        means = self._fitted_claims if rates.cost is self.rates.cost else self.mean_claims(rates.cost)
+        return rates.frequency * means * self.cell_exposure
+
+    @cached_property
+    def _fitted_claims(self) -> Floats:
+        return self.mean_claims(self.rates.cost)
 
     def expected_in_each(self, states: Sequence[Rates], progress: Progress) -> Floats:
         """The expected claims, [state, branch, cell]."""
@@ -86,6 +93,43 @@ class Plan:
             progress(at / len(states), "Finding the exact means")
             expected[at] = self.expected_claims(rates)
         return expected
+
+    @cached_property
+    def pays_nothing(self) -> bool:
+        """Whether the terms leave less than a billionth of the expenditure to pay."""
+        terms, annual = self.terms, self.terms.annual
+        most = np.minimum(
+            np.minimum(terms.member_cap, terms.family_cap), np.minimum(terms.episode_cap, annual.cap)
+        )
+        if annual.limits_sharing or annual.coinsurance == 1:
+            return not (annual.limits_sharing and most.any())
+        expenditure = np.sum(self.rates.frequency * self.rates.cost @ self.cell_exposure)
+        return bool(self.expected_claims(self.rates)[most > 0].sum() < 1e-9 * expenditure)
+
+
+@dataclass(frozen=True, eq=False)
+class EpisodePlan(Plan):
+    """Under the paper's model, in which a member's episodes have independent branches and costs."""
+
+    # One θ for all of a member's episodes, or one for each branch.
+    theta: Floats
+    shapes: tuple[CostShape, ...]
+
+    @classmethod
+    def of(cls, members: Members, counts: CountModel, costs: CostModel, terms: Terms, trend: float) -> Self:
+        rates = Rates(counts.frequency(members.design), costs.cost(members.design) * (1 + trend))
+        return cls(*cls.in_families(members), rates, terms, counts.theta, costs.shapes)
+
+    def mean_claims(self, cost: Floats) -> Floats:
+        return self.claim_moments(cost)[0]
+
+    def claim_moments(self, cost: Floats, ceilings: Floats | None = None) -> tuple[Floats, Floats]:
+        """E[L] and E[L²] of one episode's claim, [branch, cell]."""
+        moments = [
+            self.terms.claim_moments(j, shape, cost[j], inf if ceilings is None else ceilings[j])
+            for j, shape in enumerate(self.shapes)
+        ]
+        return np.array([first for first, _ in moments]), np.array([second for _, second in moments])
 
     def claims_variance(self, first: Floats, second: Floats) -> float:
         """The variance of the year's total, if each episode adds an amount with these two moments."""
@@ -96,16 +140,7 @@ class Plan:
         return float(within + np.sum(streams**2 @ squares / self.theta))
 
     @cached_property
-    def pays_nothing(self) -> bool:
-        """Whether the terms leave less than a billionth of the expenditure to pay."""
-        terms = self.terms
-        covered = np.minimum(np.minimum(terms.member_cap, terms.family_cap), terms.annual.cap) > 0
-        expenditure = np.sum(self.rates.frequency * self.rates.cost @ self.cell_exposure)
-        return bool(self.expected_claims(self.rates)[covered].sum() < 1e-9 * expenditure)
-
-    @cached_property
     def exact_moments(self) -> tuple[float, float]:
-        """The mean and standard deviation of the year's claims, with process risk alone."""
         first, second = self.claim_moments(self.rates.cost)
         mean = np.sum(self.rates.frequency * first @ self.cell_exposure)
         return float(mean), float(np.sqrt(self.claims_variance(first, second)))

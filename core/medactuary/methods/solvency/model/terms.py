@@ -1,7 +1,8 @@
-"""What the plan pays: equations 8 to 11, with terms per member and stop-loss added.
+"""What the plan pays: equations 8 to 11, with annual cost sharing and stop-loss added.
 
-The order is episode, member and branch, member, family, specific stop-loss, aggregate stop-loss.
-Where a term spans several branches or members, they share its effect pro rata.
+The order is episode, member and branch, annual cost sharing, out-of-pocket maxima, annual cap, family cap,
+specific stop-loss, aggregate stop-loss. Where a term spans several branches or members, they share its
+effect pro rata.
 """
 
 from dataclasses import dataclass
@@ -33,6 +34,30 @@ class AnnualTerms:
     cap: float = inf
     specific: StopLoss = StopLoss()
     aggregate: StopLoss = StopLoss()
+    # The most that a family bears of annual deductibles. With none per member, it is the only one.
+    family_deductible: float | None = None
+    coinsurance: float = 0
+    member_out_of_pocket: float = inf
+    family_out_of_pocket: float = inf
+
+    @property
+    def shares_cost(self) -> bool:
+        return bool(self.deductible or self.family_deductible or self.coinsurance)
+
+    @property
+    def limits_sharing(self) -> bool:
+        return min(self.member_out_of_pocket, self.family_out_of_pocket) < inf
+
+    def after_sharing(self, claims: Floats, family: Ints) -> Floats:
+        """Each member's claims less the deductible, and less coinsurance on the rest."""
+        borne = np.minimum(claims, self.deductible or (inf if self.family_deductible else 0))
+        if self.family_deductible:
+            borne = _within(borne, family, self.family_deductible)
+        return (claims - borne) * (1 - self.coinsurance)
+
+    def out_of_pocket(self, sharing: Floats, family: Ints) -> Floats:
+        """What each member bears of all their cost sharing."""
+        return _within(np.minimum(sharing, self.member_out_of_pocket), family, self.family_out_of_pocket)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,32 +70,61 @@ class Terms:
     member_deductible: Floats
     member_cap: Floats
     family_cap: Floats
+    copay: Floats
     annual: AnnualTerms = AnnualTerms()
+    # Whether an episode's coinsurance is on what its deductible leaves; else the larger of the two applies.
+    in_turn: bool = False
 
     @property
     def by_member(self) -> bool:
         """Whether it matters which member of a family had an episode."""
-        annual = self.annual.deductible > 0 or min(self.annual.cap, self.annual.specific.retention) < inf
-        return bool(annual or self.member_deductible.any() or np.isfinite(self.member_cap).any())
+        annual = self.annual
+        capped = min(annual.cap, annual.specific.retention, *self.member_cap) < inf
+        return bool(capped or annual.shares_cost or annual.limits_sharing or self.member_deductible.any())
 
     def claims(self, branch: int, costs: Floats) -> Floats:
         """The claim for each episode: equation 8, floored at zero."""
-        owed = np.minimum(costs * (1 - self.coinsurance[branch]), costs - self.deductible[branch])
+        least, before = self._thresholds(branch)
+        owed = np.minimum(
+            (costs - before if before else costs) * (1 - self.coinsurance[branch]), costs - least
+        )
         return np.minimum(np.maximum(owed, 0, out=owed), self.episode_cap[branch], out=owed)
 
-    def settle(self, claims: Floats, family: Ints) -> tuple[Floats, Floats]:
-        """From the year's `claims[branch, member]`, what is paid, and what of it the plan retains."""
-        paid = np.clip(claims - self.member_deductible[:, None], 0, self.member_cap[:, None])
-        if self.annual.deductible > 0 or self.annual.cap < inf:
+    def covered(self, branch: int, costs: Floats) -> Floats:
+        """What the claim would be with no cost sharing."""
+        return np.minimum(costs, self.episode_cap[branch])
+
+    def settle(self, claims: Floats, family: Ints, covered: Floats | None = None) -> tuple[Floats, Floats]:
+        """From the year's `claims[branch, member]`, what is paid, and what of it the plan retains.
+
+        Out-of-pocket maxima need `covered` too: what lies above a cap is not cost sharing.
+        """
+        annual, paid = self.annual, claims.copy()
+        for branch in np.flatnonzero((self.member_deductible > 0) | np.isfinite(self.member_cap)):
+            paid[branch] = np.clip(
+                claims[branch] - self.member_deductible[branch], 0, self.member_cap[branch]
+            )
+        if annual.shares_cost:
             total = paid.sum(axis=0)
-            paid *= _share(np.clip(total - self.annual.deductible, 0, self.annual.cap), total)
+            paid *= _share(annual.after_sharing(total, family), total)
+        if annual.limits_sharing and covered is not None:
+            sharing = np.maximum(np.minimum(covered, self.member_cap[:, None]) - paid, 0)
+            total = sharing.sum(axis=0)
+            paid += sharing * _share(total - annual.out_of_pocket(total, family), total)
+        if annual.cap < inf:
+            total = paid.sum(axis=0)
+            paid *= _share(np.minimum(total, annual.cap), total)
         for branch in np.flatnonzero(np.isfinite(self.family_cap)):
-            total = np.asarray(np.bincount(family, paid[branch]), dtype=float)
-            paid[branch] *= _share(np.minimum(total, self.family_cap[branch]), total)[family]
-        if self.annual.specific.retention == inf:
+            paid[branch] = _within(paid[branch], family, self.family_cap[branch])
+        if annual.specific.retention == inf:
             return paid, paid
         total = paid.sum(axis=0)
-        return paid, paid * _share(total - self.annual.specific.recovery(total), total)
+        return paid, paid * _share(total - annual.specific.recovery(total), total)
+
+    def _thresholds(self, branch: int) -> tuple[float, float]:
+        """The least that the member pays of an episode, and how much of it comes off before coinsurance."""
+        least = float(self.copay[branch] + self.deductible[branch])
+        return least, least if self.in_turn else float(self.copay[branch])
 
     def claim_moments(
         self, branch: int, shape: CostShape, mean_costs: Floats, ceiling: float = inf
@@ -84,22 +138,29 @@ class Terms:
             beyond = (mean_costs - grid[at]) / np.diff(grid)[at]
             first, second = self.claim_moments(branch, shape, grid, ceiling)
             return first[at] + beyond * np.diff(first)[at], second[at] + beyond * np.diff(second)[at]
-        deductible, share = float(self.deductible[branch]), float(self.coinsurance[branch])
+        (least, before), share = self._thresholds(branch), float(self.coinsurance[branch])
         cap = min(float(self.episode_cap[branch]), ceiling)
         if share == 1:
             return np.zeros(len(mean_costs)), np.zeros(len(mean_costs))
-        # L is cost - deductible up to `turn`, then the plan's share of the cost up to `full`, then the cap.
-        full = max(cap + deductible, cap / (1 - share))
-        turn = min(deductible / share, full) if share else full
-        start, middle, end = (
-            np.array([shape.moment_above(k, bound / mean_costs) * mean_costs**k for k in range(3)])
-            for bound in (deductible, turn, full)
-        )
+        # L is cost - least up to `turn`, then the plan's share of cost - before up to `full`, then the cap.
+        full = max(cap + least, cap / (1 - share) + before)
+        turn = min(before + (least - before) / share, full) if share else full
+        bounds = np.array([[least], [turn], [full]]) / mean_costs
+        above = [shape.moment_above(power, bounds) * mean_costs**power for power in range(3)]
+        start, middle, end = np.swapaxes(above, 0, 1)
         low, high, capped = start - middle, middle - end, cap if cap < inf else 0
-        first = low[1] - deductible * low[0] + (1 - share) * high[1] + capped * end[0]
-        second = low[2] - 2 * deductible * low[1] + deductible**2 * low[0]
-        second += (1 - share) ** 2 * high[2] + capped**2 * end[0]
+        first = low[1] - least * low[0] + (1 - share) * (high[1] - before * high[0]) + capped * end[0]
+        second = low[2] - 2 * least * low[1] + least**2 * low[0]
+        second += (1 - share) ** 2 * (high[2] - 2 * before * high[1] + before**2 * high[0]) + capped**2 * end[
+            0
+        ]
         return np.maximum(first, 0), np.maximum(second, 0)
+
+
+def _within(amounts: Floats, family: Ints, most: float) -> Floats:
+    """The members' amounts, cut pro rata where their family's come to more than this."""
+    total = np.asarray(np.bincount(family, amounts), dtype=float)
+    return amounts if total.max() <= most else amounts * _share(np.minimum(total, most), total)[family]
 
 
 def _share(part: Floats, whole: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """Actual against expected by covariate and branch: the paper's Figure 1."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
@@ -20,12 +20,14 @@ from medactuary.analysis import (
     Table,
     ratio,
 )
-from medactuary.methods.solvency.data.covariates import Curve
+from medactuary.methods.solvency.data.covariates import Covariate, Curve
 from medactuary.methods.solvency.model.experience import Experience
 from medactuary.methods.solvency.model.plan import Rates
 from medactuary.methods.solvency.report.results import Results
 
 _MOST_VIEWS = 60
+# The oldest or youngest is singled out by an edge that fewer members share.
+_FEW = 11
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +41,8 @@ class _Banded:
     episodes: Floats
     share: Floats
     cost: Floats
+    # [branch, band]
+    people: Ints
 
 
 def actual_expected(results: Results) -> Iterator[Part]:
@@ -49,15 +53,47 @@ def actual_expected(results: Results) -> Iterator[Part]:
     )
     branches = (*records.branches, records.whole_label)
     rates = Rates(results.counts.frequency(members.design), results.costs.cost(members.design))
-    sums = _by_cell(experience, rates)
+    sums, rounded = _by_cell(experience, rates), results.showing.round_bands
+    own_values = not rounded and any(map(_has_own_values, records.covariates, records.values))
     banded = [
-        _banded(experience, sums, covariate.name, isinstance(covariate, Curve), *covariate.bands(values))
+        _banded(
+            experience, sums, covariate.name, isinstance(covariate, Curve), *covariate.bands(values, rounded)
+        )
         for covariate, values in zip(records.covariates, records.values, strict=True)
     ] or [_banded(experience, sums, ALL, False, np.zeros(len(members.exposure), dtype=np.int64), (ALL,))]
     by_size = np.argsort(-np.bincount(experience.branch), kind="stable").tolist()
-    yield _table(banded, branches)
+    yield _table(banded, branches, own_values)
     for kind, order in (("episodes", [-1, *by_size]), ("share", by_size), ("cost", by_size)):
-        yield from islice(_charts(banded, branches, kind, order), _MOST_VIEWS)
+        for chart in islice(_charts(banded, branches, kind, order), _MOST_VIEWS):
+            yield replace(chart, member_level=own_values)
+
+
+def _has_own_values(covariate: Covariate, values: Floats) -> bool:
+    """Whether the edge of a band that is not rounded would be the value of a few members."""
+    if not isinstance(covariate, Curve):
+        return False
+    return (
+        not covariate.coarse or min(np.sum(values == end) for end in (covariate.low, covariate.high)) < _FEW
+    )
+
+
+def _people(experience: Experience, band: Ints, bands: int) -> Ints:
+    """The claimants of each [branch, band], or the members of a band that has none.
+
+    Branches and bands both add up to figures that are shown, so in each line of either the second smallest
+    counts as the smallest does: then no cell is ever withheld alone.
+    """
+    people = np.array([np.bincount(band[claimed], minlength=bands) for claimed in experience.claimed])
+    cells = np.where(people > 0, people, np.inf)[:-1]
+    changed = True
+    while changed:
+        changed = False
+        for line in (*cells, *cells.T):
+            least = np.argsort(line, kind="stable")[:2]
+            if line[least[0]] < line[least[-1]] < np.inf:
+                line[least[-1]], changed = line[least[0]], True
+    people[:-1] = np.where(cells < np.inf, cells, 0)
+    return np.where(people > 0, people, np.bincount(band, minlength=bands))
 
 
 def _by_cell(experience: Experience, rates: Rates) -> Floats:
@@ -83,10 +119,12 @@ def _banded(
     exposure = np.asarray(np.bincount(band, members.exposure, len(labels)), dtype=float)
     episodes = by_band[:2]
     share, cost = ratio(episodes, episodes[:, -1:]), ratio(by_band[3:], by_band[2])
-    return _Banded(name, labels, ordered, exposure, episodes, share, cost)
+    return _Banded(
+        name, labels, ordered, exposure, episodes, share, cost, _people(experience, band, len(labels))
+    )
 
 
-def _table(banded: list[_Banded], branches: tuple[str, ...]) -> Table:
+def _table(banded: list[_Banded], branches: tuple[str, ...], own_values: bool) -> Table:
     rows = [
         (each, branch, band) for each in banded for branch in branches for band in range(len(each.labels))
     ]
@@ -97,7 +135,10 @@ def _table(banded: list[_Banded], branches: tuple[str, ...]) -> Table:
     columns = [
         (Column("covariate", "Covariate", Format.TEXT), [each.name for each, _, _ in rows]),
         (Column("branch", "Branch", Format.TEXT), [branch for _, branch, _ in rows]),
-        (Column("band", "Value", Format.TEXT), [each.labels[band] for each, _, band in rows]),
+        (
+            Column("band", "Value", Format.TEXT, personal=own_values),
+            [each.labels[band] for each, _, band in rows],
+        ),
         (Column("exposure", "Member-years"), [each.exposure[band] for each, _, band in rows]),
         (Column("episodes", "Episodes", Format.COUNT), episodes[0]),
         (Column("expected_episodes", "Expected episodes"), episodes[1]),
@@ -106,7 +147,15 @@ def _table(banded: list[_Banded], branches: tuple[str, ...]) -> Table:
         (Column("cost", "Mean cost", Format.MONEY), cost[0]),
         (Column("expected_cost", "Expected cost", Format.MONEY), cost[1]),
     ]
-    return Table.of("actual_expected", "Actual against expected", columns, detail=True)
+    return Table.of(
+        "actual_expected",
+        "Actual against expected",
+        columns,
+        note="Under the paper's model.",
+        detail=True,
+        people=np.hstack([each.people.ravel() for each in banded]),
+        totals_by=("covariate", "branch"),
+    )
 
 
 def _charts(banded: list[_Banded], branches: tuple[str, ...], kind: str, order: list[int]) -> Iterator[Chart]:
@@ -131,4 +180,5 @@ def _charts(banded: list[_Banded], branches: tuple[str, ...], kind: str, order: 
                 (model, Points("Actual", x, actual, names=each.labels)),
                 view=f"{branches[branch]} by {each.name}",
                 note="A run of points on one side of the expected values is a pattern that the model misses.",
+                people=int(each.people[branch][each.people[branch] > 0].min()),
             )

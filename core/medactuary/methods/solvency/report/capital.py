@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from medactuary.analysis import Column, Format, Notice, Part, Place, Table, show_level, show_money
+from medactuary.analysis import Column, Format, Ints, Notice, Part, Place, Table, show_level, show_money
 from medactuary.methods.solvency.model.measures import Outcome, Questions
 from medactuary.methods.solvency.model.plan import Plan
 from medactuary.methods.solvency.report.parts import with_error
@@ -18,14 +18,15 @@ def capital(results: Results) -> Iterator[Part]:
         results.outcome,
         results.plan.terms.annual,
     )
+    claimants = results.records.experience.claimants[:-1]
     yield _capital(questions, outcome)
     yield _distribution(outcome)
     yield _position(plan, questions, outcome)
     yield _risks(results.risks.names, questions, outcome)
-    yield _allocation(results.records.branches, questions, outcome)
-    yield _branches(plan, results.records.branches, outcome)
+    yield _allocation(results.records.branches, claimants, questions, outcome)
+    yield _branches(plan, results.records.branches, claimants, outcome)
     if min(annual.specific.retention, annual.aggregate.retention) < np.inf:
-        yield _stop_loss(outcome)
+        yield _stop_loss(results)
     yield from _notices(results)
 
 
@@ -86,7 +87,7 @@ def _position(plan: Plan, questions: Questions, outcome: Outcome) -> Table:
         (Column("own_funds", "Own funds", Format.MONEY), questions.own_funds if funded else np.nan),
         *with_error(
             "solvency_ratio",
-            "Solvency ratio",
+            "Own funds over model capital",
             *(outcome.cover_ratio(questions.own_funds) or (np.nan, np.nan)),
             Format.PERCENT,
         ),
@@ -111,7 +112,7 @@ def _risks(risks: tuple[str, ...], questions: Questions, outcome: Outcome) -> Ta
     return Table.of("risks", "What each risk adds", columns, note=note)
 
 
-def _allocation(branches: tuple[str, ...], questions: Questions, outcome: Outcome) -> Table:
+def _allocation(branches: tuple[str, ...], people: Ints, questions: Questions, outcome: Outcome) -> Table:
     levels, capital = questions.shortfall_levels, outcome.allocation
     whole = capital.sum(axis=1, keepdims=True)
     shares = np.divide(
@@ -124,10 +125,17 @@ def _allocation(branches: tuple[str, ...], questions: Questions, outcome: Outcom
         (Column("share", "Share", Format.PERCENT, simulated=True), shares.ravel()),
     ]
     note = "What each branch costs above its mean in the plan's worst years. The branches add up to the ES."
-    return Table.of("allocation", "Expected shortfall by branch", columns, note=note)
+    return Table.of(
+        "allocation",
+        "Expected shortfall by branch",
+        columns,
+        note=note,
+        people=np.tile(people, len(levels)),
+        totals_by=("level",),
+    )
 
 
-def _branches(plan: Plan, branches: tuple[str, ...], outcome: Outcome) -> Table:
+def _branches(plan: Plan, branches: tuple[str, ...], people: Ints, outcome: Outcome) -> Table:
     episodes = plan.rates.frequency * plan.cell_exposure
     columns = [
         (Column("branch", "Branch", Format.TEXT), list(branches)),
@@ -135,19 +143,46 @@ def _branches(plan: Plan, branches: tuple[str, ...], outcome: Outcome) -> Table:
         (Column("expenditure", "Expenditure", Format.MONEY), np.sum(episodes * plan.rates.cost, axis=1)),
         *with_error("reimbursement", "Reimbursement", outcome.figures.paid, outcome.errors.paid),
     ]
-    return Table.of("branches", "Next year by branch", columns, note="Expected values, before any stop-loss.")
+    return Table.of(
+        "branches",
+        "Next year by branch",
+        columns,
+        note="Expected values, before any stop-loss.",
+        people=people,
+        totals_by=(),
+    )
 
 
-def _stop_loss(outcome: Outcome) -> Table:
+def _stop_loss(results: Results) -> Table:
+    outcome, sampling, cover = results.outcome, results.sampling, results.plan.terms.annual.aggregate
+    # An aggregate recovery moves with the expected cost as often as a year ends inside the layer.
+    spread, gross = outcome.distribution, outcome.figures.mean + outcome.figures.aggregate_recovery
+    inside = spread.weights[spread.values == cover.retention].sum()
+    specific = (
+        outcome.figures.specific_recovery * sampling.recovery if outcome.figures.specific_recovery else 0
+    )
+    words = (
+        "How far the recovery may be off because the data are one sample of members. Blank: none reached it."
+    )
     values, errors = (
         [each.specific_recovery, each.aggregate_recovery] for each in (outcome.figures, outcome.errors)
     )
     columns = [
         (Column("cover", "Cover", Format.TEXT), ["specific", "aggregate"]),
         *with_error("recovery", "Expected recovery", values, errors),
+        (
+            Column("sampling_error", "Sampling error", Format.MONEY, words, True),
+            [specific, inside * gross * sampling.retained],
+        ),
     ]
     note = "The reinsurer's premium is in no figure here: take it out of the contribution."
-    return Table.of("stop_loss", "Stop-loss", columns, note=note)
+    return Table.of(
+        "stop_loss",
+        "Stop-loss",
+        columns,
+        note=note,
+        people=np.array([sampling.members_above, results.records.experience.claimants[-1]]),
+    )
 
 
 def _notices(results: Results) -> Iterator[Notice]:
@@ -161,11 +196,12 @@ def _notices(results: Results) -> Iterator[Notice]:
     elif figures.contributions < figures.mean:
         text = (
             f"Contributions are {show_money(figures.mean - figures.contributions)} below the expected "
-            "reimbursement. The capital and the solvency ratio leave that loss out; the shortfall has it in."
+            "reimbursement. The capital leaves that loss out; the shortfall and "
+            "the probability of ruin have it in."
         )
         yield Notice("expected-loss", "warning", text, Place(option="contribution"))
     if questions.own_funds is None:
-        text = "No own funds are given, so there is no solvency ratio or probability of ruin."
+        text = "No own funds are given, so there is no probability of ruin, and no check of it."
         yield Notice("no-own-funds", "info", text, Place(option="own_funds"))
     if "trend" in results.risks.names:
         text = f"Trend risk rests on your standard deviation of {show_level(results.risks.trend_sd)}, "

@@ -1,6 +1,7 @@
 """The distribution of profit (the paper's Figure 2), and where the capital comes from."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,7 +18,9 @@ def charts(results: Results) -> Iterator[Part]:
     yield _profit(questions, outcome)
     yield _by_risk(results.risks.names, questions, outcome, results.formula.charge().capital)
     for at, level in enumerate(questions.shortfall_levels):
-        yield _allocation(results.records.branches, outcome, at, level)
+        yield replace(
+            _allocation(results.records.branches, outcome, at, level), people=results.records.fewest_claimants
+        )
     yield _by_level(outcome)
 
 

@@ -1,11 +1,24 @@
 """The fitted models: coefficients, dispersions, deviance and AIC, and whatever troubled the fit."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from medactuary.analysis import Check, Column, Floats, Format, Notice, Part, Table, listed
+from medactuary.analysis import (
+    Check,
+    Column,
+    Fix,
+    Floats,
+    Format,
+    Ints,
+    Notice,
+    Part,
+    Table,
+    listed,
+    personal,
+)
+from medactuary.methods.solvency.data.covariates import Factor
 from medactuary.methods.solvency.data.records import Records
 from medactuary.methods.solvency.model.three_part import CostModel, CountModel, fewest_episodes
 from medactuary.methods.solvency.report.results import Basis
@@ -35,12 +48,40 @@ def fits(results: Basis) -> Iterator[Part]:
         _Model("severity", *each) for each in zip(branches, costs.fits, costs.thin.tolist(), strict=True)
     ]
     terms = [_BASE, *(term for covariate in records.covariates for term in covariate.terms)]
-    yield from (_fits(parts), _dispersions(parts, results.used[1]), _coefficients(records, parts, terms))
-    yield from _thin(records, counts, costs)
-    yield from _troubles(parts, terms, records)
-    yield (check := _convergence(parts))
-    if check.status == "fail":
-        yield Notice("not-converged", "error", check.text)
+    claimants = dict(zip((*branches, whole), records.experience.claimants.tolist(), strict=True))
+    for table in (_fits(parts), _dispersions(parts, results.paper[1])):
+        yield replace(
+            table, people=np.array([claimants[branch] for branch in table.frame["branch"]], dtype=np.int64)
+        )
+    yield _coefficients(records, parts, terms)
+    in_use = results.used == results.paper
+    for notice in (*_thin(records, counts, costs), *_troubles(parts, terms, records)):
+        # Collinear covariates and missing amounts trouble the member-year model as well.
+        yield notice if in_use or notice.code in ("collinear", "branch-without-amounts") else _aside(notice)
+    yield (check := replace(_convergence(parts), decisive=in_use))
+    if check.status == "fail" and in_use:
+        yield Notice("not-converged", "error", check.text, fix=check.fix)
+
+
+def _aside(notice: Notice) -> Notice:
+    lead = "In the paper's model, which is only compared with: "
+    return replace(
+        notice, level="info", text=lead + notice.text, public=notice.public and lead + notice.public
+    )
+
+
+def _people_by_term(records: Records) -> Ints:
+    """The claimants behind each coefficient, [branch, term]: for a level, the fewer of it and the base."""
+    experience = records.experience
+    design, cell = experience.members.design, experience.members.cell
+    by_cell = np.array([np.bincount(cell[claimed], minlength=len(design)) for claimed in experience.claimed])
+    people, start = by_cell @ (design != 0), 1
+    for covariate in records.covariates:
+        own = slice(start, start := start + len(covariate.terms))
+        if isinstance(covariate, Factor):
+            base = people[:, :1] - people[:, own].sum(axis=1, keepdims=True)
+            people[:, own] = np.minimum(people[:, own], np.where(base > 0, base, people[:, own]))
+    return people
 
 
 def _keys(parts: list[_Model]) -> list[tuple[Column, list[str]]]:
@@ -59,7 +100,7 @@ def _fits(parts: list[_Model]) -> Table:
         (Column("log_likelihood", "Log-likelihood"), [part.fit.log_likelihood for part in own]),
         (Column("aic", "AIC"), [part.fit.aic for part in own]),
     ]
-    note = "Empirical costs take their means from the gamma model shown here. Thin branches have no row."
+    note = "Of the paper's model. Empirical costs have the gamma fit's means. Thin branches have no row."
     return Table.of("fit", "Deviance and AIC", columns, note=note)
 
 
@@ -84,6 +125,10 @@ def _coefficients(records: Records, parts: list[_Model], terms: list[str]) -> Ta
     rows: list[_Model] = []
     names: list[str] = []
     found: list[Floats] = []
+    behind, people = (
+        dict(zip((*records.branches, records.whole_label), _people_by_term(records), strict=True)),
+        [],
+    )
     for part in parts:
         fit, labels = part.fit, records.branches if part.name == "branch" else (part.branch,)
         shape = (len(labels), len(terms))
@@ -94,11 +139,12 @@ def _coefficients(records: Records, parts: list[_Model], terms: list[str]) -> Ta
         for label, term in zip(*np.nonzero(fit.fitted.reshape(shape)), strict=True):
             rows.append(_Model(part.name, labels[label], fit))
             names.append(terms[term])
+            people.append(behind[labels[label]][term])
             found.append(both[:, label, term])
     estimate, error = np.array(found).T
     columns = [
         *_keys(rows),
-        (Column("term", "Term", Format.TEXT), names),
+        (Column("term", "Term", Format.TEXT, personal=records.shows_own_values), names),
         (Column("estimate", "Coefficient"), estimate),
         (Column("std_error", "Standard error"), error),
         (Column("relativity", "Relativity"), np.exp(np.where(estimate < 700, estimate, np.nan))),
@@ -108,14 +154,28 @@ def _coefficients(records: Records, parts: list[_Model], terms: list[str]) -> Ta
         "The base's relativity is its episodes a year, its odds or its mean cost; the others multiply it. "
         f"Odds are against '{largest}'. A spline's coefficients are its heights at the knots."
     )
-    return Table.of("coefficients", "Coefficients and relativities", columns, note=note, detail=True)
+    return Table.of(
+        "coefficients",
+        "Coefficients and relativities",
+        columns,
+        note=note,
+        detail=True,
+        people=np.array(people),
+    )
 
 
 def _convergence(parts: list[_Model]) -> Check:
     title = "Convergence of the fits"
     if stuck := [f"{part.name} ({part.branch})" for part in parts if not part.fit.converged]:
         text = f"The fit did not converge for {listed(stuck)}. Use fewer covariates, or linear curves."
-        return Check("convergence", title, "fail", text)
+        return Check(
+            "convergence",
+            title,
+            "fail",
+            text,
+            "Do not use the paper's model until its fits converge.",
+            Fix.of("Use linear curves", curves="linear"),
+        )
     return Check("convergence", title, "pass", "Every model reached its maximum likelihood.")
 
 
@@ -158,14 +218,17 @@ def _troubles(parts: list[_Model], terms: list[str], records: Records) -> Iterat
         which = f" of {listed(poisson)}" if sum(part.name == "count" for part in parts) > 1 else ""
         yield Notice("poisson", "info", f"The counts{which} show no overdispersion, so they are Poisson.")
     if not usable.all():
-        text = f"Left out as collinear with other terms, or empty: {listed(np.array(terms)[~usable])}."
+        text = (
+            f"Left out as collinear with other terms, or empty: {personal(listed(np.array(terms)[~usable]))}."
+        )
         yield Notice("collinear", "warning", text)
     if held:
         text = (
-            f"The data do not pin down {listed(held)}: a group has no such episodes (separation), or the "
-            "covariates nearly repeat each other. A weak prior keeps these coefficients finite."
+            f"The data do not pin down {personal(listed(held))}: a group has no such episodes (separation), "
+            "or the covariates nearly repeat each other. A weak prior keeps these coefficients finite."
         )
         yield Notice("separation", "warning", text)
     if empty:
-        text = f"Some cells are empty, so these have no effect on the cost of an episode: {listed(empty)}."
+        text = "Some cells are empty, so these have no effect on the cost of an episode: "
+        text += f"{personal(listed(empty))}."
         yield Notice("empty-cells", "info", text)

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from medactuary.analysis import Format, Headline, Part, show_level, show_money
-from medactuary.methods.solvency.report.results import Results
+from medactuary.analysis import Check, Format, Headline, Part, show, show_level, show_money
+from medactuary.methods.solvency.report.results import Answer
 
 
-def headlines(results: Results) -> Iterator[Part]:
+def headlines(results: Answer) -> Iterator[Part]:
     figures, errors, questions = results.outcome.figures, results.outcome.errors, results.questions
     risks, level = results.risks.names, show_level(questions.level)
     which = " and ".join(filter(None, [", ".join(risks[:-1]), risks[-1]]))
@@ -34,8 +34,11 @@ def headlines(results: Results) -> Iterator[Part]:
 
     formula = results.formula.charge().capital
     if ratio := results.outcome.cover_ratio(questions.own_funds):
-        text = f"Own funds over the model's capital; the standard formula asks for {show_money(formula)}."
-        yield Headline("Solvency ratio", ratio[0], Format.PERCENT, text, ratio[1], "own_funds_ratio", 6)
+        text = "This is not the regulatory ratio, and it leaves out an expected profit or loss. "
+        text += f"The standard formula asks for {show_money(formula)}."
+        yield Headline(
+            "Own funds over model capital", ratio[0], Format.PERCENT, text, ratio[1], "own_funds_ratio", 6
+        )
     else:
         text = "What Solvency II asks for premium and reserve risk, whatever the model says."
         drawn = (
@@ -43,3 +46,38 @@ def headlines(results: Results) -> Iterator[Part]:
         )
         share = formula * errors.mean / figures.mean if drawn else None
         yield Headline("Standard formula", formula, Format.MONEY, text, share, "standard_formula", 6)
+    yield from _position(results)
+
+
+def _position(results: Answer) -> Iterator[Part]:
+    """What leads the answer: cost, profit and ruin."""
+    figures, errors, questions = results.outcome.figures, results.outcome.errors, results.questions
+    each = show_money(figures.mean / results.plan.exposure.sum())
+    text = f"What the plan pays in an average year, net of any stop-loss: {each} per member and year."
+    yield Headline("Expected cost", figures.mean, Format.MONEY, text, errors.mean, "expected_cost", 1)
+    if questions.contributions is not None:
+        profit = questions.contributions - figures.mean
+        text = f"Contributions of {show_money(questions.contributions)} less the expected cost"
+        text += ": the plan expects a loss." if profit < 0 else "."
+        yield Headline("Expected profit", profit, Format.MONEY, text, errors.mean, "expected_profit", 2)
+    if questions.own_funds is None:
+        return
+    text = f"The chance that the year's loss exceeds the own funds of {show_money(questions.own_funds)}."
+    chance, error = figures.ruin_probability, errors.ruin_probability
+    yield Headline("Probability of ruin", chance, Format.PERCENT, text, error, "ruin_probability", 3)
+
+
+def ruin(results: Answer) -> Iterator[Part]:
+    """Without own funds there is no probability of ruin, but a plan that expects a loss is warned of it."""
+    figures, questions = results.outcome.figures, results.questions
+    if questions.own_funds is None:
+        return
+    allowed, title = round(1 - questions.level, 10), "Probability of ruin"
+    text = f"Ruin has a probability of {show(figures.ruin_probability, Format.PERCENT, 2)}, "
+    text += f"and the confidence level allows {show_level(allowed)}."
+    if figures.ruin_probability <= allowed + 1e-9:
+        yield Check("ruin", title, "pass", text)
+        return
+    missing = show_money(figures.shortfall[0] - questions.own_funds)
+    advice = "The plan is too likely to be ruined: raise the contribution or the own funds, or cut the risk."
+    yield Check("ruin", title, "fail", f"{text} Own funds and contributions are {missing} short.", advice)

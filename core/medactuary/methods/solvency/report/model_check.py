@@ -1,6 +1,7 @@
 """The model check with its verdict, and which model fits best."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from medactuary.analysis import (
     Chart,
     Check,
     Column,
+    Fix,
     Floats,
     Format,
     Part,
@@ -20,9 +22,10 @@ from medactuary.analysis import (
     ratio,
     show_money,
 )
+from medactuary.methods.solvency.model.comparison import MEMBER_YEARS, Choice, Models
 from medactuary.methods.solvency.model.model_check import ModelCheck
-from medactuary.methods.solvency.report.parts import with_error, with_notice
-from medactuary.methods.solvency.report.results import Choice, Results
+from medactuary.methods.solvency.report.parts import recommending, with_error, with_notice
+from medactuary.methods.solvency.report.results import Results
 
 # A gap counts if it is both material and more than chance explains.
 _MATERIAL, _GROSS, _DEVIATIONS = 0.05, 0.2, 2.5
@@ -33,17 +36,23 @@ _WIDER = 1.1
 
 
 def model_check(results: Results) -> Iterator[Part]:
-    labels, tests, used = (
-        (*results.records.branches, results.records.whole_label),
-        results.model_checks,
-        results.used,
-    )
+    records, means, used = results.records, results.comparison.means, results.used
+    labels, rival = (*records.branches, records.whole_label), means.get(MEMBER_YEARS)
+    # The member-year model is ranked with the paper's six only when it is in use.
+    tests = {choice: test for choice, test in means.items() if choice != MEMBER_YEARS or choice == used}
     best = min(tests, key=lambda choice: tests[choice].misfit)
-    yield from with_notice(_verdict(labels, tests, used, best))
-    yield from with_notice(_spread(tests[used]))
-    yield _by_branch(labels, tests[used])
-    yield _choices(tests, used, best)
-    yield _chart(labels, {cost: test for (count, cost), test in tests.items() if count == used[0]})
+    yield from with_notice(
+        recommending(_verdict(labels, tests, used, best), rival is not None and not _off(rival).any())
+    )
+    yield from with_notice(
+        recommending(_spread(tests[used]), rival is not None and _spread(rival).status == "pass")
+    )
+    yield _by_branch(labels, results)
+    yield _choices(tests, results.models, used, best)
+    by_cost = {
+        cost: test for (count, cost), test in means.items() if count in (results.paper[0], MEMBER_YEARS[0])
+    }
+    yield replace(_chart(labels, by_cost), people=records.fewest_claimants)
 
 
 def _gaps(test: ModelCheck) -> Floats:
@@ -61,20 +70,37 @@ def _verdict(
     test, title = tests[used], "Model against the observed episodes"
     gaps, off = _gaps(test), _off(test)
     if not test.actual[-1]:
-        return Check("model-check", title, "caution", "The terms pay nothing on the observed episodes.")
+        return Check(
+            "model-check",
+            title,
+            "caution",
+            "The terms pay nothing on the observed episodes.",
+            "Check the benefit terms.",
+        )
     side = "more" if gaps[-1] > 0 else "less"
     text = f"The model pays {abs(gaps[-1]):.1%} {side} than the terms pay on the observed episodes"
     if not off.any():
         return Check("model-check", title, "pass", f"{text}. Each branch is within 5%, or within chance.")
     worst = [at for at in np.argsort(-np.abs(test.modelled - test.actual)[:-1]) if off[at]]
     text += f", and is off in {listed(labels[at] for at in worst)}." if worst else "."
-    if best != used:
+    fix = None
+    if best not in (used, MEMBER_YEARS):
+        fix = Fix.of(
+            "Use the model that fits best", model="episodes", count_model=best[0], severity_model=best[1]
+        )
         text += (
             f" The gaps by branch add up to {test.misfit:.1%}; with {best[1]} costs and {best[0]} counts "
             f"they add up to {tests[best].misfit:.1%}."
         )
     status: Status = "fail" if off[-1] and abs(gaps[-1]) > _GROSS else "caution"
-    return Check("model-check", title, status, text)
+    return Check(
+        "model-check",
+        title,
+        status,
+        text,
+        "Do not rely on the cost of the branches that the model check names.",
+        fix,
+    )
 
 
 def _spread(test: ModelCheck) -> Check:
@@ -84,11 +110,19 @@ def _spread(test: ModelCheck) -> Check:
         f"for the year of the data, and the model's {show_money(modelled)}."
     )
     if test.actual_sd > max(_WIDER * modelled, modelled + 2 * test.actual_sd_error):
-        return Check("spread", title, "caution", f"{text} The model understates process risk.")
+        return Check(
+            "spread",
+            title,
+            "caution",
+            f"{text} The model understates process risk.",
+            "Take the capital as too low.",
+        )
     return Check("spread", title, "pass", text)
 
 
-def _by_branch(labels: tuple[str, ...], test: ModelCheck) -> Table:
+def _by_branch(labels: tuple[str, ...], results: Results) -> Table:
+    means = results.comparison.means
+    test = means[results.used]
     near = np.where(np.abs(test.modelled - test.actual) <= _MATERIAL * test.actual, "close", "within chance")
     verdicts = np.where(_off(test), np.where(test.modelled > test.actual, "too high", "too low"), near)
     chance = "The standard deviation of one year's actual figure, if the model is right."
@@ -100,14 +134,30 @@ def _by_branch(labels: tuple[str, ...], test: ModelCheck) -> Table:
         (Column("sd", "Chance", Format.MONEY, chance, simulated=True), test.sd),
         (Column("verdict", "The model is", Format.TEXT, simulated=True), verdicts.tolist()),
     ]
+    if MEMBER_YEARS in means:
+        for name, title, choice in (
+            ("paper_gap", "Gap, paper's model", results.paper),
+            ("member_years_gap", "Gap, member-years", MEMBER_YEARS),
+        ):
+            columns.append((Column(name, title, Format.PERCENT, simulated=True), _gaps(means[choice])))
     note = (
         "Reimbursement for the members of the data and their episodes of known cost, with no trend or "
-        "stop-loss. A gap counts above 5% and 2.5 standard deviations."
+        "stop-loss. A gap counts above 5% and 2.5 standard deviations. Member-years come from these same "
+        "episodes, so they are bound to be close."
     )
-    return Table.of("model_check", "Model check", columns, note=note)
+    return Table.of(
+        "model_check",
+        "Model check",
+        columns,
+        note=note,
+        people=results.records.experience.claimants,
+        totals_by=(),
+    )
 
 
-def _choices(tests: Mapping[Choice, ModelCheck], used: Choice, best: Choice) -> Table:
+def _choices(tests: Mapping[Choice, ModelCheck], models: Models, used: Choice, best: Choice) -> Table:
+    count_aic = {name: model.aic for name, model in models.counts.items()}
+    cost_aic = {name: model.aic for name, model in models.costs.items()}
     misfit = "The branches' gaps added up without their signs, over the actual reimbursement."
     columns = [
         (Column("count_model", "Counts", Format.TEXT), [count for count, _ in tests]),
@@ -121,14 +171,14 @@ def _choices(tests: Mapping[Choice, ModelCheck], used: Choice, best: Choice) -> 
             Column("sd", "Standard deviation", Format.MONEY, simulated=True),
             [t.sd[-1] for t in tests.values()],
         ),
-        (Column("count_aic", "AIC of counts"), [t.aic[0] for t in tests.values()]),
-        (Column("severity_aic", "AIC of costs"), [t.aic[1] for t in tests.values()]),
+        (Column("count_aic", "AIC of counts"), [count_aic.get(count, np.nan) for count, _ in tests]),
+        (Column("severity_aic", "AIC of costs"), [cost_aic.get(cost, np.nan) for _, cost in tests]),
         (Column("best", "Fits best", Format.FLAG, simulated=True), [choice == best for choice in tests]),
         (Column("used", "Used", Format.FLAG), [choice == used for choice in tests]),
     ]
     note = (
         "The best has the smallest gaps by branch. A lower AIC is better too, but it weighs the many small "
-        "episodes more than the money. Empirical costs have no AIC."
+        "episodes more than the money. Resampled costs have no AIC."
     )
     return Table.of("model_choice", "Which model fits best", columns, note=note)
 
@@ -144,5 +194,5 @@ def _chart(labels: tuple[str, ...], by_cost: Mapping[str, ModelCheck]) -> Chart:
         Axis("Branch", labels=tuple(labels[at] for at in shown)),
         Axis("Modelled against actual", Format.PERCENT),
     )
-    note = "Reimbursement in the largest branches under each model of cost. Shorter bars are better."
+    note = "Reimbursement in the largest branches under each model. Shorter bars are better."
     return Chart("model_check", "Model check", x, y, layers, note=note, horizontal=True)

@@ -1,20 +1,24 @@
 """All that a run has found."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 from medactuary.analysis import Notice
 from medactuary.methods.solvency.data.records import Records
+from medactuary.methods.solvency.model.comparison import (
+    MEMBER_YEARS,
+    Choice,
+    Comparison,
+    Models,
+    SamplingErrors,
+)
 from medactuary.methods.solvency.model.engines import Effort, Simulation
 from medactuary.methods.solvency.model.measures import Outcome, Questions
-from medactuary.methods.solvency.model.model_check import ModelCheck
+from medactuary.methods.solvency.model.member_years.plan import DonorPlan
 from medactuary.methods.solvency.model.plan import Plan
 from medactuary.methods.solvency.model.risks import Risks
+from medactuary.methods.solvency.model.second_opinion import Opinion
 from medactuary.methods.solvency.model.standard_formula import Formula, History
 from medactuary.methods.solvency.model.three_part import CostModel, CountModel
-
-# The names of a count model and a cost model.
-Choice = tuple[str, str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +26,8 @@ class Basis:
     """The data, the fits and the plan: all that an engine starts from."""
 
     records: Records
-    used: Choice
+    # The paper's model as chosen. It is always fitted, if only to be compared with.
+    paper: Choice
     counts: CountModel
     costs: CostModel
     plan: Plan
@@ -32,13 +37,36 @@ class Basis:
     history: History | None
     notices: tuple[Notice, ...]
 
+    @property
+    def used(self) -> Choice:
+        return MEMBER_YEARS if isinstance(self.plan, DonorPlan) else self.paper
+
 
 @dataclass(frozen=True, eq=False)
-class Results(Basis):
+class Answer(Basis):
+    """Enough for the headlines."""
+
     simulation: Simulation
     formula: Formula
-    model_checks: Mapping[Choice, ModelCheck]
 
     @property
     def outcome(self) -> Outcome:
         return self.simulation.outcome
+
+
+@dataclass(frozen=True)
+class Showing:
+    """The user's choices that change no figure of the answer."""
+
+    round_bands: bool
+    worked_branch: int | None
+    worked_claim: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Results(Answer):
+    models: Models
+    comparison: Comparison
+    sampling: SamplingErrors
+    opinions: tuple[Opinion, ...]
+    showing: Showing

@@ -7,6 +7,7 @@ import numpy as np
 from medactuary.analysis import (
     Check,
     Column,
+    Fix,
     Format,
     Notice,
     Part,
@@ -18,14 +19,14 @@ from medactuary.analysis import (
     show_money,
 )
 from medactuary.methods.solvency.model.standard_formula import Formula, History
-from medactuary.methods.solvency.report.results import Results
+from medactuary.methods.solvency.report.results import Answer
 from medactuary.regulation.specific import SpecificSigma
 
 # The model is "far below" the standard formula under this share of it.
 _FAR_BELOW = 0.5
 
 
-def standard_formula(results: Results) -> Iterator[Part]:
+def standard_formula(results: Answer) -> Iterator[Part]:
     formula = results.formula
     # Without a premium of the user's, the volume is the simulated mean.
     table = _charges(formula, formula.given.next_premium is None and results.questions.contributions is None)
@@ -60,11 +61,17 @@ def _charges(formula: Formula, simulated: bool) -> Table:
     )
 
 
-def _comparison(results: Results) -> Iterator[Part]:
+def _comparison(results: Answer) -> Iterator[Part]:
     code, title, risks = "standard-formula", "Capital against the standard formula", results.risks.names
     model = results.outcome.figures.capital[results.questions.measures.index(("VaR", 0.995))]
     if not (formula := results.formula.charge(with_reserves=False).capital):
-        yield Check(code, title, "caution", "With no premium, the formula asks for no capital.")
+        yield Check(
+            code,
+            title,
+            "caution",
+            "With no premium, the formula asks for no capital.",
+            "Give next year's premium or a contribution.",
+        )
         return
     text = (
         f"The model's capital at 99.5% is {show(model / formula, Format.PERCENT, 0)} of the standard "
@@ -79,9 +86,17 @@ def _comparison(results: Results) -> Iterator[Part]:
         text += " The model leaves out process risk."
     else:
         text += " Chance among independent members averages out in a large plan; what hits them all does not."
+    advice, fix = "Do not hold less than the standard formula asks on the strength of this model.", None
     if "trend" not in risks:
         text += " Add trend risk before relying on the model's figure."
-    yield from (Check(code, title, "caution", text), Notice("below-standard-formula", "warning", text))
+        advice, fix = (
+            "Add trend risk before relying on the capital.",
+            Fix.of("Add trend risk", risks=",".join((*risks, "trend"))),
+        )
+    yield from (
+        Check(code, title, "caution", text, advice, fix),
+        Notice("below-standard-formula", "warning", text, fix=fix),
+    )
 
 
 def _notices(formula: Formula) -> Iterator[Notice]:

@@ -13,6 +13,7 @@ class Doubt(Enum):
     SHARP_BEND = auto()
     MANY_DIRECTIONS = auto()
     SMALL_AND_UNCERTAIN = auto()
+    FEW_LARGE_DONORS = auto()
 
 
 class Inaccurate(Exception):

@@ -5,13 +5,16 @@ step, and an allowance for what is approximated when parameter or trend risk is 
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.random import Generator
 
 from medactuary.methods.solvency.model.fast.convolution import SCORES, Convolution, variance
+from medactuary.methods.solvency.model.fast.donor_error import DonorError, donor_errors
 from medactuary.methods.solvency.model.fast.doubts import Doubt, Inaccurate
 from medactuary.methods.solvency.model.fast.family_years import REPLICATES, FamilyYears
+from medactuary.methods.solvency.model.fast.large_episodes import LargeEpisodes
 from medactuary.methods.solvency.model.fast.mixture import NODE, Mixture, states_of
 from medactuary.methods.solvency.model.fast.sensitivity import Sensitivity, find_sensitivity
 from medactuary.methods.solvency.model.measures import (
@@ -23,9 +26,10 @@ from medactuary.methods.solvency.model.measures import (
     allocate,
     figures_of,
 )
-from medactuary.methods.solvency.model.plan import Plan
+from medactuary.methods.solvency.model.member_years.plan import DonorPlan, EvenDraws
+from medactuary.methods.solvency.model.plan import EpisodePlan, Plan
 from medactuary.methods.solvency.model.risks import Risks
-from medactuary.numerics import Floats, Progress, portion
+from medactuary.numerics import Floats, Progress, in_batches, portion, ratio
 
 # Work is counted in episodes, and is for an error of 0.5%; other targets scale it.
 _USUAL_PRECISION = 0.005
@@ -40,6 +44,8 @@ _MOST_CORRECTION = 0.06
 # When process and parameter risk both exceed this share of the mean, it matters whether frequency or cost
 # is off, which one direction cannot tell: plans of 20 to 40 members were out by four errors.
 _MOST_OF_BOTH = 0.2
+# The donors' error is known by three cumulants only. The allowance for that goes with its skewness squared.
+_SKEW_ALLOWANCE = 0.02
 # Standard errors by which a simulated moment may miss the exact one.
 _MOST_DEVIATION = 5.0
 
@@ -57,10 +63,7 @@ def simulate_fast(
     plan: Plan, risks: Risks, questions: Questions, precision: float, *, rng: Generator, progress: Progress
 ) -> tuple[Outcome, Doubt | None]:
     """The outcome, and any doubt of it. Raises Inaccurate instead if the literal engine can take over."""
-    sensitivity = None
-    if "parameter" in risks.names:
-        sensitivity = find_sensitivity(plan, risks.parameter, rng, portion(progress, 0, 0.1))
-    family_years = FamilyYears(plan, states_of(plan.rates, risks, sensitivity), portion(progress, 0.1, 0.1))
+    sensitivity, family_years = _start(plan, risks, rng, portion(progress, 0, 0.1))
     mixture = Mixture(risks.names, sensitivity)
     scale, round_work = (_USUAL_PRECISION / precision) ** 2, REPLICATES * plan.family_work.sum()
     wanted = int(np.ceil(max(_FIRST_WORK * scale, _LEAST_WORK) / round_work))
@@ -84,6 +87,19 @@ def simulate_fast(
         if abs(value - exact) > _MOST_DEVIATION * error + 1e-3 * exact and "process" in risks.names:
             raise Inaccurate(Doubt.MISSED_MOMENTS)
     return found.outcome, found.doubt
+
+
+def _start(
+    plan: Plan, risks: Risks, rng: Generator, progress: Progress
+) -> tuple[Sensitivity | None, FamilyYears]:
+    uncertain, at_end = "parameter" in risks.names, portion(progress, 1, 1)
+    if isinstance(plan, DonorPlan):
+        states, donors = states_of(plan.rates, risks, None), uncertain * int(plan.donors.starts[-1])
+        return None, FamilyYears(plan, states, EvenDraws(plan, rng).draw, donors, at_end)
+    assert isinstance(plan, EpisodePlan)
+    sensitivity = find_sensitivity(plan, risks.parameter, rng, progress) if uncertain else None
+    states = states_of(plan.rates, risks, sensitivity)
+    return sensitivity, FamilyYears(plan, states, LargeEpisodes(plan, states).draw, 0, at_end)
 
 
 def _behind(found: _Estimate, precision: float) -> float:
@@ -115,6 +131,9 @@ def _estimate(
     )
     if not np.all(means > 0):
         raise Inaccurate(Doubt.SELDOM_PAYS)
+    donors: list[DonorError] | list[None] = [None] * len(samples)
+    if isinstance(plan, DonorPlan) and "parameter" in risks.names:
+        donors = donor_errors(plan, family_years.influence / family_years.years)
     process, states = "process" in risks.names, mixture.shaped
     rarity, convolutions = min(1e-4, (1 - questions.level) / 50), []
     for state in range(states if process else 0):
@@ -129,8 +148,8 @@ def _estimate(
         ]
         return np.array(found) if process else np.zeros((states, len(SCORES)))
 
-    def figures(sample: int, correction: float = 1, stretch: float = 0) -> Figures:
-        years = mixture.by_risk(means[sample], deviations(sample), correction)
+    def figures(questions: Questions, sample: int, correction: float = 1, stretch: float = 0) -> Figures:
+        years = mixture.by_risk(means[sample], deviations(sample), donors[sample], correction)
         by_risk = [each.ranked()[0] for each in years]
         if stretch:
             by_risk = [replace(d, values=d.values + stretch * (d.values - d.mean)) for d in by_risk]
@@ -150,32 +169,56 @@ def _estimate(
         risk_sd = np.sqrt(found.risk_sd**2 + max(own - by_risk[0].sd ** 2, 0))
         return replace(found, sd=risk_sd[-1], risk_sd=risk_sd)
 
-    left_out = []
-    for sample in range(1, len(samples)):
-        progress(sample / len(samples), step)
-        left_out.append(figures(sample))
-    best, errors = figures(0), across(left_out, lambda values: values.std(axis=0) * np.sqrt(REPLICATES - 1))
-    sampling, doubt = errors, None
-    years = mixture.by_risk(means[0], deviations(0))
+    years = mixture.by_risk(means[0], deviations(0), donors[0])
     gross, order = years[-1].ranked()
+    allowance, doubt = 0.0, None
     if risks.names != ("process",):
         allowance = _LATTICE_ALLOWANCE * max(len(risks.names) - 1, 1)
         allowance += 0.5 * mixture.bend(means[0]) / (NODE * gross.sd) if gross.sd else 0
-        others = [errors, best, figures(0, correction=0.5), figures(0, stretch=allowance)]
-        errors = across(others, lambda v: np.sqrt(v[0] ** 2 + np.sum((v[2:] - v[1]) ** 2, axis=0)))
         doubt = _doubt(sensitivity, gross, allowance, process)
         if process and sensitivity and not doubt:
             by_chance = years[0].ranked()[0].sd / means[0, 0]
             if min(by_chance, mixture.spread("parameter", means[0])) > _MOST_OF_BOTH:
                 doubt = Doubt.SMALL_AND_UNCERTAIN
+        if donors[0] and gross.sd:
+            allowance += _SKEW_ALLOWANCE * (donors[0].skewness * donors[0].sd / gross.sd) ** 2
+            doubt = doubt or (Doubt.FEW_LARGE_DONORS if allowance > _MOST_ALLOWANCE else None)
 
+    def answers(questions: Questions, progress: Progress) -> tuple[Figures, Figures, Figures]:
+        """The figures, their errors, and the part of those that is sampling."""
+        left_out = list(in_batches(partial(figures, questions), range(1, len(samples)), progress, step))
+        best = figures(questions, 0)
+        sampling = across(left_out, lambda values: values.std(axis=0) * np.sqrt(REPLICATES - 1))
+        if not allowance:
+            return best, sampling, sampling
+        others = [
+            sampling,
+            best,
+            figures(questions, 0, correction=0.5),
+            figures(questions, 0, stretch=allowance),
+        ]
+        return (
+            best,
+            across(others, lambda v: np.sqrt(v[0] ** 2 + np.sum((v[2:] - v[1]) ** 2, axis=0))),
+            sampling,
+        )
+
+    best, errors, sampling = answers(questions, progress)
     amounts = np.tile(branch_means[0, 0, 2][:, None], len(SCORES))
     if process:
         amounts = convolutions[0].branch_amounts(samples[0][0], family_years.branch_histogram)
-    parts = mixture.parts(branch_means[0, :, 2], amounts)[:, order]
+    by_branch = None
+    if donors[0]:
+        covariances = family_years.branch_covariances()
+        by_branch = np.outer(
+            ratio(covariances, covariances.sum(), 0), donors[0].sd * donors[0].scores(SCORES)
+        )
+    parts = mixture.parts(branch_means[0, :, 2], amounts, by_branch)[:, order]
     net = gross.net_of(cover)
     allocation = allocate(net, parts, questions.shortfall_levels)
-    outcome = Outcome(best, errors, net, allocation, family_years.years * REPLICATES)
+    outcome = Outcome(
+        best, errors, net, allocation, family_years.years * REPLICATES, lambda *asked: answers(*asked)[:2]
+    )
     return _Estimate(outcome, sampling, doubt)
 
 

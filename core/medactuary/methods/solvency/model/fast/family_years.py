@@ -1,25 +1,23 @@
 """Step 1: simulated family-years. Given the parameters, families are independent, so each is a sample.
 
-Two devices make them go far. Some family-years are given an extra, large episode and all are weighted
-back by their exact likelihood ratio, so the tail is seen however heavy it is. And the claims before
-annual terms, whose mean is exact, are a control variate for what is paid.
+The claims before annual terms, whose mean is exact, are a control variate for what is paid.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.random import Generator
 
 from medactuary.methods.solvency.model.episodes import (
-    Episodes,
-    Lives,
+    Batch,
     Payments,
+    Sample,
     States,
     batches_of,
-    draw_episodes,
     family_payments,
 )
+from medactuary.methods.solvency.model.fast.doubts import Doubt, Inaccurate
 from medactuary.methods.solvency.model.plan import Plan, Rates
 from medactuary.numerics import Floats, Ints, Progress, in_batches, ratio
 
@@ -27,18 +25,10 @@ from medactuary.numerics import Floats, Ints, Progress, in_batches, ratio
 REPLICATES = 20
 _STRATA = 44
 _SIZE_CLASSES = 4
-# Family-years with a large episode, for each plain one.
-_LARGE_SHARE = 0.15
 # A family's total is shared between two knots, which stand 2% apart.
 _KNOT_STEP, _KNOTS = 0.02, 1500
 
-
-def episode_ceilings(plan: Plan) -> Floats:
-    """The most that one episode of each branch can cost the plan."""
-    terms = plan.terms
-    retention = terms.annual.specific.retention if np.isinf(terms.annual.specific.limit) else np.inf
-    most = np.minimum(np.minimum(terms.member_cap, terms.family_cap), min(terms.annual.cap, retention))
-    return most + terms.member_deductible + terms.annual.deductible
+Draw = Callable[[Batch, Generator], Sample]
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,23 +41,26 @@ class _Tally:
     family_sums: Floats
     rounding: Floats
     products: Floats
+    # For each donor, how far the families that were given its year lie above their expected cost.
+    influence: Floats | float
 
 
 class FamilyYears:
     """The first state of the world is the fitted one. A `series` is what the plan retains in each state,
     and last the claims in the first."""
 
-    def __init__(self, plan: Plan, rates: list[Rates], progress: Progress) -> None:
-        self._plan, self._states = plan, States.of(rates)
+    def __init__(self, plan: Plan, rates: list[Rates], draw: Draw, donors: int, progress: Progress) -> None:
+        """`donors` is their number where their influence is wanted, and else 0."""
+        self._plan, self._states, self._draw = plan, States.of(rates), draw
         expected = plan.expected_in_each(rates, progress)
         self.exact_claims = expected.sum(axis=2)
         means = plan.by_family(expected[0].sum(axis=0) / plan.cell_exposure)
-        self._stratum = _strata(means, np.diff(plan.starts))
+        if not means.sum() > 0:
+            raise Inaccurate(Doubt.SELDOM_PAYS)
+        self._expected, self._stratum = means, _strata(means, np.diff(plan.starts))
         self.sizes = np.bincount(self._stratum).astype(float)
         self._unit = means.mean() / 100
         self.knots = self._unit * np.expm1(_KNOT_STEP * np.arange(_KNOTS))
-        # Large episodes go to branches and cells in proportion to what they add to the variance.
-        self._squares = plan.claim_moments(plan.rates.cost, episode_ceilings(plan))[1]
 
         series, strata = len(rates) + 1, len(self.sizes)
         # In each replicate.
@@ -78,23 +71,28 @@ class FamilyYears:
         self._family_sums = np.zeros((series, 2, plan.families))
         self._rounding = np.zeros(series)
         self._products = np.zeros((3, plan.branches))
-        self._reach = 0
+        self.influence = np.zeros((REPLICATES, donors))
+        self._reach = self._blocks = 0
 
     def grow(self, years: int, rng: Generator, progress: Progress) -> None:
         """Add this many years of every family to each replicate."""
-        batches = [(at, *batch) for at in range(REPLICATES) for batch in batches_of(self._plan, years)]
+        batches = []
+        for replicate in range(REPLICATES):
+            batches += [(replicate, batch) for batch in batches_of(self._plan, years, block=self._blocks)]
+            self._blocks = batches[-1][1].block + 1
         work = list(zip(batches, rng.spawn(len(batches)), strict=True))
         tallies = in_batches(
-            lambda job: self._tally(*job[0][1:], job[1]), work, progress, "Simulating families"
+            lambda job: self._tally(job[0][1], job[1]), work, progress, "Simulating families"
         )
-        for (replicate, first, last, _), tally in zip(batches, tallies, strict=True):
+        for (replicate, batch), tally in zip(batches, tallies, strict=True):
             self._reach = max(self._reach, tally.histograms.shape[1])
             self._histograms[replicate, :, : tally.histograms.shape[1]] += tally.histograms
             self.branch_histogram[:, : tally.branch_histogram.shape[1]] += tally.branch_histogram
             self._branch_sums[replicate] += tally.branch_sums
-            self._family_sums[:, :, first:last] += tally.family_sums
+            self._family_sums[:, :, batch.first : batch.last] += tally.family_sums
             self._rounding += tally.rounding
             self._products += tally.products
+            self.influence[replicate] += tally.influence
         self.years += years
 
     def distributions(self) -> list[Floats]:
@@ -126,9 +124,15 @@ class FamilyYears:
             excess[series] += np.sum((mean - (np.bincount(stratum, mean) / self.sizes)[stratum]) ** 2 - noise)
         return excess
 
-    def _tally(self, first: int, last: int, years: int, rng: Generator) -> _Tally:
-        plan, plain = self._plan, (last - first) * years
-        families, lives, drawn, weights = self._draw(first, last, years, rng)
+    def branch_covariances(self) -> Floats:
+        """Of what the plan retains in each branch with its total, in the fitted state."""
+        chances = self.branch_histogram / (self.years * REPLICATES * self.sizes)
+        means = self.knots @ chances
+        return (self.knots**2 @ chances - means * means.sum(axis=0)) @ self.sizes
+
+    def _tally(self, batch: Batch, rng: Generator) -> _Tally:
+        plan, years, sample = self._plan, batch.years, self._draw(batch, rng)
+        families, lives, drawn, weights = sample.families, sample.lives, sample.drawn, sample.weights
         states = range(len(self._states.costs))
         base = family_payments(plan, self._states, 0, lives, drawn)
         sums, series = [], []
@@ -150,7 +154,7 @@ class FamilyYears:
                 reach, -1
             )
 
-        by_year = amounts[:, :plain].reshape(len(amounts), years, -1)
+        by_year = amounts[:, : (batch.last - batch.first) * years].reshape(len(amounts), years, -1)
         shares = base.retained / np.where(series[0] > 0, series[0], 1)
         return _Tally(
             np.array([histogram(at) for at in range(len(amounts))]),
@@ -159,51 +163,17 @@ class FamilyYears:
             np.stack([by_year.sum(axis=1), (by_year**2).sum(axis=1)], axis=1),
             (below * above) @ weights,
             _products(base, weights),
+            self._influence(sample, series[0]),
         )
 
-    def _draw(
-        self, first: int, last: int, years: int, rng: Generator
-    ) -> tuple[Ints, Lives, list[Episodes], Floats]:
-        """Plain family-years, then those with a large episode, and the weight of each."""
-        plan, plain = self._plan, np.tile(np.arange(first, last), years)
-        members = slice(plan.starts[first], plan.starts[last])
-        pull = np.cumsum(plan.exposure[members] * self._cell_pull[plan.cell[members]])
-        if pull[-1] == 0:
-            lives = Lives.of(plan, plain)
-            return plain, lives, draw_episodes(plan, self._states, lives, rng), np.ones(len(plain))
-        # Their members are more prone, by 1/θ; where that makes them long, there are fewer of them.
-        extra = plan.exposure[members] ** 2 @ self._cell_surge[plan.cell[members]] / pull[-1]
-        affordable = years * plan.family_work[first:last].sum() / max(extra, 1)
-        count = int(np.ceil(min(_LARGE_SHARE * len(plain), affordable)))
-        chosen = members.start + np.searchsorted(pull, pull[-1] * rng.random(count))
-        cell, family = plan.cell[chosen], np.searchsorted(plan.starts, chosen, side="right") - 1
-        bounds = np.cumsum(self._states.frequency[:, cell] * self._squares[:, cell], axis=0)
-        branch = np.sum(bounds < bounds[-1] * rng.random(count), axis=0)
-        families = np.concatenate([plain, family])
-        lives = Lives.of(plan, families)
-        life = np.searchsorted(lives.family, len(plain) + np.arange(count)) + chosen - plan.starts[family]
-        drawn = draw_episodes(plan, self._states, lives, rng, (life, branch))
-        # The second kind of draw favours a family-year in proportion to the sum of this over its episodes.
-        favour = sum(
-            np.bincount(each.family, score[each.cell] * each.ratio**2, len(families))
-            for each, score in zip(drawn, self._scores, strict=True)
+    def _influence(self, sample: Sample, retained: Floats) -> Floats | float:
+        if sample.donor is None or not self.influence.size:
+            return 0.0
+        expected, weights = self._expected[sample.families], sample.weights
+        surplus = weights * (retained - expected * ratio(retained @ weights, expected @ weights, 0))
+        return np.asarray(
+            np.bincount(sample.donor, surplus[sample.lives.family], self.influence.shape[1]), float
         )
-        return families, lives, drawn, 1 / (1 + count / years * np.asarray(favour) / pull[-1])
-
-    @cached_property
-    def _cell_pull(self) -> Floats:
-        return np.sum(self._states.frequency * self._squares, axis=0)
-
-    @cached_property
-    def _cell_surge(self) -> Floats:
-        """The episodes that come with a large one, times the cell's pull."""
-        frequency, theta = self._states.frequency, self._plan.theta[:, None]
-        streams = frequency.sum(axis=0) if len(theta) == 1 else frequency
-        return np.sum(frequency * self._squares * streams / theta, axis=0)
-
-    @cached_property
-    def _scores(self) -> Floats:
-        return self._squares / np.array([shape.moment_above(2, np.zeros(1)) for shape in self._plan.shapes])
 
 
 def _products(payments: Payments, weights: Floats) -> Floats:

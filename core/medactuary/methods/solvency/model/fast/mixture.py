@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from medactuary.methods.solvency.model.fast.convolution import SCORES
+from medactuary.methods.solvency.model.fast.donor_error import DonorError
 from medactuary.methods.solvency.model.fast.sensitivity import Sensitivity
 from medactuary.methods.solvency.model.measures import Distribution
 from medactuary.methods.solvency.model.plan import Rates
@@ -21,6 +22,8 @@ NODE = 2.5
 _POINTS, _GENERATOR = 32_749, (1, 13_703, 3_310, 12_159)
 # Its normal scores are stretched to reach into the tails, and weighted back.
 _STRETCH = 1.6
+# The chance of each score.
+_NORMAL = np.exp(-(SCORES**2) / 2) / np.exp(-(SCORES**2) / 2).sum()
 
 
 def states_of(fitted: Rates, risks: Risks, sensitivity: Sensitivity | None) -> list[Rates]:
@@ -53,7 +56,8 @@ class Mixture:
     def __init__(self, names: tuple[str, ...], sensitivity: Sensitivity | None) -> None:
         self._names, self._sensitivity = names, sensitivity
         # The risks that have states of their own, and the first of each one's pair.
-        self._pairs = {name: 1 + 2 * at for at, name in enumerate(n for n in names if n != "process")}
+        paired = [name for name in names if name == "trend" or (name == "parameter" and sensitivity)]
+        self._pairs = {name: 1 + 2 * at for at, name in enumerate(paired)}
         # The first so many states need their distribution; of the others, the mean is enough.
         self.shaped = 1 + 2 * len(self._pairs)
         scores = ndtri((np.outer(_GENERATOR, np.arange(_POINTS)) % _POINTS + 0.5) / _POINTS)
@@ -66,7 +70,9 @@ class Mixture:
         )
         self._score, self._fraction = place.astype(np.int64), place % 1
 
-    def by_risk(self, means: Floats, deviations: Floats, correction: float = 1) -> list[Years]:
+    def by_risk(
+        self, means: Floats, deviations: Floats, donors: DonorError | None, correction: float = 1
+    ) -> list[Years]:
         """The years as each risk is added, from each state's mean and `deviations[state, score]` from it.
 
         `correction` is how much of the other directions' effect to apply.
@@ -74,13 +80,18 @@ class Mixture:
         logs, shapes = np.log(means), self._at_scores(deviations / means[: len(deviations), None])
         level, shape, found = np.full(_POINTS, logs[0]), shapes[0], []
         for name, weights in zip(self._names, self._weights, strict=True):
-            if name != "process":
+            if name in self._pairs:
                 level = level + self._parabola(name, logs, self._z[name])
                 shape = shape + self._parabola(name, shapes, self._z[name])
             if name == "parameter" and self._sensitivity:
                 scatter = correction * self._sensitivity.scatter
                 level += correction * self._sensitivity.shift + np.sqrt(scatter) * self._scatter - scatter / 2
                 shape *= np.sqrt(1 + correction * self._sensitivity.inflation)
+            if name == "parameter" and donors:
+                error = donors.scores(self._z[name])
+                variance = _NORMAL @ deviations[0] ** 2
+                widening = np.sqrt(np.maximum(1 + ratio(donors.coupling, variance, 0) * error, 0))
+                shape = shape * widening + donors.sd / means[0] * error
             if name == "trend" and self._sensitivity:
                 both = logs[-1] - logs[4] - logs[2] + logs[0]
                 level += both * self._z["parameter"] * self._z["trend"] / NODE**2
@@ -93,9 +104,14 @@ class Mixture:
         shifts = np.clip(self._sensitivity.branch_shifts, -0.5, 0.5) if self._sensitivity else 0
         return np.maximum(by_state[0] + sum(changes), 0) * (1 + correction * shifts)
 
-    def parts(self, branch_means: Floats, branch_amounts: Floats) -> Floats:
-        """In proportion to each branch's part of each year, from `branch_means[state, branch]`."""
+    def parts(self, branch_means: Floats, branch_amounts: Floats, errors: Floats | None) -> Floats:
+        """In proportion to each branch's part of each year, from `branch_means[state, branch]`.
+
+        `errors[branch, score]` are the branches' parts of the donors' error.
+        """
         parts, growth = self._at_scores(branch_amounts), ratio(branch_means, branch_means[0], 1)
+        if errors is not None:
+            parts = np.maximum(parts + [np.interp(self._z["parameter"], SCORES, row) for row in errors], 0)
         for name in self._pairs:
             parts *= np.maximum(1 + self._parabola(name, growth[:, :, None], self._z[name]), 0)
         return parts

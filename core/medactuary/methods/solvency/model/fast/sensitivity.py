@@ -10,6 +10,7 @@ import numpy as np
 from numpy.random import Generator
 
 from medactuary.methods.solvency.model.episodes import (
+    Batch,
     Lives,
     States,
     batches_of,
@@ -18,8 +19,8 @@ from medactuary.methods.solvency.model.episodes import (
     totals,
 )
 from medactuary.methods.solvency.model.fast.doubts import Doubt, Inaccurate
-from medactuary.methods.solvency.model.fast.family_years import episode_ceilings
-from medactuary.methods.solvency.model.plan import Plan, Rates
+from medactuary.methods.solvency.model.fast.large_episodes import episode_ceilings
+from medactuary.methods.solvency.model.plan import EpisodePlan, Rates
 from medactuary.methods.solvency.model.risks import WORDS, ParameterRisk, mean_one
 from medactuary.numerics import Floats, Ints, Progress, in_batches, portion, ratio
 
@@ -59,7 +60,9 @@ class _Pilot:
     retained: Floats
 
 
-def find_sensitivity(plan: Plan, risk: ParameterRisk, rng: Generator, progress: Progress) -> Sensitivity:
+def find_sensitivity(
+    plan: EpisodePlan, risk: ParameterRisk, rng: Generator, progress: Progress
+) -> Sensitivity:
     pilot = _pilot(plan, rng, progress)
     if not (mean := pilot.retained.sum()) > 0:
         raise Inaccurate(Doubt.SELDOM_PAYS)
@@ -100,16 +103,16 @@ def _shifts(convexity: Floats, across: list[Floats], by_cell: Floats) -> Floats:
     return np.sum(convexity * np.sum(np.minimum(across, 1) * by_cell, axis=2), axis=0) / 2
 
 
-def _pilot(plan: Plan, rng: Generator, progress: Progress) -> _Pilot:
+def _pilot(plan: EpisodePlan, rng: Generator, progress: Progress) -> _Pilot:
     down, up = np.exp([-_STEP, _STEP])
     fitted = plan.rates
     rates = [fitted, fitted.times(down), fitted.times(up), fitted.times(cost=down), fitted.times(cost=up)]
     states, years = States.of(rates), int(np.ceil(_PILOT_WORK / plan.family_work.sum()))
-    batches = [(half, *batch) for half in range(2) for batch in batches_of(plan, years, effort=2.5)]
+    batches = [(half, batch) for half in range(2) for batch in batches_of(plan, years, effort=2.5)]
 
-    def simulate(job: tuple[tuple[int, ...], Generator]) -> tuple[Ints, Floats, Floats, Floats]:
-        (_, first, last, span), draws = job
-        lives = Lives.of(plan, np.tile(np.arange(first, last), span))
+    def simulate(job: tuple[tuple[int, Batch], Generator]) -> tuple[Ints, Floats, Floats, Floats]:
+        (_, batch), draws = job
+        lives = Lives.of(plan, batch.families)
         drawn = draw_episodes(plan, states, lives, draws)
         cells, cell = np.unique(lives.cell, return_inverse=True)
         sums, changes = [], np.zeros((2, 2, plan.branches, len(cell)))
@@ -126,7 +129,7 @@ def _pilot(plan: Plan, rng: Generator, progress: Progress) -> _Pilot:
     sums, products = np.zeros((len(rates), 2, plan.branches)), np.zeros((2, plan.branches))
     work = list(zip(batches, rng.spawn(len(batches)), strict=True))
     found = in_batches(simulate, work, progress, WORDS)
-    for (half, *_), (cells, by_cell, batch_sums, batch_products) in zip(batches, found, strict=True):
+    for (half, _), (cells, by_cell, batch_sums, batch_products) in zip(batches, found, strict=True):
         changes[half][..., cells] += by_cell / years
         sums += batch_sums / (2 * years)
         products += batch_products
@@ -162,7 +165,7 @@ def _scatter(
     return float(np.var(np.einsum("jnc,jc->n", factors, shares)))
 
 
-def _inflation(plan: Plan, cost_variance: Floats) -> float:
+def _inflation(plan: EpisodePlan, cost_variance: Floats) -> float:
     """How much the process variance rises when every mean cost is off by a standard deviation either way."""
     ceilings, cost = episode_ceilings(plan), plan.rates.cost
     step = np.sqrt(np.minimum(cost_variance, 0.8))
