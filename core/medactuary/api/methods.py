@@ -497,22 +497,35 @@ def solvency(
     vary: Varied | None = None,
     level: float = UNSET,
     risks: Sequence[Literal["process", "parameter", "trend"]] = UNSET,
-    severity_model: Literal["gamma", "lognormal", "empirical"] = UNSET,
+    model: Literal["episodes", "member-years"] = UNSET,
     contribution: float | None = UNSET,
     own_funds: float | None = UNSET,
+    tail: Literal["observed", "pareto"] = UNSET,
+    severity_model: Literal["gamma", "lognormal", "empirical"] = UNSET,
     count_model: Literal["three-part", "per-branch"] = UNSET,
     curves: Literal["spline", "linear"] = UNSET,
     categorical: Sequence[str] = UNSET,
+    second_opinion: bool = UNSET,
     negative_amounts: Literal["refuse", "net", "leave-out"] = UNSET,
+    exposure_unit: Literal["years", "months", "days"] = UNSET,
+    unknown_values: Sequence[float] = UNSET,
+    round_bands: bool = UNSET,
     trend: float = UNSET,
     trend_sd: float = UNSET,
     target_probability: float = UNSET,
+    episode_sharing: Literal["larger", "in-turn"] = UNSET,
     annual_deductible: float | None = UNSET,
+    family_deductible: float | None = UNSET,
+    annual_coinsurance: float = UNSET,
+    member_out_of_pocket: float | None = UNSET,
+    family_out_of_pocket: float | None = UNSET,
     annual_cap: float | None = UNSET,
     specific_retention: float | None = UNSET,
     specific_limit: float | None = UNSET,
     aggregate_retention: float | None = UNSET,
     aggregate_limit: float | None = UNSET,
+    worked_claim: float | None = UNSET,
+    worked_branch: str = UNSET,
     valuation: str = UNSET,
     rules: Literal["eu-2019", "eu-2027"] = UNSET,
     next_premium: float | None = UNSET,
@@ -548,14 +561,21 @@ def solvency(
     risks
         Process: chance in the year's episodes. Parameter: error in the fitted coefficients. Trend: error in
         next year's level of costs. Default: process,parameter.
-    severity_model
-        How costs vary about their mean. The model check shows which choice fits your data best. Default:
-        gamma.
+    model
+        The paper draws each episode independently. Whole member-years are drawn from the data, so the costs
+        of one illness stay together, as annual terms and stop-loss need. Default: episodes. Recommended:
+        member-years.
     contribution
         For a full year, after expenses and any stop-loss premium. Blank: contributions equal the expected
         reimbursement, with no margin. Default: none.
     own_funds
-        What the plan holds to absorb a loss. Blank: no solvency ratio is given. Default: none.
+        What the plan holds to absorb a loss. Blank: no probability of ruin is given. Default: none.
+    tail
+        As observed, or from a Pareto tail that reaches beyond the data. Without caps the tail is unstable:
+        use it as a stress test. Default: observed.
+    severity_model
+        How costs vary in the paper's model. The model check shows which choice fits your data best.
+        Default: gamma.
     count_model
         The paper's one count per member, split into branches, or an independent count for each branch.
         Default: three-part.
@@ -563,9 +583,22 @@ def solvency(
         A natural cubic spline with up to five knots, or a straight line, on the log scale. Default: spline.
     categorical
         The headers of covariates whose numbers stand for categories, such as a region code. Default: none.
+    second_opinion
+        Fits the same regressions row by row with statsmodels, and compares. A large plan takes a minute.
+        Default: no.
     negative_amounts
         A reversal can be left out, or netted against the same member's episodes in its branch. Default:
         refuse.
+    exposure_unit
+        What the column of time insured counts, for the members and for next year's. Default: years.
+        Recommended: months or days where the header or the figures point to them.
+    unknown_values
+        Codes such as 999 in a numeric covariate. They are read as blanks, which form a class of their own.
+        Default: none. Recommended: impossible ages, and codes such as 999 or -1 that stand far from the
+        other values.
+    round_bands
+        Shows actual against expected in bands with round edges, instead of edges at members' own values.
+        Default: no. Recommended: yes.
     trend
         The change in the cost of an episode from the data to next year, before deductibles and caps.
         Default: 0.
@@ -574,8 +607,20 @@ def solvency(
         tell it: the default is only an illustration. Default: 0.03.
     target_probability
         The report gives the contribution at which a loss is this likely. Default: 0.05.
+    episode_sharing
+        How a branch's deductible and coinsurance combine. Any copay comes off first. Default: larger.
     annual_deductible
         Per member and year, over all branches together. Blank: none. Default: none.
+    family_deductible
+        The most that a family bears of its members' annual deductibles; with no annual deductible, one
+        deductible for the family's year. Blank: none. Default: none.
+    annual_coinsurance
+        The member's share of the year's claims above the annual deductible. Default: 0.
+    member_out_of_pocket
+        The most that a member pays in a year of deductibles, copays and coinsurance. Blank: no maximum.
+        Default: none.
+    family_out_of_pocket
+        The same for a family together. Blank: no maximum. Default: none.
     annual_cap
         The most paid per member and year, over all branches together. Blank: no cap. Default: none.
     specific_retention
@@ -587,6 +632,11 @@ def solvency(
         The reinsurer pays the plan's total for the year above this amount. Blank: no cover. Default: none.
     aggregate_limit
         The most that the reinsurer pays under the aggregate cover. Blank: no limit. Default: none.
+    worked_claim
+        One claim is taken through the terms, to show how they were understood. Blank: a round sum. Default:
+        none.
+    worked_branch
+        Blank: the branch that costs most. Default: none.
     valuation
         Such as 2026-12-31. It shows which rule set is in force. Blank: not checked. Default: none.
     rules
@@ -637,22 +687,35 @@ def solvency(
             {
                 "level": level,
                 "risks": risks,
-                "severity_model": severity_model,
+                "model": model,
                 "contribution": contribution,
                 "own_funds": own_funds,
+                "tail": tail,
+                "severity_model": severity_model,
                 "count_model": count_model,
                 "curves": curves,
                 "categorical": categorical,
+                "second_opinion": second_opinion,
                 "negative_amounts": negative_amounts,
+                "exposure_unit": exposure_unit,
+                "unknown_values": unknown_values,
+                "round_bands": round_bands,
                 "trend": trend,
                 "trend_sd": trend_sd,
                 "target_probability": target_probability,
+                "episode_sharing": episode_sharing,
                 "annual_deductible": annual_deductible,
+                "family_deductible": family_deductible,
+                "annual_coinsurance": annual_coinsurance,
+                "member_out_of_pocket": member_out_of_pocket,
+                "family_out_of_pocket": family_out_of_pocket,
                 "annual_cap": annual_cap,
                 "specific_retention": specific_retention,
                 "specific_limit": specific_limit,
                 "aggregate_retention": aggregate_retention,
                 "aggregate_limit": aggregate_limit,
+                "worked_claim": worked_claim,
+                "worked_branch": worked_branch,
                 "valuation": valuation,
                 "rules": rules,
                 "next_premium": next_premium,
