@@ -11,27 +11,11 @@ Entry = tuple[str, str, str]
 
 UNUSED_MODULES = [
     # Tools that share the build's environment.
-    *(
-        "_pytest",
-        "pytest",
-        "hypothesis",
-        "statsmodels",
-        "mypy",
-        "setuptools",
-        "pkg_resources",
-        "pygments",
-        "rich",
-    ),
+    *("_pytest", "pytest", "hypothesis", "mypy", "setuptools", "pkg_resources", "pygments", "rich"),
     *("tkinter", "sqlite3", "ssl", "_ssl", "readline", "curses", "pydoc_data", "xmlrpc", "lib2to3"),
-    *(
-        "scipy.signal",
-        "numpy.distutils",
-        "scipy.io",
-        "scipy.odr",
-        "scipy.datasets",
-        "lxml.objectify",
-        "lxml.html",
-    ),
+    *("numpy.distutils", "scipy.io", "scipy.odr", "scipy.datasets", "lxml.objectify"),
+    # Arrow's ways to reach a server.
+    *(f"pyarrow.{name}" for name in ("flight", "_flight", "_s3fs", "_gcsfs", "_azurefs", "_hdfs")),
     *("pandas.io.formats.style", "pyqtgraph.opengl", "pyqtgraph.examples", "pyqtgraph.jupyter"),
     *("PySide6.QtNetwork", "PySide6.QtTest", "PySide6.QtUiTools", "PySide6.QtDBus", "PySide6.QtPrintSupport"),
 ]
@@ -42,6 +26,8 @@ _USED_PLUGINS = re.compile(
 )
 _UNUSED_FILES = re.compile(
     r"PySide6/(Qt/)?translations/|pyqtgraph/(colors|opengl)/|lxml/(includes|isoschematron)/|\.(pyi|pxd|h|lib|a)$"
+    r"|pyarrow/(include|includes|src|tests)/|\.(pyx|pxi)$|arrow_(python_)?flight|arrow_s3"
+    r"|pyarrow/_(flight|s3fs|gcsfs|azurefs|hdfs)\.|libarrow_python\w*\.so(\.\d+\.\d+\.\d+)?$"
     # The software OpenGL is for windows that use OpenGL; Windows 10 has the C runtime itself.
     r"|opengl32sw\.dll|ucrtbase\.dll|api-ms-win-",
     re.IGNORECASE,
