@@ -12,8 +12,13 @@ from medactuary.analysis import InputError, Notice
 from medactuary.version import __version__
 from medactuary_desktop.widgets import Sign, button, column, ems, label, row, size_to
 
-DATA_FILES = "Workbooks and text (*.xlsx *.xlsm *.xlsb *.xls *.ods *.csv *.tsv *.txt);;All files (*)"
+DATA_FILES = (
+    "Workbooks, text and extracts (*.xlsx *.xlsm *.xlsb *.xls *.ods *.csv *.tsv *.txt *.gz *.zip *.parquet "
+    "*.sas7bdat *.rpt *.prn *.dat *.htm *.html *.xml);;All files (*)"
+)
 WORKBOOKS = "Excel workbooks (*.xlsx)"
+# In brackets, which a column's name inside may have too.
+_ASIDE = re.compile(r" \(--[a-z](?:[^()]|\([^()]*\))*\)")
 
 
 class Question(QDialog):
@@ -66,15 +71,19 @@ def file_to_write(parent: QWidget, title: str, suggestion: Path, kinds: str) -> 
     return path
 
 
+def without_flags(text: str) -> str:
+    """A message without the asides that tell how to do it on the command line."""
+    return _ASIDE.sub("", text)
+
+
 def remedy_of(error: InputError) -> str:
-    """Without the aside that tells how to do it on the command line."""
-    return re.sub(r" \(--[^()]*\)", "", error.remedy)
+    return without_flags(error.remedy)
 
 
 def explanation(error: BaseException) -> str:
     """A failure in words for a banner."""
     if isinstance(error, InputError):
-        return str(Notice(error.code, "error", f"{error.text} {remedy_of(error)}", error.place))
+        return str(Notice(error.code, "error", without_flags(f"{error.text} {error.remedy}"), error.place))
     if isinstance(error, MemoryError):
         return "There is not enough memory for this. Close other programs, or use fewer rows or simulations."
     return f"An unexpected error ({type(error).__name__}) stopped this. Your data and options are unchanged."

@@ -21,6 +21,8 @@ QLabel[look="lead"] { font-size: $large; color: $muted; }
 QLabel[look="figure"] { font-size: $figure; font-weight: 600; }
 QLabel[look="danger"] { color: $danger; }
 QLabel[look="changed"] { color: $accent; font-weight: 600; }
+QLabel[look="good"] { color: $good; }
+QLabel[look="chip"] { background: $caution; border-radius: 4px; padding: 2px 8px; font-weight: 600; }
 QLabel:disabled { color: $disabled; }
 
 QFrame[look="page"] { background: $surface; }
@@ -31,6 +33,8 @@ QFrame[look="footer"] { border-top: 1px solid $line; }
 QFrame[look="table"] { border: 1px dashed $edge; border-radius: 8px; }
 QFrame[look="table"][loaded="yes"] { background: $surface; border: 1px solid $line; }
 QFrame[look="table"]:hover, QFrame[look="table"][shown="yes"] { border-color: $accent; }
+QFrame[look="step"] { background: $stripe; border: 1px solid $line; border-radius: 8px; }
+QFrame[look="step"]:hover, QFrame[look="step"]:focus { background: $info; border-color: $accent; }
 QFrame[tone] { border-radius: 6px; }
 QFrame[look="strip"] { border-radius: 0; }
 QFrame[tone="info"] { background: $info; }
@@ -66,6 +70,7 @@ QPushButton[look="fold"] { font-weight: 600; padding: 4px 0; }
 QPushButton[look="link"]:hover, QPushButton[look="fold"]:hover { background: $selection; }
 QPushButton[look="link"]:focus, QPushButton[look="fold"]:focus { border-color: $accent; }
 
+QSpinBox { min-height: 22px; }
 QLineEdit, QComboBox, QPlainTextEdit {
     background: $surface; color: $text; border: 1px solid $edge; border-radius: 5px; padding: 4px 7px;
     selection-background-color: $selection; selection-color: $text;
@@ -104,7 +109,7 @@ QTabBar::tab:selected { color: $accent; border-bottom-color: $accent; }
 QTabBar::tab:selected:focus { background: $info; }
 QTabBar::tab:disabled { color: $disabled; }
 QTabBar#methods { font-size: $large; font-weight: 600; }
-QTabBar#methods::tab { padding: 9px 0 9px 18px; border-bottom-width: 3px; }
+QTabBar#methods::tab { padding: 9px 0 9px 12px; border-bottom-width: 3px; }
 
 QTableView {
     background: $surface; alternate-background-color: $stripe; gridline-color: $line;

@@ -32,6 +32,7 @@ class Colours:
     caution: str
     failed: str
     danger: str
+    good: str
 
 
 LIGHT = Colours(
@@ -51,6 +52,7 @@ LIGHT = Colours(
     caution="#fdf3d9",
     failed="#fdeae8",
     danger="#b3261e",
+    good="#1b7046",
 )
 DARK = Colours(
     window="#191d23",
@@ -69,6 +71,7 @@ DARK = Colours(
     caution="#42371a",
     failed="#482725",
     danger="#ff9b93",
+    good="#7fd6a6",
 )
 
 

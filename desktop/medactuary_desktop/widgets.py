@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import TypeVar
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QIcon, QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtGui import QIcon, QPainter, QPaintEvent, QShowEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -125,6 +125,16 @@ def scrolled(content: QWidget) -> QScrollArea:
     return area
 
 
+def sheet_page(content: QLayout, width: float) -> QScrollArea:
+    """A sheet of at most this many ems across. It hangs from the top, so that a message does not move it."""
+    content.setContentsMargins(32, 22, 32, 22)
+    sheet = framed(content, "sheet")
+    sheet.setMaximumWidth(ems(sheet, width))
+    centred = row(None, sheet, None, margins=(16, 20, 16, 16))
+    centred.setStretchFactor(sheet, 100)
+    return scrolled(framed(column(centred, None)))
+
+
 def tab_in_order(within: QWidget) -> None:
     """Make Tab follow the layouts. Qt's own order is that of creation, which late parts upset."""
     stops = [widget for widget in _laid_out(within) if widget.focusPolicy() & Qt.FocusPolicy.TabFocus]
@@ -199,6 +209,21 @@ class Choice(QComboBox):
         super().showPopup()
 
 
+class Later(QWidget):
+    """A page whose content is made when it is first seen."""
+
+    def __init__(self, make: Callable[[], QWidget]) -> None:
+        super().__init__()
+        self._make = make
+        self._holder = column()
+        self.setLayout(self._holder)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if not self._holder.count():
+            self._holder.addWidget(content := self._make())
+            content.show()
+
+
 class OneLine(QLabel):
     """A line that is cut short where it does not fit, with the whole of it as its tooltip."""
 
@@ -263,7 +288,7 @@ class Banner(QFrame):
         if list(self._offers) != [name for name, _ in offers]:
             empty_out(self._buttons)
             for name, _ in offers:
-                self._buttons.addWidget(button(name, self._taker(name)))
+                self._buttons.addWidget(button(literal(name), self._taker(name)))
         self._offers = dict(offers)
         self.show()
 

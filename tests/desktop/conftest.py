@@ -14,7 +14,8 @@ from medactuary_desktop.jobs import JobRunner
 from medactuary_desktop.theme import apply_theme
 from medactuary_desktop.user_profile import Settings
 from medactuary_desktop.window.main_window import MainWindow
-from support.clicks import press
+from medactuary_desktop.window.member_rows_dialog import MemberRowsQuestion
+from support.clicks import open_tab, press
 
 PATIENCE = 120_000  # milliseconds; only a hang should reach it
 
@@ -50,6 +51,13 @@ class User:
         assert answer in answers
         return "" if answer == "Cancel" else answer
 
+    def answer_about_member_rows(self, question):
+        """An answer may be a function that first sets the dialog's controls."""
+        answer = self.answers.popleft()
+        question.show()
+        self.asked.append(question.accessibleName())
+        press(question, answer(question) if callable(answer) else answer)
+
     def choose(self, *_):
         return self.files.popleft()
 
@@ -58,6 +66,7 @@ class User:
 def user(monkeypatch):
     user = User()
     monkeypatch.setattr(dialogs, "ask", user.ask)
+    monkeypatch.setattr(MemberRowsQuestion, "exec", lambda question: user.answer_about_member_rows(question))
     monkeypatch.setattr(dialogs, "file_to_open", user.choose)
     monkeypatch.setattr(dialogs, "file_to_write", user.choose)
     yield user
@@ -91,7 +100,10 @@ def new_window(qtbot, user):
 
 @pytest.fixture
 def window(new_window):
-    return new_window()
+    """On the Credibility tab."""
+    window = new_window()
+    open_tab(window.bar, "Credibility")
+    return window
 
 
 def _at_rest(window):
@@ -129,7 +141,7 @@ def experience(tmp_path):
 
 @pytest.fixture
 def loaded(window, user, experience):
-    """The window, with that file run on its first tab."""
+    """The window, with that file run in the Credibility tab."""
     user.files.append(experience)
     press(window, "Open a file…")
     window.settle()

@@ -93,7 +93,8 @@ def test_pdf_refuses_bad_input_with_one_message(experience, tmp_path, capsys, fi
     assert not (tmp_path / "out.pdf").exists()
 
 
-def test_data_on_the_command_line_open_in_the_tab_that_they_suit(window, tmp_path):
+def test_data_on_the_command_line_open_in_the_tab_that_they_suit(new_window, tmp_path):
+    window = new_window()
     (tmp_path / "market.csv").write_text("insurer,class,exposure,benefits\nA,young,10,100\nB,old,10,300\n")
     window.files.start(tmp_path / "market.csv")
     window.settle()

@@ -62,7 +62,7 @@ def test_a_file_opens_on_its_mapping_and_control_totals(loaded, experience):
     frame, page = pd.read_csv(experience), page_of(loaded)
     assert page.mapping.fields["group"].editor.currentText() == "Employer"
     assert "guessed" in in_view(page.mapping.fields["group"])
-    assert "24 rows read, 24 used, none left out" in page.record.text()
+    assert "24 rows read, 24 passed to the method, none left out" in page.record.text()
     assert f"amount {frame['Amount'].sum():,}" in page.record.text()
     press(loaded.tab.guidance, "Show the results")
     assert loaded.tab.workbench.results.verdict.isVisible()
@@ -123,7 +123,9 @@ def test_own_data_are_never_mixed_with_an_example(window, experience):
     window.tab.controller.set_option("estimator", "iterative")
     drop(window, experience)
     workspace = window.tab.controller.workspace
-    assert (workspace.credit, workspace.options) == ("", workspace.method.options())
+    assert not workspace.from_example
+    assert workspace.options == workspace.options.as_recommended(workspace.inputs, workspace.following)
+    assert workspace.options.estimator == "unbiased"
 
 
 def test_a_bad_cell_is_one_click_away_and_can_be_corrected_undone_and_redone(window, experience):

@@ -126,14 +126,14 @@ def test_member_rows_can_be_left_out_and_are_asked_for_again(window, user, path,
 
 
 def test_the_pdf_can_be_cancelled_and_says_what_it_leaves_out(loaded, user, experience, tmp_path):
-    loaded.tabs[1].data.open_files([experience])
+    loaded.tab_of("premium").data.open_files([experience])
     loaded.settle()
     user.files += [tmp_path / "report.pdf"] * 2
-    press(loaded, "Export PDF…")
+    choose(loaded.export_button.menu(), "PDF…")
     keys("Esc")
     loaded.settle()
     assert not (tmp_path / "report.pdf").exists()
-    press(loaded, "Export PDF…")
+    choose(loaded.export_button.menu(), "PDF…")
     loaded.settle()
     assert (tmp_path / "report.pdf").exists()
     assert "Premium" in loaded.banner.text
@@ -158,7 +158,7 @@ def test_work_is_offered_back_after_a_crash_and_its_copy_goes_on_a_clean_exit(
     user.answers += ["Recover", "Don't save"]
     window.files.start(None)
     window.settle()
-    assert window.tab.controller.workspace.current
+    assert window.tab.controller.workspace.tables
     assert window.isWindowModified()
     assert window.document.path is None
     assert len(list(profile.glob("recovery/*/*.xlsx"))) == 1
@@ -166,15 +166,14 @@ def test_work_is_offered_back_after_a_crash_and_its_copy_goes_on_a_clean_exit(
     assert not list(profile.glob("recovery/*"))
 
 
-def test_the_tab_the_look_and_recent_files_are_remembered(saved, new_window, path, experience):
-    open_tab(saved.bar, "Premium")
+def test_the_look_and_recent_files_are_remembered(saved, new_window, path, experience):
     choose(saved, "View", "Appearance", "Dark")
     assert colours() is DARK
     assert saved.close()
     later = new_window()
     assert later.settings.text("theme") == "dark"
-    assert later.tab.controller.method.title == "Premium"
+    assert later.at_start
     assert later.settings.recent == [path, experience]
-    press(later.tab, "filing.xlsx")
+    press(later.start_page, "filing.xlsx")
     later.settle()
     assert later.tab.controller.workspace.current

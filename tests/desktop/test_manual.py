@@ -70,7 +70,7 @@ def test_the_tutorial(window, user, tmp_path):
     window.settle()
     bench = window.tab.workbench
     press(window, checks)
-    assert "Trend: use with care" in in_view(bench)
+    assert "Hold-out ranges: use with care" in in_view(bench)
     open_tab(bench.results.tabBar(), data)
     assert "Control totals" in in_view(bench)
 
@@ -82,7 +82,7 @@ def test_the_tutorial(window, user, tmp_path):
     press(window, compare)
     window.settle()
     comparison = dialog_of(window, ReportDialog)
-    assert any("fitted" in table.frame.to_string() for table in comparison.report.tables)
+    assert any(option in table.frame.to_string() for table in comparison.report.tables)
     press(comparison, "Close")
     open_tab(bench.results.tabBar(), tables)
     press(window, copy)
@@ -101,6 +101,6 @@ def test_the_tutorial(window, user, tmp_path):
     choose(window, *verify.split(" > "))
     window.settle()
     assert dialog_of(window, ReportDialog).report.status == "pass"
-    press(window, export)
+    choose(window, "File", export)
     window.settle()
     assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")

@@ -86,7 +86,7 @@ def test_a_quick_method_follows_changes_which_are_marked_and_can_be_undone(loade
     type_in(fields["trend_rate"].editor, "3,49")
     loaded.settle()
     assert controller.workspace.current.settings["trend_rate"] == "0.0349"
-    assert [name for name, field in fields.items() if field.changed] == ["trending", "trend_rate"]
+    assert [name for name, field in fields.items() if field.changed] == ["trend_rate"]
 
     choose(loaded, "Edit", "Undo the change of option")
     assert fields["trend_rate"].editor.text() == "0"
@@ -128,7 +128,7 @@ def test_a_slow_method_waits_for_run_and_its_old_results_cannot_leave_the_window
     choose(loaded, "Edit", "Copy\tCtrl+C")
     assert QApplication.clipboard().text() == "before"
     assert not bench.results.charts.copy_button.isEnabled()
-    press(loaded, "Export PDF…")
+    choose(loaded, "File", "Export PDF…")
     assert "cannot be exported" in loaded.banner.text
 
     type_in(bench.options.reveal("level").editor, "90", finish=False)

@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
 )
 
 from medactuary.analysis import Chart, InputError
+from medactuary_desktop.captions import PLAIN, Captions
 from medactuary_desktop.charts.ink import Ink
 from medactuary_desktop.charts.pictures import image_of, rows_of, svg_of
 from medactuary_desktop.charts.plot import Plot
@@ -31,6 +32,7 @@ class ChartView(QWidget):
         super().__init__(parent)
         self.plot: Plot | None = None
         self._families: dict[str, list[Chart]] = {}
+        self._captions = PLAIN
         self._stale = False
         self.charts = _chooser("Chart")
         self.views = _chooser("View of the chart")
@@ -62,11 +64,11 @@ class ChartView(QWidget):
     @property
     def chart(self) -> Chart | None:
         family = self._families.get(self.charts.currentData(), [])
-        return family[self.views.currentIndex()] if family else None
+        return self._captions.chart(family[self.views.currentIndex()]) if family else None
 
-    def show_charts(self, charts: tuple[Chart, ...]) -> None:
+    def show_charts(self, charts: tuple[Chart, ...], captions: Captions = PLAIN) -> None:
         """The chart and the view that were chosen stay chosen, so that an option's effect can be watched."""
-        self._families = {}
+        self._families, self._captions = {}, captions
         for chart in charts:
             self._families.setdefault(chart.name, []).append(chart)
         _refill(self.charts, [(family[0].title, name) for name, family in self._families.items()])
@@ -112,7 +114,8 @@ class ChartView(QWidget):
         family = self._families.get(self.charts.currentData(), [])
         _refill(self.views, [(chart.view, chart.view) for chart in family])
         self.views.setVisible(len(family) > 1)
-        for widget in (self.charts, self.copy_button, self.save_button):
+        self.charts.setVisible(len(self._families) > 1)
+        for widget in (self.copy_button, self.save_button):
             widget.setVisible(bool(family))
         self._redraw()
 

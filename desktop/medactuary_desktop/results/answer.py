@@ -1,15 +1,19 @@
 """The headline figures, each with its sentence."""
 
 import math
+from collections.abc import Sequence
+from itertools import zip_longest
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QGridLayout, QWidget
 
 from medactuary.analysis import Format, Headline
+from medactuary_desktop.captions import PLAIN, Captions
 from medactuary_desktop.numbers import local
-from medactuary_desktop.widgets import column, empty_out, ems, framed, label
+from medactuary_desktop.widgets import OneLine, column, empty_out, ems, framed, label, row
 
+_AT_A_GLANCE = 4
 _LONG = 12  # characters of words that fit in large type
 
 
@@ -24,9 +28,9 @@ class Headlines(QWidget):
         self._cards: list[QFrame] = []
         self._across = 0
 
-    def show_headlines(self, headlines: tuple[Headline, ...]) -> None:
+    def show_headlines(self, headlines: Sequence[Headline], captions: Captions = PLAIN) -> None:
         empty_out(self._grid)
-        self._cards = [_card(headline) for headline in headlines]
+        self._cards = [_card(headline, captions) for headline in headlines]
         self._across = 0
         self._place()
 
@@ -46,11 +50,33 @@ class Headlines(QWidget):
             self._grid.setColumnStretch(number, int(number < across))
 
 
-def _card(headline: Headline) -> QFrame:
+class Glance(QFrame):
+    """The first few figures on one line, to be watched while a table is typed in."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setProperty("look", "footer")
+        self._figures = [(OneLine("muted"), OneLine("heading")) for _ in range(_AT_A_GLANCE)]
+        pairs = (column(*pair, spacing=0) for pair in self._figures)
+        self.setLayout(row(*pairs, spacing=16, margins=(16, 4, 16, 4)))
+
+    def show_headlines(self, headlines: Sequence[Headline], captions: Captions, *, outdated: bool) -> None:
+        for (title, figure), headline in zip_longest(self._figures, headlines[:_AT_A_GLANCE]):
+            title.setText(captions.title(headline.label, headline.format) if headline else "")
+            figure.setText(local(headline.value, headline.format) if headline else "")
+        self.setEnabled(not outdated)
+
+
+def _card(headline: Headline, captions: Captions) -> QFrame:
     shown = local(headline.value, headline.format)
     figure = label(shown, "heading" if isinstance(headline.value, str) and len(shown) > _LONG else "figure")
     figure.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-    layout = column(label(headline.label, "strong"), figure, spacing=2, margins=(14, 10, 14, 10))
+    layout = column(
+        label(captions.title(headline.label, headline.format), "strong"),
+        figure,
+        spacing=2,
+        margins=(14, 10, 14, 10),
+    )
     if headline.error and 0 < headline.error < math.inf:
         size = headline.error * (100 if headline.format is Format.PERCENT else 1)
         decimals = min(max(1 - math.floor(math.log10(size)), 0), 8)  # two digits say enough

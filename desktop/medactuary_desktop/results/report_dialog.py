@@ -23,7 +23,7 @@ class ReportDialog(QDialog):
         self.report = report
         headlines, verdict, checks = Headlines(), Banner(), ChecksList(jumps=False)
         self.tables = ResultTables(runner)
-        headlines.show_headlines(report.headlines)
+        headlines.show_headlines(report.ranked_headlines)
         checks.show_report(report)
         self.tables.show_tables(report.tables)
 

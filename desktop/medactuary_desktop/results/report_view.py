@@ -1,22 +1,26 @@
 """Any Report on screen: the answer and the verdict first, then charts, tables and checks."""
 
+from functools import partial
+
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QIcon, QPainter, QPaintEvent
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from medactuary.analysis import Report
+from medactuary_desktop.captions import PLAIN, Captions
 from medactuary_desktop.charts import ChartView
 from medactuary_desktop.jobs import JobRunner
 from medactuary_desktop.results.answer import Headlines
-from medactuary_desktop.results.checks import ChecksList
+from medactuary_desktop.results.checks import ChecksList, first_fix
 from medactuary_desktop.results.tables import ResultTables
 from medactuary_desktop.theme import colours, icon
 from medactuary_desktop.widgets import PAGE_MARGINS, Banner, column, ems, framed, label, scrolled
 
+NO_COPY = "Outdated results cannot be copied. Run again first."
 _NEARLY_ALL = 1000  # of the spare height, against 1 for the space under a summary with no chart
 
 
-class _Veil(QWidget):
+class Veil(QWidget):
     """Fades the page under it, which can still be scrolled."""
 
     def __init__(self, page: QWidget) -> None:
@@ -42,11 +46,14 @@ class ReportView(QTabWidget):
 
     # With a Place that the user wants to see.
     jump = Signal(object)
+    # With a Fix that the user wants applied.
+    fix = Signal(object)
 
     def __init__(self, runner: JobRunner) -> None:
         super().__init__()
         self.tabBar().setAccessibleName("Pages")
         self.report: Report | None = None
+        self._captions = PLAIN
         self._empty = label(look="lead")
         self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._empty.setMinimumHeight(ems(self, 24))
@@ -56,9 +63,10 @@ class ReportView(QTabWidget):
         self.tables = ResultTables(runner)
         self.checks = ChecksList(jumps=True)
         self.checks.jump.connect(self.jump)
+        self.checks.fix.connect(self.fix)
 
         # The one chart view moves between the summary, where it shares the room, and a page of its own.
-        self._summary = column(self._empty, self.headlines, self.verdict, spacing=10, margins=PAGE_MARGINS)
+        self._summary = column(self._empty, self.verdict, self.headlines, spacing=10, margins=PAGE_MARGINS)
         self._summary.addWidget(self.charts, _NEARLY_ALL)
         self._summary.addStretch(1)
         self._alone = column(margins=PAGE_MARGINS)
@@ -77,16 +85,16 @@ class ReportView(QTabWidget):
         }
         for title, page in pages.items():
             self.addTab(page, title)
-        self._veils = [_Veil(page) for page in pages.values()]
+        self._veils = [Veil(page) for page in pages.values()]
         self.currentChanged.connect(self._move_charts)
         # Charts are drawn on a later turn of the event loop, so that a new result is two short pauses.
         self._drawing = QTimer(self, singleShot=True, interval=10)
         self._drawing.timeout.connect(self._draw)
         self._fill(Report())
 
-    def show_report(self, report: Report | None) -> None:
-        if report is not self.report:
-            self.report = report
+    def show_report(self, report: Report | None, captions: Captions) -> None:
+        if report is not self.report or captions != self._captions:
+            self.report, self._captions = report, captions
             self._fill(report or Report())
 
     def say_why_empty(self, text: str) -> None:
@@ -99,20 +107,20 @@ class ReportView(QTabWidget):
             veil.raise_()
         self.headlines.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents, outdated)
         self.charts.allow_export(not outdated)
-        self.tables.view.refuse_copying(
-            "Outdated results cannot be copied. Run again first." if outdated else ""
-        )
+        self.tables.view.refuse_copying(NO_COPY if outdated else "")
 
     def _fill(self, report: Report) -> None:
         self._empty.setVisible(self.report is None)
-        self.headlines.show_headlines(report.headlines)
+        self.headlines.show_headlines(report.ranked_headlines, self._captions)
         if report.verdict:
-            self.verdict.say(report.status, report.verdict, ("See the checks", self._show_checks))
+            fix = first_fix(report)
+            remedy = [(fix.label, partial(self.fix.emit, fix))] if fix else []
+            self.verdict.say(report.status, report.verdict, *remedy, ("See the checks", self._show_checks))
         else:
             self.verdict.hide()
         self._drawing.start()
         self.charts.setVisible(bool(report.charts))
-        self.tables.show_tables(report.tables)
+        self.tables.show_tables(report.tables, self._captions)
         self.checks.show_report(report)
         checks = self.indexOf(self.checks_page)
         self.setTabIcon(checks, icon(report.status) if report.status != "pass" else QIcon())
@@ -126,7 +134,7 @@ class ReportView(QTabWidget):
             self.setTabEnabled(self.indexOf(page), bool(wanted))
 
     def _draw(self) -> None:
-        self.charts.show_charts(self.report.charts if self.report else ())
+        self.charts.show_charts(self.report.charts if self.report else (), self._captions)
 
     def _show_checks(self) -> None:
         self.setCurrentWidget(self.checks_page)

@@ -5,6 +5,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QListWidgetItem, QWidget
 
 from medactuary.analysis import Table
+from medactuary_desktop.captions import EXAMPLE, PLAIN, Captions
 from medactuary_desktop.jobs import JobRunner
 from medactuary_desktop.tables.columns import result_columns
 from medactuary_desktop.tables.view import TableView
@@ -20,13 +21,17 @@ class ResultTables(QWidget):
         self._tables: list[Table | None] = []
         self._shown: Table | None = None
         self._chosen = ""
+        self._captions = PLAIN
         layout = row(self.contents, column(self.view, self._note), spacing=12)
         layout.setStretch(1, 1)
         self.setLayout(layout)
         self.contents.currentRowChanged.connect(self._show_chosen)
 
-    def show_tables(self, tables: tuple[Table, ...]) -> None:
+    def show_tables(self, tables: tuple[Table, ...], captions: Captions = PLAIN) -> None:
         """The table that was chosen stays chosen, so that an option's effect can be watched."""
+        if captions != self._captions:
+            self._captions, self._shown = captions, None
+        self.view.footnote = EXAMPLE if captions.example else ""
         detail = [table for table in tables if table.detail]
         self._tables = [
             *(table for table in tables if not table.detail),
@@ -53,6 +58,6 @@ class ResultTables(QWidget):
         if table is None or table is self._shown or not self.isVisible():
             return
         self._shown, self._chosen = table, table.name
-        self.view.show_columns(table.title, result_columns(table))
+        self.view.show_columns(table.title, result_columns(table, self._captions))
         self._note.setText(table.note)
         self._note.setVisible(bool(table.note))

@@ -13,6 +13,14 @@ _MOST_ROWS = 5_000_000  # over all steps, since each edit of a large table holds
 class Step:
     what: str
     workspace: Workspace
+    # Shared by the keystrokes of one entry, which are undone together.
+    entry: object = None
+
+
+def entered(workspace: Workspace) -> tuple[object, ...]:
+    """All that the user has put in. Tables are immutable, so comparing these compares no cells."""
+    links = {name: link.digest for name, link in workspace.links.items()}
+    return workspace.options, workspace.imports, workspace.scenarios, workspace.presentation, links
 
 
 class History:
@@ -20,8 +28,9 @@ class History:
         self.past: list[Step] = []
         self.future: list[Step] = []
 
-    def note(self, what: str, before: Workspace) -> None:
-        self.past.append(Step(what, before))
+    def note(self, what: str, before: Workspace, entry: object = None) -> None:
+        if entry is None or not self.past or self.past[-1].entry is not entry:
+            self.past.append(Step(what, before, entry))
         self.future.clear()
         while len(self.past) > _MOST_STEPS or (len(self.past) > _LEAST_STEPS and self._rows > _MOST_ROWS):
             del self.past[0]

@@ -30,21 +30,51 @@ class Unguessed:
 Reading = ImportedTable | Unguessed
 
 
-def read_book(book: Book, method: Method, progress: Progress) -> list[Reading]:
-    """Every table that a workbook has a sheet for; a lone table goes where its headers fit best."""
+def read_book(book: Book, method: Method, wanted: str, progress: Progress) -> list[Reading]:
+    """Every table that a workbook has a sheet for.
+
+    A lone table goes where its headers fit best. Of equals, the `wanted` one wins, and then the first.
+    """
     sheets = match_sheets(book, method.tables)
     found = _read(
         book, [(method.table(name), Recipe(sheet=sheet)) for name, sheet in sheets.items()], progress
     )
     first = found[0]
-    if isinstance(first, ImportedTable) and first.problem:
-        others = [spec for spec in method.tables if spec is first.spec or spec.name not in sheets]
-        best = max(others, key=lambda spec: fit(spec, first.source.headers))
-        if first.recipe.sheet and list(sheets.values()).count(first.recipe.sheet) > 1:
-            return found[1:]
-        if best is not first.spec and fit(best, first.source.headers)[0] == 1:
-            return [*_read(book, [(best, Recipe(sheet=first.recipe.sheet))], progress), *found[1:]]
+    if not isinstance(first, ImportedTable):
+        return found
+    if first.problem and first.recipe.sheet and list(sheets.values()).count(first.recipe.sheet) > 1:
+        return found[1:]
+    # A table that reads well as the first stays there, unless it has all that a required one needs too.
+    rivals = [
+        spec
+        for spec in method.tables
+        if spec is first.spec or (spec.name not in sheets and (first.problem or spec.required))
+    ]
+    best = max(rivals, key=lambda spec: (*fit(spec, first.source.headers), spec.name == wanted))
+    if best is not first.spec and fit(best, first.source.headers)[0] == 1:
+        return [*_read(book, [(best, Recipe(sheet=first.recipe.sheet))], progress), *found[1:]]
     return found
+
+
+def displaced(workspace: Workspace, found: Sequence[Reading]) -> list[ImportedTable]:
+    """The user's own tables that these would replace although they may not be meant to."""
+    asked_for = wanted_table(workspace)
+    filled = {table.spec.name for table in found}
+    return [
+        old
+        for new in found
+        if isinstance(new, ImportedTable) and (old := workspace.tables.get(new.spec.name))
+        if not workspace.credit and old.record.file != new.record.file
+        if (asked_for and asked_for not in filled) or old.source.headers != new.source.headers
+    ]
+
+
+def wanted_table(workspace: Workspace) -> str:
+    """The required table that the tab asks for next, if any."""
+    missing = (
+        spec for spec in workspace.method.tables if spec.required and spec.name not in workspace.tables
+    )
+    return next((spec.name for spec in missing), "")
 
 
 def read_table(book: Book, spec: InputTable, progress: Progress) -> list[Reading]:
@@ -81,10 +111,12 @@ def _read(book: Book, wanted: Sequence[tuple[InputTable, Recipe]], progress: Pro
 
 
 def best_method(path: Path, methods: Sequence[Method], progress: Progress) -> int:
-    """The position of the method whose first table a file suits best."""
+    """The position of the method that has the table which a file suits best."""
     found = read_table(open_book(path, progress=progress), methods[0].tables[0], progress)[0]
     headers = found.source.headers if isinstance(found, ImportedTable) else ()
-    return max(range(len(methods)), key=lambda number: fit(methods[number].tables[0], headers))
+    return max(
+        range(len(methods)), key=lambda number: max(fit(spec, headers) for spec in methods[number].tables)
+    )
 
 
 def fit(spec: InputTable, headers: Sequence[str]) -> tuple[float, int]:

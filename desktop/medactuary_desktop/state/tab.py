@@ -7,18 +7,28 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from medactuary.analysis import InputError, Method, Notice, Options, Place, Progress
+from medactuary.analysis import Fix, InputError, Method, Notice, Options, Place, Progress
 from medactuary.importing import ImportedTable, Recipe, SourceTable, check_source
 from medactuary.workspace.examples import Example, load_example
+from medactuary.workspace.goal_seek import USUAL_RUNS
+from medactuary.workspace.links import link_between, linked
+from medactuary.workspace.presentation import Presentation
+from medactuary.workspace.scenarios import Scenarios
 from medactuary.workspace.workspace import Workspace
+from medactuary_desktop.captions import Captions
 from medactuary_desktop.jobs import JobRunner
 from medactuary_desktop.state.activity import Activity
-from medactuary_desktop.state.history import History
+from medactuary_desktop.state.example_data import truly_marked, without_example
+from medactuary_desktop.state.history import History, entered
 from medactuary_desktop.state.reading import Reading, Unguessed
 from medactuary_desktop.state.typing_in import begun_columns, blank_source, with_blank_column
 from medactuary_desktop.user_profile import log
 
+# Stands for the scenarios among the fields that can be refused; no option can have this name.
+SCENARIOS = "the scenarios"
 _EDITED = "edited-in-window"
+_FEW_RUNS = 25  # of scenarios that still follow every change
+_FEW_ROWS = 1000  # in all tables, for a run at each keystroke
 
 
 class TabController(QObject):
@@ -29,15 +39,21 @@ class TabController(QObject):
     needs_import_view = Signal(object)
     # The options were set as a whole, so that what is half typed in the form is void.
     reset = Signal()
+    # Run was asked for, but linked tables must first be brought up to date.
+    needs_sources = Signal()
 
     def __init__(self, method: Method, runner: JobRunner, parent: QObject) -> None:
         super().__init__(parent)
         self.method = method
-        self.workspace = Workspace.empty(method)
+        self.workspace = Workspace.recommended(method)
         self.history = History()
         self.activity = Activity(runner, self)
         # Whether a quick method follows every change.
         self.automatic = True
+        # The workbook's data are still being read, so the results can only be looked at.
+        self.arriving = False
+        # The currency and unit of amounts.
+        self._money = ""
         # Why the last load or run came to nothing.
         self.failure: Exception | None = None
         # Option fields whose text cannot be used.
@@ -77,9 +93,38 @@ class TabController(QObject):
         workspace = self.workspace
         return (
             self.automatic
-            and not workspace.problem
+            and not (workspace.problem or workspace.stale)
+            and workspace.scenarios.count + USUAL_RUNS * bool(workspace.scenarios.goal) <= _FEW_RUNS
             and self.method.quick(workspace.inputs, workspace.options)
         )
+
+    @property
+    def follows_keystrokes(self) -> bool:
+        """Half an entry may be refused, which must not stop the rest of it from being followed."""
+        workspace = self.workspace
+        few = sum(len(table.source) for table in workspace.tables.values()) <= _FEW_ROWS
+        return few and self.automatic and (workspace.problem is not None or self.follows_changes)
+
+    @property
+    def standing(self) -> tuple[str, str]:
+        """The tab's sign, and that in words."""
+        problem = self.problem
+        if self.running and not self.follows_changes:
+            return "running", "Running"
+        if self.failure or (self.in_use and problem and problem.code != "missing-table"):
+            return "fail", "Needs attention"
+        if self.outdated and not self.activity.busy:
+            return "caution", "Results are outdated"
+        return ("in-use", "In this filing") if self.in_use else ("", "")
+
+    @property
+    def captions(self) -> Captions:
+        return Captions(self._money, self.workspace.from_example)
+
+    def set_money(self, money: str) -> None:
+        if money != self._money:
+            self._money = money
+            self.changed.emit()
 
     def draft(self, name: str) -> tuple[SourceTable, Recipe]:
         """A table's cells and choices, with the latest edits."""
@@ -89,10 +134,10 @@ class TabController(QObject):
     def was_edited(self, name: str) -> bool:
         return any(notice.code == _EDITED for notice in self.draft(name)[0].notices)
 
-    def restore(self, workspace: Workspace) -> None:
+    def restore(self, workspace: Workspace, arriving: bool = False) -> None:
         """From a saved workbook. Outdated results stay, marked, until the user runs again."""
         self.activity.cancel()
-        self.history = History()
+        self.history, self.arriving = History(), arriving
         self._replace_all(workspace)
         self.look_at.emit("")
 
@@ -102,14 +147,21 @@ class TabController(QObject):
             self._replace_all(workspace)
             self.run()
 
-        self._load("Opening the example", partial(load_example, self.method, example), done)
+        self._load("Opening the example", partial(load_example, self.method, example, recommended=True), done)
 
     def read(
-        self, work: Callable[[Progress], Sequence[Reading]], *, afresh: bool = False, run: bool = False
+        self,
+        work: Callable[[Progress], Sequence[Reading]],
+        *,
+        afresh: bool = False,
+        run: bool = False,
+        agreed: Callable[[Sequence[Reading]], bool] = lambda _: True,
     ) -> None:
         """Take the tables that `work` reads. With `afresh`, nothing of an example stays to be mixed in."""
 
         def done(found: Sequence[Reading]) -> None:
+            if not agreed(found):
+                return
             tables = [table for table in found if isinstance(table, ImportedTable)]
             if tables:
                 self.take(tables, afresh=afresh)
@@ -130,19 +182,14 @@ class TabController(QObject):
 
     def take(self, tables: Sequence[ImportedTable], *, afresh: bool = False) -> None:
         workspace = self.workspace
-        if afresh and workspace.credit and any(table.spec is self.method.tables[0] for table in tables):
-            workspace = Workspace.empty(self.method)
+        if afresh and workspace.from_example and any(table.spec.required for table in tables):
+            workspace = without_example(workspace)
             self._drop_drafts()
             self.rejected.clear()
         for table in tables:
             self._drop_draft(table.spec.name)
-            before = workspace.imports.get(table.spec.name)
-            if table.spec is self.method.tables[0] and not (
-                before and before.record.file == table.record.file
-            ):
-                workspace = replace(workspace, credit="")
             workspace = workspace.with_table(table)
-        self._change("the import", workspace)
+        self._change("the import", truly_marked(workspace))
         self.reset.emit()
         self.look_at.emit(next((table for table in tables if table.problem), tables[0]).spec.name)
 
@@ -157,15 +204,15 @@ class TabController(QObject):
         workspace = self.workspace.without_table(name)
         self._change(
             "removing the table",
-            workspace if workspace.imports else Workspace(self.method, workspace.options),
+            truly_marked(workspace if workspace.imports else replace(workspace, result=None)),
         )
 
     def clear(self) -> None:
         self.activity.cancel()
         self.history.note("clearing the tab", self.workspace)
-        self._replace_all(Workspace.empty(self.method))
+        self._replace_all(Workspace.recommended(self.method))
 
-    def edit(self, name: str, what: str, source: SourceTable) -> None:
+    def edit(self, name: str, what: str, source: SourceTable, entry: object = None) -> None:
         if source.file and not self.was_edited(name):
             text = (
                 f"{self.method.table(name).title}: edited in MedActuary after being read from {source.file}."
@@ -173,7 +220,7 @@ class TabController(QObject):
             source = replace(source, notices=(*source.notices, Notice(_EDITED, "info", text)))
         before, recipe = self.draft(name)
         begun = begun_columns(self.method.table(name), before, source, recipe)
-        self._check(name, what, source, replace(recipe, mapping={**recipe.mapping, **begun}))
+        self._check(name, what, source, replace(recipe, mapping={**recipe.mapping, **begun}), entry)
 
     def map_role(self, name: str, role: str, headers: tuple[str, ...]) -> None:
         """Of roles that exclude each other, the latest wins."""
@@ -188,16 +235,35 @@ class TabController(QObject):
         self.edit(name, "adding the column", source)
         self.map_role(name, role, source.headers[-1:])
 
-    def set_option(self, name: str, value: Any) -> None:
+    def set_option(self, name: str, value: Any, entry: object = None) -> None:
         try:
-            options = self.workspace.options.updated({name: value})
+            workspace = self.workspace.with_options({name: value})
         except InputError as error:
             self.reject_option(name, error)
             return
-        was_rejected = self.rejected.pop(name, None)
-        if options != self.workspace.options:
-            self._drop_moot_rejections(options)
-            self._change("the change of option", replace(self.workspace, options=options))
+        self._enter(name, "the change of option", workspace, entry)
+
+    def follow_recommendation(self, name: str) -> None:
+        following = self.workspace.following | {name}
+        self._enter(
+            name, "the change of option", replace(self.workspace, following=following).with_options({})
+        )
+
+    def set_scenarios(self, scenarios: Scenarios) -> None:
+        self._enter(SCENARIOS, "the change of scenarios", replace(self.workspace, scenarios=scenarios))
+
+    def present(self, presentation: Presentation, entry: object = None) -> None:
+        """No figure depends on it, so a run goes on."""
+        if presentation != self.workspace.presentation:
+            self.history.note("the change to the report", self.workspace, entry)
+            self.workspace = replace(self.workspace, presentation=presentation)
+            self.changed.emit()
+
+    def _enter(self, field: str, what: str, workspace: Workspace, entry: object = None) -> None:
+        was_rejected = self.rejected.pop(field, None)
+        if (workspace.options, workspace.scenarios) != (self.workspace.options, self.workspace.scenarios):
+            self._drop_moot_rejections(workspace.options)
+            self._change(what, workspace, entry)
         elif was_rejected:
             self._adopt(self.workspace)
         else:
@@ -208,10 +274,29 @@ class TabController(QObject):
         self.activity.stop("run")
         self.changed.emit()
 
-    def default_options(self) -> None:
+    def reset_options(self, *, recommended: bool = True) -> None:
+        """To those of new work, or else to the released defaults, which a script has."""
         self.rejected.clear()
-        self._change("resetting the options", replace(self.workspace, options=self.method.options()))
+        start = (Workspace.recommended if recommended else Workspace.empty)(self.method)
+        workspace = replace(self.workspace, options=start.options, following=start.following)
+        self._change("resetting the options", workspace.with_options({}))
         self.reset.emit()
+
+    def apply_fix(self, fix: Fix) -> None:
+        """The user asked for the remedy, so its effect is computed without a further click."""
+        self._rework(
+            "Applying the remedy",
+            f"'{fix.label}'",
+            lambda workspace, progress: workspace.with_fix(fix, progress),
+            self.catch_up,
+        )
+
+    def catch_up(self) -> None:
+        """Run, if that is needed and can be done."""
+        if not (
+            self.running or self.problem or self.workspace.current or self.workspace.stale or self._drafts
+        ):
+            self._start_run()
 
     def undo(self) -> None:
         if self._drafts:
@@ -220,15 +305,48 @@ class TabController(QObject):
         else:
             self._travel(self.history.back(self.workspace))
 
+    def take_back(self, entry: object) -> None:
+        """All the keystrokes of an entry that the user has given up."""
+        self._drop_drafts()
+        if self.history.past and self.history.past[-1].entry is entry:
+            self._travel(self.history.past.pop().workspace)
+        else:
+            self._adopt(self.workspace)
+
     def redo(self) -> None:
         self._travel(self.history.forward(self.workspace))
 
     def run(self) -> None:
         """The user's Run. With edits still being checked, it starts once they have been."""
         self._run_wanted = bool(self._drafts)
-        if not self._drafts and not self.problem:
+        if self._drafts:
+            return
+        if self.workspace.stale:
+            self.needs_sources.emit()
+        elif not self.problem:
             self._start_run()
             self.look_at.emit("")
+
+    def link_to(self, source: Workspace, then: Callable[[], None] = lambda: None) -> None:
+        """Take the tables that the source's result offers."""
+
+        def work(workspace: Workspace, progress: Progress) -> Workspace:
+            first = self.method.tables[0].name
+            if (
+                workspace.from_example
+                and not workspace.links
+                and first in link_between(source.method.name, self.method.name).tables
+            ):
+                workspace = without_example(workspace)
+            return linked(workspace, source, progress)
+
+        self._drop_drafts()
+        self._rework("Taking the tables", f"the link to {source.method.title}", work, then)
+
+    def mark_links(self, marked: Workspace) -> None:
+        """A source has changed, or has changed back."""
+        self.workspace = marked
+        self.changed.emit()
 
     def dismiss_failure(self) -> None:
         self.failure = None
@@ -246,7 +364,29 @@ class TabController(QObject):
         self.failure = None
         self.activity.start("load", title, work, done)
 
-    def _check(self, name: str, what: str, source: SourceTable, recipe: Recipe) -> None:
+    def _rework(
+        self,
+        title: str,
+        what: str,
+        work: Callable[[Workspace, Progress], Workspace],
+        then: Callable[[], None],
+    ) -> None:
+        """A change that takes a while. It starts again if the user has made another meanwhile."""
+        before = self.workspace
+
+        def done(workspace: Workspace) -> None:
+            if entered(before) != entered(self.workspace):
+                self._rework(title, what, work, then)
+                return
+            self.rejected.clear()
+            result = self.workspace.result if workspace.credit == before.credit else None
+            self._change(what, replace(workspace, result=result))
+            self.reset.emit()
+            then()
+
+        self._load(title, partial(work, before), done)
+
+    def _check(self, name: str, what: str, source: SourceTable, recipe: Recipe, entry: object = None) -> None:
         before = self.workspace.tables[name]
 
         def done(table: ImportedTable) -> None:
@@ -254,7 +394,7 @@ class TabController(QObject):
             mapping = table.recipe.mapping
             kept = {role for role in before.guessed if mapping.get(role) == before.recipe.mapping.get(role)}
             table = replace(table, book=before.book, guessed=table.guessed | kept)
-            self._change(what, self.workspace.with_table(table))
+            self._change(what, self.workspace.with_table(table), entry)
 
         def failed(error: Exception) -> None:
             del self._drafts[name]
@@ -302,8 +442,8 @@ class TabController(QObject):
         self.changed.emit()
         self.reset.emit()
 
-    def _change(self, what: str, workspace: Workspace) -> None:
-        self.history.note(what, self.workspace)
+    def _change(self, what: str, workspace: Workspace, entry: object = None) -> None:
+        self.history.note(what, self.workspace, entry)
         self._adopt(workspace)
 
     def _adopt(self, workspace: Workspace) -> None:

@@ -1,6 +1,6 @@
 """The ways in which data get into a tab: files, the clipboard, examples and the import view."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -9,9 +9,17 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from medactuary.analysis import InputTable, Progress, portion
 from medactuary.importing import Book, ImportedTable, Recipe, book_from_text, open_book
-from medactuary.workspace.examples import examples_of
+from medactuary.workspace.examples import window_examples
 from medactuary_desktop import dialogs
-from medactuary_desktop.state.reading import Reading, Unguessed, read_book, read_replacement, read_table
+from medactuary_desktop.state.reading import (
+    Reading,
+    Unguessed,
+    displaced,
+    read_book,
+    read_replacement,
+    read_table,
+    wanted_table,
+)
 from medactuary_desktop.state.tab import TabController
 from medactuary_desktop.tables.clipboard import clipboard_text
 from medactuary_desktop.user_profile import Settings
@@ -43,7 +51,7 @@ class DataActions(QObject):
                 )
             return found
 
-        self._controller.read(work, afresh=not name)
+        self._take_read(work, name)
         for path in paths:
             self._settings.remember(path)
 
@@ -59,9 +67,7 @@ class DataActions(QObject):
         if not text.strip():
             self.said.emit("There is nothing to paste. Copy a table with its headers first.")
             return
-        self._controller.read(
-            lambda progress: self._read(book_from_text(text, _PASTED), name, progress), afresh=not name
-        )
+        self._take_read(lambda progress: self._read(book_from_text(text, _PASTED), name, progress), name)
 
     def replace_data(self, name: str = "") -> None:
         """In one step: the file is read with the saved choices, and the method is run."""
@@ -107,17 +113,42 @@ class DataActions(QObject):
     def list_examples(self, menu: QMenu) -> None:
         menu.clear()
         menu.setToolTipsVisible(True)
-        for example in examples_of(self._controller.method):
+        for example in window_examples(self._controller.method):
             action = menu.addAction(literal(example.title))
             action.setToolTip(tooltip(example.credit))
             action.triggered.connect(lambda _, example=example: self._controller.open_example(example))
 
     def open_first_example(self) -> None:
-        self._controller.open_example(examples_of(self._controller.method)[0])
+        self._controller.open_example(window_examples(self._controller.method)[0])
 
     def _read(self, book: Book, name: str, progress: Progress) -> list[Reading]:
         method = self._controller.method
-        return read_table(book, method.table(name), progress) if name else read_book(book, method, progress)
+        if name:
+            return read_table(book, method.table(name), progress)
+        return read_book(book, method, wanted_table(self._controller.workspace), progress)
+
+    def _take_read(self, work: Callable[[Progress], list[Reading]], name: str) -> None:
+        self._controller.read(
+            work, afresh=not name, agreed=lambda found: bool(name) or self._may_replace(found)
+        )
+
+    def _may_replace(self, found: Sequence[Reading]) -> bool:
+        """The user did not say which table this is, so a guess does not push out one of theirs."""
+        workspace = self._controller.workspace
+        if not (old := displaced(workspace, found)):
+            return True
+        book, wanted = found[0].book, wanted_table(workspace)
+        titles = " and ".join(table.spec.title for table in old)
+        text = f"{titles} now comes from {old[0].record.file or 'what you typed in'}."
+        answers = [f"Replace {titles}", "Cancel"]
+        other = workspace.method.table(wanted) if wanted and len(found) == 1 else None
+        if other:
+            answers.insert(0, f"Use it for {other.title}")
+        answer = dialogs.ask(self._widget, f"What is {book.name if book else 'this'} for?", text, *answers)
+        if other and book and answer == answers[0]:
+            self._controller.read(partial(read_table, book, other))
+            return False
+        return bool(answer)
 
     def _on_unguessed(self, table: Unguessed) -> None:
         self._show_import_view(table.book, table.spec, table.recipe, afresh=True)

@@ -5,11 +5,14 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
-from medactuary.analysis import Format, InputTable
-from medactuary.importing import ImportRecord
+from medactuary.analysis import Format, InputTable, Notice
+from medactuary.importing import ImportedTable, ImportRecord
+from medactuary.methods import method_named
 from medactuary_desktop.numbers import local
+from medactuary_desktop.results.checks import FewNotices
 from medactuary_desktop.state.tab import TabController
 from medactuary_desktop.tab.data_actions import DataActions
+from medactuary_desktop.tab.filing_actions import FilingActions
 from medactuary_desktop.tab.mapping_form import MappingForm
 from medactuary_desktop.tables.editor import TableEditor
 from medactuary_desktop.tables.view import row_count
@@ -26,8 +29,6 @@ from medactuary_desktop.widgets import (
     words,
 )
 
-_MOST_NOTICES = 3  # here; the Checks page has them all
-
 
 def origin(record: ImportRecord) -> str:
     if not record.file:
@@ -36,7 +37,7 @@ def origin(record: ImportRecord) -> str:
 
 
 def reconciliation(record: ImportRecord) -> str:
-    """Rows read, used and left out, and the control totals."""
+    """Rows read, handed on and left out, and the control totals. The method may leave out more."""
     text = f"{row_count(record.rows_read)} read"
     if not record.fingerprint:
         return f"{text}."
@@ -44,8 +45,8 @@ def reconciliation(record: ImportRecord) -> str:
         f"{reason}: {local(count, Format.COUNT)}" for reason, count in record.left_out.items() if count
     )
     left_out = local(sum(record.left_out.values()), Format.COUNT)
-    text += f", {local(record.rows_used, Format.COUNT)} used, "
-    text += f"{left_out} left out ({reasons})." if reasons else "none left out."
+    text += f", {local(record.rows_used, Format.COUNT)} passed to the method, "
+    text += f"{left_out} left out in reading ({reasons})." if reasons else "none left out in reading."
     totals = [
         f"{words(role).lower()} {local(total, Format.CENTS if total % 1 else Format.COUNT)}"
         for role, total in record.totals.items()
@@ -54,7 +55,9 @@ def reconciliation(record: ImportRecord) -> str:
 
 
 class DataPage(QWidget):
-    def __init__(self, controller: TabController, actions: DataActions, spec: InputTable) -> None:
+    def __init__(
+        self, controller: TabController, actions: DataActions, filing: FilingActions, spec: InputTable
+    ) -> None:
         super().__init__()
         self._controller = controller
         self._spec = spec
@@ -62,8 +65,10 @@ class DataPage(QWidget):
         self.mapping = MappingForm(spec)
         self.record = label()
         self.record.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self._notices = label(look="muted")
-        self.editor = TableEditor(controller.activity.runner, spec)
+        self._help = label(spec.help, "muted")
+        self.notices = FewNotices()
+        self.notices.fix.connect(controller.apply_fix)
+        self.editor = TableEditor(controller.activity.runner, spec, lambda: controller.follows_keystrokes)
         self.editor.grid.setMinimumHeight(ems(self, 14))
         self.import_button = button(
             "Import view…",
@@ -75,11 +80,17 @@ class DataPage(QWidget):
             partial(actions.replace_data, spec.name),
             tip="Read another file, such as next quarter's, with the same choices",
         )
+        self.source_button = button(
+            "", lambda: filing.show_method(controller.workspace.links[spec.name].source)
+        )
         title = label(spec.title, "heading", wrap=False)
-        heading = row(title, self._origin, self.import_button, self.replace_button)
+        heading = row(title, self._origin, self.import_button, self.replace_button, self.source_button)
         heading.setStretch(1, 1)
-        summary = framed(column(self.record, self._notices, spacing=2, margins=(10, 6, 10, 6)), "card")
-        layout = column(heading, self.mapping, summary, self.editor, spacing=10, margins=PAGE_MARGINS)
+        # Under the cells, which must not move while they are typed in.
+        summary = framed(
+            column(self.record, self._help, self.notices, spacing=4, margins=(10, 6, 10, 6)), "card"
+        )
+        layout = column(heading, self.mapping, self.editor, summary, spacing=10, margins=PAGE_MARGINS)
         layout.setStretchFactor(self.editor, 1)
         self._area = scrolled(framed(layout))
         self.setLayout(column(self._area))
@@ -87,6 +98,7 @@ class DataPage(QWidget):
         self.mapping.mapped.connect(partial(controller.map_role, spec.name))
         self.mapping.column_wanted.connect(partial(controller.add_column, spec.name))
         self.editor.edited.connect(partial(controller.edit, spec.name))
+        self.editor.typing.taken_back.connect(lambda: controller.take_back(self.editor.typing.entry))
         controller.changed.connect(self._refresh)
         self._refresh()
 
@@ -94,25 +106,35 @@ class DataPage(QWidget):
         self.editor.go_to(row, column)
         self._area.ensureWidgetVisible(self.editor.grid)
 
+    def _notices_of(self, table: ImportedTable) -> list[Notice]:
+        """Those of the reading, and what the method said of this table, such as rows that it left out."""
+        result = self._controller.workspace.current
+        found = (
+            (notice for notice in result.report.notices if notice.place.table == self._spec.name)
+            if result
+            else ()
+        )
+        return list({notice.text: notice for notice in (*found, *table.notices)}.values())
+
     def _refresh(self) -> None:
         table = self._controller.workspace.tables.get(self._spec.name)
         if table is None:
             return
         source, recipe = self._controller.draft(self._spec.name)
-        self._origin.setText(origin(table.record))
+        link = self._controller.workspace.links.get(self._spec.name)
+        self._origin.setText(f"Linked to {origin(table.record)}" if link else origin(table.record))
+        self.source_button.setText(f"Go to {method_named(link.source).title}" if link else "")
+        self.source_button.setVisible(link is not None)
+        self.replace_button.setVisible(link is None)
+        self.editor.allow_editing(link is None)
         self.import_button.setEnabled(table.book is not None)
         self.mapping.show_mapping(source.headers, recipe, table.guessed)
         # A table that was started here has nothing to choose, and nothing to reconcile with.
         self.mapping.setVisible(bool(source.file) or len(source.headers) < len(self._spec.roles))
         self.record.setVisible(bool(source.file))
         self.record.setText(reconciliation(table.record))
-        notices = [notice.text for notice in sorted(table.notices, key=lambda notice: notice.level == "info")]
-        if (more := len(notices) - _MOST_NOTICES) > 0:
-            notices[_MOST_NOTICES:] = [f"The Checks page lists {more} more."]
-        if not table.record.file:
-            notices.insert(0, self._spec.help)
-        self._notices.setText("\n".join(notices))
-        self._notices.setVisible(bool(notices))
+        self._help.setVisible(not table.record.file)
+        self.notices.show_notices(self._notices_of(table))
         self.editor.show_source(source, recipe)
         if self._controller.settled:
             self.editor.show_as_read(table)

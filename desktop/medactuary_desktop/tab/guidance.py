@@ -1,24 +1,34 @@
-"""The one message at the top of a tab: what stands between the user and a current result, and the way on."""
+"""The one message at the foot of a tab: what stands between the user and a current result, and the way on."""
 
 from collections.abc import Callable
 from functools import partial
 
 from medactuary.analysis import InputError, Place
-from medactuary_desktop.dialogs import ErrorDialog, explanation, remedy_of
+from medactuary.methods import method_named
+from medactuary_desktop.dialogs import ErrorDialog, explanation, without_flags
 from medactuary_desktop.results.checks import way_to
-from medactuary_desktop.state.tab import TabController
+from medactuary_desktop.state.run_all import stale_sources
+from medactuary_desktop.state.tab import SCENARIOS, TabController
 from medactuary_desktop.tab.data_actions import DataActions
+from medactuary_desktop.tab.filing_actions import FilingActions
 from medactuary_desktop.tables.editor import row_label
 from medactuary_desktop.widgets import Banner, Offer
+
+_OF_SCENARIOS = ("bad-scenario", "bad-goal", "too-many-scenarios")
 
 
 class Guidance(Banner):
     def __init__(
-        self, controller: TabController, actions: DataActions, jump: Callable[[Place], None]
+        self,
+        controller: TabController,
+        actions: DataActions,
+        filing: FilingActions,
+        jump: Callable[[Place], None],
     ) -> None:
         super().__init__()
         self._controller = controller
         self._actions = actions
+        self._filing = filing
         self._jump = jump
         self.setProperty("look", "strip")
         # Whether the user has yet to look over the columns of a table that was just read.
@@ -31,10 +41,14 @@ class Guidance(Banner):
             self.say(
                 "fail", self._worded(failure), *self._ways(failure), ("Dismiss", controller.dismiss_failure)
             )
-        elif not controller.in_use:
+        elif controller.arriving or not controller.in_use:
             self.hide()
         elif not controller.settled:
             return  # what was said stays until the edit has been checked, so that the page does not jump
+        elif workspace.stale:
+            sources = " and ".join(method_named(name).title for name in stale_sources(controller))
+            text = f"The linked data here are outdated, and so is any result: {sources} has changed."
+            self.say("caution", text, ("Run all", self._filing.run_all))
         elif problem is not None and problem.code == "missing-table":
             self._ask_for(problem.place.table)
         elif problem is not None:
@@ -64,6 +78,7 @@ class Guidance(Banner):
             offers = (
                 ("Open a file…", partial(self._actions.choose_file, name)),
                 ("Paste", partial(self._actions.paste, name)),
+                *([] if spec.member_level else [("Type it in", partial(self._controller.start_blank, name))]),
             )
             self.say("info", f"Next, add the table '{spec.title}'. {spec.help}", *offers)
             return
@@ -76,7 +91,7 @@ class Guidance(Banner):
         """An option is named by its label, and a cell that is in no file by its row and column."""
         if not isinstance(error, InputError):
             return explanation(error)
-        place, text = error.place, f"{error.text} {remedy_of(error)}"
+        place, text = error.place, without_flags(f"{error.text} {error.remedy}")
         table = self._controller.workspace.tables.get(place.table)
         if table and error.code == "unmapped-role":
             return f"{table.spec.title}: {error.text} Choose it in the lists above the cells."
@@ -91,7 +106,11 @@ class Guidance(Banner):
         place = error.place
         table = self._controller.workspace.tables.get(place.table)
         offers: list[Offer] = []
-        if place.option or table:
+        if error.fix:
+            offers.append((error.fix.label, partial(self._controller.apply_fix, error.fix)))
+        if place.option == SCENARIOS or error.code in _OF_SCENARIOS:
+            offers.append(("Go to the scenarios", partial(self._jump, Place(option=SCENARIOS))))
+        elif place.option or table:
             offers.append((way_to(place) or "Show the table", partial(self._jump, place)))
         if table and table.book and table.problem is error:
             offers.append(("Import view…", partial(self._actions.import_view, place.table)))

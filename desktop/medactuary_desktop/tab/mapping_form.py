@@ -12,6 +12,7 @@ from medactuary_desktop.tab.several import Several
 from medactuary_desktop.widgets import Choice, column, ems, label, restyle, row, tooltip, words
 
 NEW_COLUMN = "(a new column to type in)"
+SUM_OF_COLUMNS = "(the sum of several columns…)"
 
 
 class RoleField(QWidget):
@@ -22,20 +23,24 @@ class RoleField(QWidget):
     def __init__(self, role: Role, one_of: tuple[str, ...]) -> None:
         super().__init__()
         self._headers: tuple[str, ...] | None = None
-        self._may_be_added = bool(role.blank) and not role.required and role.name not in one_of
+        self._many = role.many
+        may_be_added = bool(role.blank) and not role.required and role.name not in one_of
+        self._extras = [SUM_OF_COLUMNS] * role.adds + [NEW_COLUMN] * may_be_added
         name = f"Column for {words(role.name)}"
-        self.editor: Several | Choice
-        if role.many:
-            self.editor = Several(name, "(none)")
-            self.editor.chosen.connect(self.chosen)
-        else:
-            self.editor = Choice(name)
-            self.editor.activated.connect(self._on_choice)
+        # A sum is asked for outright: in a list of ticks, choosing another amount would add it to the first.
+        self._one, self._several = Choice(name), Several(name, "(none)")
+        self._one.activated.connect(self._on_choice)
+        self._several.chosen.connect(self.chosen)
         self._state = label(wrap=False)
-        self.editor.setAccessibleDescription(role.help)
         self.setToolTip(tooltip(role.help + (f"\nA blank cell means: {role.blank}" if role.blank else "")))
         title = row(label(words(role.name), "strong", wrap=False), self._state, None, spacing=6)
-        self.setLayout(column(title, self.editor, spacing=2))
+        self.setLayout(column(title, self._one, self._several, spacing=2))
+        self._one.setAccessibleDescription(role.help)
+        self._use(several=role.many)
+
+    @property
+    def editor(self) -> Choice:
+        return self._several if self._one.isHidden() else self._one
 
     def show_mapping(self, headers: tuple[str, ...], mapped: tuple[str, ...], state: str) -> None:
         """`state` is 'needed', 'or this', 'guessed', 'optional' or nothing."""
@@ -43,22 +48,29 @@ class RoleField(QWidget):
         self._state.setText("not found" if absent else state)
         wrong = bool(absent) or state in ("needed", "or this")
         restyle(self._state, "look", "danger" if wrong else "changed" if state == "guessed" else "muted")
+        self._use(several=self._many or len(mapped) > 1 or self._several.menu.isVisible())
         restyle(self.editor, "wrong", "yes" if wrong else "")
-        if isinstance(self.editor, Several):
-            self.editor.show_keys({header: header for header in headers}, mapped)
-            return
+        self._several.show_keys({header: header for header in headers}, mapped)
         if self._headers != headers + absent:
             self._headers = headers + absent
-            self.editor.clear()
-            self.editor.addItems(["(none)", *self._headers, *[NEW_COLUMN] * self._may_be_added])
-        self.editor.setCurrentIndex((headers + absent).index(mapped[0]) + 1 if mapped else 0)
+            self._one.clear()
+            self._one.addItems(["(none)", *self._headers, *self._extras])
+        self._one.setCurrentIndex((headers + absent).index(mapped[0]) + 1 if mapped else 0)
+
+    def _use(self, *, several: bool) -> None:
+        self._one.setHidden(several)
+        self._several.setHidden(not several)
 
     def _on_choice(self, number: int) -> None:
         headers = self._headers or ()
-        if number > len(headers):
+        if number <= len(headers):
+            self.chosen.emit(headers[number - 1 : number] if number else ())
+        elif self._extras[number - len(headers) - 1] == NEW_COLUMN:
             self.column_wanted.emit()
         else:
-            self.chosen.emit(headers[number - 1 : number] if number else ())
+            self._several.setGeometry(self._one.geometry())
+            self._use(several=True)
+            self._several.showPopup()
 
 
 class MappingForm(QWidget):

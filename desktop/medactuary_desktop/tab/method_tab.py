@@ -1,16 +1,16 @@
 """One method's tab. Its parts are built when they are first needed, which keeps the start quick."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
-from pathlib import Path
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QStackedWidget
+from PySide6.QtWidgets import QStackedWidget, QVBoxLayout
 
 from medactuary.analysis import Place
 from medactuary_desktop.state.tab import TabController
 from medactuary_desktop.tab.data_actions import DataActions
+from medactuary_desktop.tab.filing_actions import FilingActions
 from medactuary_desktop.tab.guidance import Guidance
 from medactuary_desktop.tab.welcome import Welcome
 from medactuary_desktop.tab.workbench import Workbench
@@ -21,17 +21,15 @@ _BETWEEN_STEPS = 200  # milliseconds
 
 
 class MethodTab(QStackedWidget):
-    def __init__(
-        self, controller: TabController, settings: Settings, open_file: Callable[[Path | None], None]
-    ) -> None:
+    def __init__(self, controller: TabController, settings: Settings, filing: FilingActions) -> None:
         super().__init__()
         self.controller = controller
         self.data = DataActions(controller, settings, self)
-        self.guidance = Guidance(controller, self.data, self._jump_to)
+        self.guidance = Guidance(controller, self.data, filing, self._jump_to)
         self._settings = settings
-        self._open_file = open_file
-        # Where the message goes: above the welcome, or above the results.
-        self._above_welcome, self._above_results = column(), column()
+        self._filing = filing
+        # Messages go at the foot of the page, where their coming and going moves no control.
+        self._under_welcome, self._under_results = column(spacing=0), column(spacing=0)
         # The table that waits to be shown once the tab is; the empty name is the results.
         self._wanted: str | None = None
         self._steps: Iterator[bool] | None = None
@@ -40,16 +38,22 @@ class MethodTab(QStackedWidget):
 
     @cached_property
     def welcome(self) -> Welcome:
-        welcome = Welcome(self.controller, self.data, self._settings, self._open_file)
-        self.addWidget(framed(column(self._above_welcome, welcome, spacing=0)))
+        welcome = Welcome(self.controller, self.data, self._filing)
+        self.addWidget(framed(column(welcome, self._under_welcome, spacing=0)))
         return welcome
 
     @cached_property
     def workbench(self) -> Workbench:
-        workbench = Workbench(self.controller, self.data, self._settings, framed(self._above_results))
+        workbench = Workbench(
+            self.controller, self.data, self._filing, self._settings, framed(self._under_results)
+        )
         workbench.results.currentChanged.connect(self._on_page)
         self.addWidget(workbench)
         return workbench
+
+    @property
+    def foot(self) -> QVBoxLayout:
+        return self._under_results if self.controller.in_use else self._under_welcome
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
@@ -87,14 +91,15 @@ class MethodTab(QStackedWidget):
                 self.workbench.look_at(name)
         else:
             self.setCurrentWidget(self.welcome.parentWidget() or self.welcome)
-        holder = self._above_results if self.controller.in_use else self._above_welcome
-        if holder.indexOf(self.guidance) < 0:
-            holder.addWidget(self.guidance)
+        if self.foot.indexOf(self.guidance) < 0:
+            self.foot.addWidget(self.guidance)
         self.guidance.refresh()
 
     def _look_at(self, name: str) -> None:
         table = self.controller.workspace.tables.get(name)
-        self.guidance.confirming = bool(table and table.record.file)
+        self.guidance.confirming = (
+            bool(table and table.record.file) and name not in self.controller.workspace.links
+        )
         self._wanted = name
         self._refresh()
 

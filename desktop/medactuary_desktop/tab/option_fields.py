@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
 from PySide6.QtCore import QLocale, QTimer, Signal
@@ -12,7 +13,7 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 from medactuary.analysis import InputError, Option
 from medactuary_desktop.entry import exact, typed_number
 from medactuary_desktop.tab.several import Several
-from medactuary_desktop.widgets import Choice, button, column, label, restyle, row, tooltip
+from medactuary_desktop.widgets import Choice, button, column, framed, label, restyle, row, tooltip
 
 _PAUSE = 600  # milliseconds of no typing, after which a valid entry is taken
 
@@ -31,13 +32,17 @@ def _item_worded(declared: Option, value: Any) -> str:
     return exact(value, percent=declared.unit == "%", grouped=grouped)
 
 
+def unit_of(declared: Option, money: str) -> str:
+    return declared.unit.replace("money", money).strip()
+
+
 def understood(declared: Option, text: str) -> Any:
     """The value that the user typed, with numbers in their locale and percentages as they are shown."""
     if declared.type is str:
         return declared.parse([part for part in text.split(";") if part.strip()] if declared.many else text)
     point = QLocale().decimalPoint()
     suffix = "%" if declared.unit == "%" else ""
-    parts = _items(text) if declared.many else [text]
+    parts = items_of(text) if declared.many else [text]
     numbers = [typed_number(part.strip().removesuffix(suffix) + suffix) for part in parts if part.strip()]
     if None not in numbers:
         with suppress(InputError):
@@ -46,7 +51,7 @@ def understood(declared: Option, text: str) -> Any:
     raise InputError("bad-option", f"{declared.label} cannot be '{text.strip()}'.", f"Give {allowed}.")
 
 
-def _items(text: str) -> list[str]:
+def items_of(text: str) -> list[str]:
     """A comma divides a list only where it cannot be part of a number."""
     items: list[str] = []
     for part in re.split(r";|,\s", text):
@@ -55,60 +60,91 @@ def _items(text: str) -> list[str]:
     return items
 
 
+@dataclass(frozen=True)
+class Showing:
+    """What a field is to show."""
+
+    value: Any
+    # Where new work starts: the recommended value if there is one, or else the default.
+    usual: Any
+    error: InputError | None
+    # Those of the data, for an option that names some.
+    labels: tuple[str, ...]
+    money: str
+    # Whether what is typed takes effect at each keystroke.
+    live: bool
+
+
 class Field(QWidget):
-    """A label that marks a changed value, an editor, and the reason why an entry was refused."""
+    """A label that marks a changed or recommended value, an editor, and why an entry was refused."""
 
     # With the new value, or with an InputError.
     entered = Signal(object)
     refused = Signal(object)
+    reset_wanted = Signal()
 
     def __init__(self, declared: Option, editor: QWidget) -> None:
         super().__init__()
         self.declared = declared
         self.editor = editor
+        # Stands for the entry that is being typed, if any.
+        self.entry: object = None
+        self.changed = False
         self._title = label(declared.label)
+        self._unit = label(look="muted", wrap=False)
         self._error = label(look="danger")
-        default = worded(declared, declared.default) or "blank"
-        default += " %" if declared.unit == "%" and default != "blank" else ""
-        self._reset = button("Reset", self._to_default, "link", f"Back to the default: {default}")
+        self.recommended = label("recommended", "good", wrap=False)
+        self._reset = button("Reset", self._to_usual, "link")
         self._reset.setAccessibleName(f"Reset {declared.label}")
         self._reset.setFixedHeight(self._title.fontMetrics().height() + 4)
-        policy = self._reset.sizePolicy()
-        policy.setRetainSizeWhenHidden(True)
-        self._reset.setSizePolicy(policy)
-        self.setToolTip(tooltip(f"{declared.help}\nDefault: {default}"))
-        editor.setAccessibleName(f"{declared.label} ({declared.unit})" if declared.unit else declared.label)
+        # One place for both, of one size, so that nothing moves when they change.
+        mark = framed(row(None, self.recommended, self._reset, spacing=0))
+        widest = self._reset if declared.recommended is None else self.recommended
+        mark.setFixedSize(self.fontMetrics().horizontalAdvance(widest.text()) + 10, self._reset.height())
         editor.setAccessibleDescription(declared.help)
 
-        heading = row(self._title, self._reset)
+        heading = row(self._title, mark, spacing=4)
         heading.setStretch(0, 1)
         if isinstance(editor, QCheckBox):
             heading.insertWidget(0, editor)
             self.setLayout(column(heading, self._error, spacing=2))
         else:
-            unit = [label(declared.unit, "muted", wrap=False)] if declared.unit else []
-            self.setLayout(column(heading, row(editor, *unit, spacing=6), self._error, spacing=2))
+            self.setLayout(column(heading, row(editor, self._unit, spacing=6), self._error, spacing=2))
 
-    @property
-    def changed(self) -> bool:
-        return not self._reset.isHidden()
-
-    def show_value(self, value: Any, error: InputError | None, labels: tuple[str, ...]) -> None:
-        """`labels` are those of the data, for an option that names some."""
-        changed = value != self.declared.default
-        restyle(self._title, "look", "changed" if changed else "")
+    def show_value(self, shown: Showing) -> None:
+        declared, error = self.declared, shown.error
+        self.changed = shown.value != shown.usual
+        restyle(self._title, "look", "changed" if self.changed else "")
         restyle(self.editor, "wrong", "yes" if error else "")
-        self._reset.setVisible(changed or error is not None)
+        self._reset.setVisible(self.changed or error is not None)
+        self.recommended.setVisible(declared.recommended is not None and self._reset.isHidden())
         self._error.setText(error.remedy if error else "")
         self._error.setVisible(error is not None)
+        unit = unit_of(declared, shown.money)
+        self._unit.setText(unit)
+        self._unit.setVisible(bool(unit) and self._unit.parent() is not None)
+        self.editor.setAccessibleName(f"{declared.label} ({unit})" if unit else declared.label)
+        usual = self._usual_in_words(shown.usual)
+        self.setToolTip(tooltip(f"{declared.help}\n{usual}"))
+        self._reset.setToolTip(tooltip(usual))
 
     def forget_typing(self) -> None:
         """The next value shown replaces whatever is in the editor."""
 
-    def _to_default(self) -> None:
+    def _usual_in_words(self, usual: Any) -> str:
+        def said(value: Any) -> str:
+            text = worded(self.declared, value)
+            return f"{text} %" if text and self.declared.unit == "%" else text or "blank"
+
+        if self.declared.recommended is None:
+            return f"Default: {said(usual)}"
+        why = f" ({self.declared.recommended_when.rstrip('.')})" if self.declared.recommended_when else ""
+        return f"Recommended: {said(usual)}{why}\nDefault in scripts: {said(self.declared.default)}"
+
+    def _to_usual(self) -> None:
         self.editor.setFocus()
         self.forget_typing()
-        self.entered.emit(self.declared.default)
+        self.reset_wanted.emit()
 
     def _entries(self, labels: tuple[str, ...]) -> Mapping[str, str]:
         return self.declared.choices or {name: name for name in labels}
@@ -124,9 +160,9 @@ class FlagField(Field):
         """The words are a label of their own, so that they can wrap; a click on them still ticks the box."""
         self._box.click()
 
-    def show_value(self, value: Any, error: InputError | None, labels: tuple[str, ...]) -> None:
-        super().show_value(value, error, labels)
-        self._box.setChecked(bool(value))
+    def show_value(self, shown: Showing) -> None:
+        super().show_value(shown)
+        self._box.setChecked(bool(shown.value))
 
 
 class ChoiceField(Field):
@@ -136,10 +172,10 @@ class ChoiceField(Field):
         self._listed: dict[Any, str] = {}
         self._choice.activated.connect(lambda number: self.entered.emit(list(self._listed)[number]))
 
-    def show_value(self, value: Any, error: InputError | None, labels: tuple[str, ...]) -> None:
-        super().show_value(value, error, labels)
-        declared = self.declared
-        listed: dict[Any, str] = dict(self._entries(labels))
+    def show_value(self, shown: Showing) -> None:
+        super().show_value(shown)
+        declared, value = self.declared, shown.value
+        listed: dict[Any, str] = dict(self._entries(shown.labels))
         if declared.optional or not declared.choices:
             listed = {None if declared.optional else "": "(not set)"} | listed
         listed.setdefault(value, str(value))
@@ -156,37 +192,43 @@ class SeveralField(Field):
         super().__init__(declared, self._several)
         self._several.chosen.connect(self.entered)
 
-    def show_value(self, value: Any, error: InputError | None, labels: tuple[str, ...]) -> None:
-        super().show_value(value, error, labels)
-        self._several.show_keys(self._entries(labels), value)
+    def show_value(self, shown: Showing) -> None:
+        super().show_value(shown)
+        self._several.show_keys(self._entries(shown.labels), shown.value)
 
 
 class TypedField(Field):
     def __init__(self, declared: Option) -> None:
         self._line = QLineEdit(placeholderText="(not set)" if declared.optional or declared.many else "")
         super().__init__(declared, self._line)
-        self._typing = False
+        self._live = False
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE)
         self._pause.timeout.connect(lambda: self._take(finished=False))
         self._line.textEdited.connect(self._on_typing)
         self._line.editingFinished.connect(lambda: self._take(finished=True))
 
-    def show_value(self, value: Any, error: InputError | None, labels: tuple[str, ...]) -> None:
-        super().show_value(value, error, labels)
-        if not (self._typing or error) and self._line.text() != (text := worded(self.declared, value)):
+    def show_value(self, shown: Showing) -> None:
+        super().show_value(shown)
+        self._live = shown.live
+        if not (self.entry or shown.error) and self._line.text() != (
+            text := worded(self.declared, shown.value)
+        ):
             self._line.setText(text)
             self._line.setCursorPosition(0)
 
     def forget_typing(self) -> None:
         self._pause.stop()
-        self._typing = False
+        self.entry = None
 
     def _on_typing(self) -> None:
-        self._typing = True
-        self._pause.start()
+        self.entry = self.entry or object()
+        if self._live:
+            self._take(finished=False)
+        else:
+            self._pause.start()
 
     def _take(self, *, finished: bool) -> None:
-        if not self._typing:
+        if not self.entry:
             return
         if finished:
             self.forget_typing()

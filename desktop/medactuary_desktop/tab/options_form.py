@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 from weakref import WeakKeyDictionary
 
 from PySide6.QtWidgets import QWidget
 
 from medactuary.analysis import CheckedTable, Option
 from medactuary_desktop.state.tab import TabController
-from medactuary_desktop.tab.option_fields import Field, field_for
+from medactuary_desktop.tab.option_fields import Field, Showing, field_for
 from medactuary_desktop.theme import icon
 from medactuary_desktop.widgets import button, column, framed, label, literal, row
 
@@ -48,11 +49,13 @@ class OptionsForm(QWidget):
         self._controller = controller
         self._declared = controller.method.options.declared()
         self._known: WeakKeyDictionary[CheckedTable, dict[str, tuple[str, ...]]] = WeakKeyDictionary()
+        self._advised: dict[str, Any] = {}
+        self._advised_for: object = None
         self.fields: dict[str, Field] = {}
         by_section: dict[str, list[str]] = {"": []}
         for name, declared in self._declared.items():
             by_section.setdefault(declared.section, []).append(name)
-        self._reset = button("Reset all", controller.default_options, "link")
+        self._reset = button("Reset all", controller.reset_options, "link")
         heading = row(label("Options", "heading", wrap=False), None, self._reset)
         first = [self._make(name) for name in by_section.pop("")]
         self.sections = [Section(title, names, self._make) for title, names in by_section.items()]
@@ -71,10 +74,31 @@ class OptionsForm(QWidget):
 
     def _make(self, name: str) -> Field:
         field = self.fields[name] = field_for(self._declared[name])
-        field.entered.connect(partial(self._controller.set_option, name))
+        field.entered.connect(lambda value: self._controller.set_option(name, value, field.entry))
+        field.reset_wanted.connect(partial(self._reset_one, name))
         field.refused.connect(partial(self._controller.reject_option, name))
         self._show(field)
         return field
+
+    def _reset_one(self, name: str) -> None:
+        if self._declared[name].recommended is None:
+            self._controller.set_option(name, self._declared[name].default)
+        else:
+            self._controller.follow_recommendation(name)
+
+    def _usual(self, name: str) -> Any:
+        """A recommendation may look at all the data, so it is asked for once for each state of the tab."""
+        workspace, declared = self._controller.workspace, self._declared[name]
+        if declared.recommended is None:
+            return declared.default
+        if name in workspace.following:
+            return getattr(workspace.options, name)
+        if (state := (workspace.options, workspace.fingerprints, set(workspace.tables))) != self._advised_for:
+            self._advised_for, self._advised = state, {}
+        if name not in self._advised:
+            inputs = None if workspace.problem else workspace.inputs
+            self._advised[name] = getattr(workspace.options.as_recommended(inputs, {name}), name)
+        return self._advised[name]
 
     def _start_over(self) -> None:
         for field in self.fields.values():
@@ -83,7 +107,7 @@ class OptionsForm(QWidget):
 
     def _refresh(self) -> None:
         options = self._controller.workspace.options
-        changed = {name for name, each in self._declared.items() if getattr(options, name) != each.default}
+        changed = {name for name in self._declared if getattr(options, name) != self._usual(name)}
         for field in self.fields.values():
             self._show(field)
         for section in self.sections:
@@ -91,9 +115,18 @@ class OptionsForm(QWidget):
         self._reset.setVisible(bool(changed))
 
     def _show(self, field: Field) -> None:
-        options, declared = self._controller.workspace.options, field.declared
-        error = self._controller.rejected.get(declared.name)
-        field.show_value(getattr(options, declared.name), error, self._labels(declared))
+        controller, declared, name = self._controller, field.declared, field.declared.name
+        options = controller.workspace.options
+        field.show_value(
+            Showing(
+                getattr(options, name),
+                self._usual(name),
+                controller.rejected.get(name),
+                self._labels(declared),
+                controller.captions.money,
+                controller.follows_keystrokes,
+            )
+        )
         field.setEnabled(declared.applies is None or declared.applies(options))
 
     def _labels(self, declared: Option) -> tuple[str, ...]:

@@ -7,6 +7,7 @@ from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QFrame, QMenu, QWidget
 
 from medactuary.analysis import InputTable
+from medactuary.methods import method_named
 from medactuary_desktop.state.tab import TabController
 from medactuary_desktop.tab.data_actions import DataActions
 from medactuary_desktop.tab.data_page import origin
@@ -84,11 +85,22 @@ class TableCards(QWidget):
     def _refresh(self) -> None:
         workspace = self._controller.workspace
         for name, card in self.cards.items():
-            if table := workspace.tables.get(name):
+            table, link = workspace.tables.get(name), workspace.links.get(name)
+            if table and link:
+                source = method_named(link.source).title
+                state = (
+                    f"Outdated: {source} has changed"
+                    if link.stale
+                    else f"Linked to {source} · {row_count(len(table.source))}"
+                )
+                card.show_state("caution" if link.stale else "fail" if table.problem else "linked", state)
+            elif table:
                 state = f"{row_count(len(table.source))} · {origin(table.record)}"
                 card.show_state("fail" if table.problem else "pass", state)
             elif name in workspace.withheld:
-                card.show_state("info", "Left out of this filing")
+                card.show_state(
+                    "info", "Being read…" if self._controller.arriving else "Left out of this filing"
+                )
             else:
                 card.show_state("absent", "Needed: open, paste or drop it here")
             card.setVisible(card.spec.required or name in workspace.imports)
@@ -118,10 +130,14 @@ class TableCards(QWidget):
         for text, command, offered in (
             ("&Show and edit", self.picked.emit, table),
             ("&Import view…", actions.import_view, table and table.book),
-            ("&Replace data, with the same choices…", actions.replace_data, known),
+            (
+                "&Replace data, with the same choices…",
+                actions.replace_data,
+                known and name not in controller.workspace.links,
+            ),
             ("&Open a file…", actions.choose_file, True),
             ("&Paste from the clipboard", actions.paste, True),
-            ("&Type it in", controller.start_blank, not known and not self.cards[name].spec.required),
+            ("&Type it in", controller.start_blank, not known and not self.cards[name].spec.member_level),
             ("Re&move", controller.remove, known),
         ):
             if offered:

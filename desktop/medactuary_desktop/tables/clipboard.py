@@ -38,7 +38,9 @@ class Clip:
     own: str
 
 
-def clip(columns: Sequence[ShownColumn], rows: Ints, headers: bool, progress: Progress) -> Clip:
+def clip(
+    columns: Sequence[ShownColumn], rows: Ints, headers: bool, progress: Progress, footnote: str = ""
+) -> Clip:
     text, own = io.StringIO(), io.StringIO()
     markup: list[str] = []
     with_html = len(rows) * len(columns) <= _MOST_HTML_CELLS
@@ -60,6 +62,9 @@ def clip(columns: Sequence[ShownColumn], rows: Ints, headers: bool, progress: Pr
                 )
             )
         )
+    if footnote:
+        text.write(f"{footnote}\r\n")
+        markup.append(f"<tr>{_html_cell(footnote)}</tr>")
     page = (
         '<html xmlns:x="urn:schemas-microsoft-com:office:excel"><head><meta charset="utf-8"></head>'
         f"<body><table>{''.join(markup)}</table></body></html>"

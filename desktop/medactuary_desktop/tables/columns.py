@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from medactuary.analysis import Format, Table, decimals_for
+from medactuary_desktop.captions import PLAIN, Captions
 from medactuary_desktop.entry import exact
 from medactuary_desktop.numbers import local
 
@@ -75,12 +76,16 @@ def as_entered(value: Any) -> str:
     return exact(value) if is_number(value) else str(value)
 
 
-def result_columns(table: Table) -> tuple[ShownColumn, ...]:
+def result_columns(table: Table, captions: Captions = PLAIN) -> tuple[ShownColumn, ...]:
     shown = []
     for column in table.columns:
         series = table.frame[column.name]
         numeric = column.format.numeric
         values = series.to_numpy(np.float64, na_value=np.nan) if numeric else series.to_numpy(object)
         decimals = decimals_for(values, column.format)
-        shown.append(ShownColumn(column.title, values, column.format, decimals, column.help))
+        shown.append(
+            ShownColumn(
+                captions.title(column.title, column.format), values, column.format, decimals, column.help
+            )
+        )
     return tuple(shown)

@@ -1,6 +1,6 @@
 """An input table that can be typed and pasted into. It proposes a new table; the tab keeps the history."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from string import ascii_uppercase
 from typing import Any
@@ -13,6 +13,7 @@ from medactuary.analysis import Format, InputTable, Kind, Role, decimals_for
 from medactuary.importing import ImportedTable, Recipe, SourceTable
 from medactuary_desktop.entry import typed_number
 from medactuary_desktop.jobs import JobRunner
+from medactuary_desktop.tables.cell_typing import CellTyping
 from medactuary_desktop.tables.clipboard import clipboard_cells
 from medactuary_desktop.tables.columns import ShownColumn
 from medactuary_desktop.tables.view import TableView
@@ -23,23 +24,33 @@ _MOST_DECIMALS = 6
 
 
 class TableEditor(TableView):
-    # With a few words for Undo, and the new SourceTable.
-    edited = Signal(str, object)
+    # With a few words for Undo, the new SourceTable, and the entry that it is a keystroke of, if any.
+    edited = Signal(str, object, object)
 
-    def __init__(self, runner: JobRunner, spec: InputTable) -> None:
+    def __init__(self, runner: JobRunner, spec: InputTable, live: Callable[[], bool]) -> None:
+        """While `live`, a number takes effect as it is typed."""
         super().__init__(runner)
         self._spec = spec
         self._source = SourceTable((), ())
         self._roles: dict[str, Role] = {}
         self._read: ImportedTable | None = None
         self.grid.cells.editable = True
+        self.typing = CellTyping(self)
+        self.typing.live = lambda column: live() and self.grid.cells.columns[column].format is not None
+        self.grid.setItemDelegate(self.typing)
         self.grid.cells.typed.connect(
             lambda row, column, text: self._enter("the edit", {(row, column): text})
         )
-        self.command("&Paste", QKeySequence.StandardKey.Paste).triggered.connect(self.paste)
-        self.command("C&lear cells", QKeySequence.StandardKey.Delete).triggered.connect(self.clear_cells)
-        self.command("&Insert a row", "Ctrl++").triggered.connect(self.insert_row)
-        self.command("Delete &rows", "Ctrl+-").triggered.connect(self.delete_rows)
+        self._changing = []
+        for text, keys, command in (
+            ("&Paste", QKeySequence.StandardKey.Paste, self.paste),
+            ("C&lear cells", QKeySequence.StandardKey.Delete, self.clear_cells),
+            ("Fill do&wn", "Ctrl+D", self.fill_down),
+            ("&Insert a row", "Ctrl++", self.insert_row),
+            ("Delete &rows", "Ctrl+-", self.delete_rows),
+        ):
+            self._changing.append(self.command(text, keys))
+            self._changing[-1].triggered.connect(command)
         self.add_button = button("Add row", self.add_row)
         self.delete_button = button("Delete rows", self.delete_rows, tip="Delete the selected rows (Ctrl+-)")
         self.delete_button.setEnabled(False)
@@ -47,6 +58,14 @@ class TableEditor(TableView):
         self.grid.cells.modelReset.connect(self._offer_deleting)
         for made in (self.add_button, self.delete_button):
             self.tools.insertWidget(self.tools.count() - 1, made)
+
+    def allow_editing(self, allowed: bool) -> None:
+        """A linked table is changed at its source."""
+        self.grid.cells.editable = allowed
+        for action in self._changing:
+            action.setEnabled(allowed)
+        for made in (self.add_button, self.delete_button):
+            made.setVisible(allowed)
 
     def show_source(self, source: SourceTable, recipe: Recipe) -> None:
         roles = {header: role for role in self._spec.roles for header in recipe.mapping.get(role.name, ())}
@@ -107,6 +126,20 @@ class TableEditor(TableView):
     def clear_cells(self) -> None:
         self._fill("clearing the cells", "")
 
+    def fill_down(self) -> None:
+        """As in Excel: the top row of the selection fills the rest, and a single row takes the one above."""
+        parts, shown = self.grid.blocks(), self.grid.cells.rows
+        if self._too_many(sum(part.height() * part.width() for part in parts)):
+            return
+        values: dict[tuple[int, int], Any] = {}
+        for part in parts:
+            top = part.top() - (part.height() == 1)
+            for column in range(part.left(), part.right() + 1) if top >= 0 else ():
+                value = self._source.columns[column][shown[top]]
+                values |= {(row, column): value for row in shown[top + 1 : part.bottom() + 1].tolist()}
+        if values:
+            self.edited.emit("filling down", self._source.with_cells(values), None)
+
     def add_row(self) -> None:
         self._insert(len(self._source))
 
@@ -117,10 +150,10 @@ class TableEditor(TableView):
     def delete_rows(self) -> None:
         rows, _ = self.grid.selected()
         if len(rows):
-            self.edited.emit("deleting the rows", self._source.without_rows(rows))
+            self.edited.emit("deleting the rows", self._source.without_rows(rows), None)
 
     def _insert(self, row: int) -> None:
-        self.edited.emit("adding the row", self._source.with_rows(row, 1))
+        self.edited.emit("adding the row", self._source.with_rows(row, 1), None)
         self.go_to(row, 0)
 
     def _fill(self, what: str, text: str) -> None:
@@ -138,7 +171,7 @@ class TableEditor(TableView):
         source = self._source.with_rows(len(self._source), more_rows) if more_rows > 0 else self._source
         if texts:
             values = {at: self._value(at[1], text) for at, text in texts.items()}
-            self.edited.emit(what, source.with_cells(values))
+            self.edited.emit(what, source.with_cells(values), self.typing.entry)
 
     def _value(self, column: int, text: str) -> Any:
         """A label stays as typed (007 is not 7). What is no number here is left to the check, to be named."""

@@ -108,6 +108,8 @@ class TableView(QWidget):
         self.activity = Activity(runner, self)
         self._how = Arrangement()
         self._refusal = ""
+        # Goes under a copy that has its headers.
+        self.footnote = ""
         self.filter = QLineEdit(placeholderText="Filter rows", clearButtonEnabled=True)
         self.filter.setAccessibleName("Filter rows")
         self.filter.setToolTip(tooltip("Text to find, or a comparison: >1000, <=5%, =North, <>North"))
@@ -204,7 +206,7 @@ class TableView(QWidget):
             put_on_clipboard(cells)
             self.status.setText(f"Copied {row_count(len(rows))}")
 
-        work = partial(clip, columns, rows, headers)
+        work = partial(clip, columns, rows, headers, footnote=self.footnote if headers else "")
         if self._refusal:
             self.status.setText(self._refusal)
         elif len(rows) * len(columns) <= _AT_ONCE:

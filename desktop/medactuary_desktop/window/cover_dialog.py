@@ -1,22 +1,46 @@
-"""The actuary's own fields on the cover of the workbook and the PDF."""
+"""The actuary's own fields on the cover of the workbook and the report, and the sign-off."""
 
-from dataclasses import fields
+from dataclasses import replace
 
-from PySide6.QtWidgets import QCheckBox, QDialog, QFormLayout, QLineEdit, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QDialog, QFormLayout, QLineEdit, QPlainTextEdit, QVBoxLayout, QWidget
 
-from medactuary.workspace.filing import Cover
+from medactuary.analysis import listed
 from medactuary_desktop.state.document import Document
-from medactuary_desktop.widgets import button, column, ems, framed, label, row, scrolled, size_to, words
+from medactuary_desktop.widgets import (
+    Banner,
+    button,
+    column,
+    ems,
+    framed,
+    label,
+    row,
+    scrolled,
+    size_to,
+    words,
+)
 
-_HINTS = {
+# Each field with its hint.
+_FILING = {
     "entity": "The insurer or fund",
     "valuation_date": "Such as 31 December 2025",
     "purpose": "What the figures are for",
-    "status": "Draft, reviewed or final",
-    "reliances": "Data and work of others that you relied on",
+    "intended_users": "Such as the board and the supervisor",
 }
-_LONG = ("reliances", "notes")
-WITHOUT_ROWS = "Without them the workbook keeps their fingerprint and totals, and Verify asks for the data."
+_AMOUNTS = {"currency": "Such as EUR", "unit": "Such as thousands, if your data are in thousands"}
+_SIGN_OFF = {
+    "author": "",
+    "reviewer": "",
+    "status": "Draft, reviewed or final",
+    "signatory": "Who signs the report",
+    "qualification": "The signatory's",
+    "signed_on": "The date",
+}
+_STATEMENTS = {
+    "reliances": "Data and work of others that you relied on",
+    "subsequent_events": "What has happened since the valuation date",
+    "notes": "",
+}
+LAPSED = "Data or settings have changed since the sign-off, so the review, status and signature have lapsed."
 
 
 class CoverDialog(QDialog):
@@ -25,39 +49,56 @@ class CoverDialog(QDialog):
         self.setWindowTitle("Cover")
         self._document = document
         self.fields: dict[str, QLineEdit | QPlainTextEdit] = {}
-        form = QFormLayout(horizontalSpacing=14, verticalSpacing=8)
-        form.setContentsMargins(0, 0, 0, 0)
-        for name in (field.name for field in fields(Cover)):
-            text = getattr(document.cover, name)
-            editor = QPlainTextEdit(text, tabChangesFocus=True) if name in _LONG else QLineEdit(text)
-            editor.setPlaceholderText(_HINTS.get(name, ""))
-            editor.setAccessibleName(words(name))
-            editor.setMaximumHeight(ems(self, 6))
-            self.fields[name] = editor
-            form.addRow(words(name), editor)
-        self.member_rows = QCheckBox("Include the rows about single people in the workbook")
-        self.member_rows.setChecked(document.member_rows is not False)
-        privacy = [self.member_rows, label(WITHOUT_ROWS, "muted")] if document.has_member_rows else []
+        left = column(
+            self._group("The filing", _FILING), self._group("Statements", _STATEMENTS), None, spacing=14
+        )
+        right = column(
+            self._group("Amounts", _AMOUNTS, "Shown with every amount. Nothing is converted."),
+            self._group("Sign-off", _SIGN_OFF, "It lapses when data or settings change."),
+            None,
+            spacing=14,
+        )
+        sides = row(left, right, spacing=28)
+        for number in range(2):
+            sides.setStretch(number, 1)
+        self.renewed = QCheckBox("The sign-off above is for the work as it stands now")
+        self.warning = Banner()
         accept = button("OK", self.accept, "primary")
         accept.setDefault(True)
+        buttons = row(self.renewed, None, accept, button("Cancel", self.reject))
         self.setLayout(
-            column(
-                label("These go on the cover of the workbook and of the PDF report.", "muted"),
-                scrolled(framed(form)),
-                *privacy,
-                row(None, accept, button("Cancel", self.reject)),
-                spacing=10,
-                margins=(20, 16, 20, 14),
-            )
+            column(scrolled(framed(sides)), self.warning, buttons, spacing=10, margins=(20, 16, 20, 14))
         )
-        size_to(self, 46, 44 if privacy else 39)
+        self._warn()
+        size_to(self, 76, 42)
 
     def accept(self) -> None:
         texts = {
             name: (editor.text() if isinstance(editor, QLineEdit) else editor.toPlainText()).strip()
             for name, editor in self.fields.items()
         }
-        document = self._document
-        member_rows = self.member_rows.isChecked() if document.has_member_rows else document.member_rows
-        document.set_cover(Cover(**texts), member_rows)
+        self._document.set_cover(replace(self._document.cover, **texts), confirmed=self.renewed.isChecked())
         super().accept()
+
+    def _group(self, title: str, hints: dict[str, str], note: str = "") -> QVBoxLayout:
+        form = QFormLayout(horizontalSpacing=10, verticalSpacing=6)
+        for name, hint in hints.items():
+            text = getattr(self._document.cover, name)
+            editor = QPlainTextEdit(text, tabChangesFocus=True) if name in _STATEMENTS else QLineEdit(text)
+            editor.setPlaceholderText(hint)
+            editor.setAccessibleName(words(name))
+            editor.setMaximumHeight(ems(self, 5))
+            self.fields[name] = editor
+            caption = label(words(name))
+            caption.setFixedWidth(ems(self, 8))
+            form.addRow(caption, editor)
+        return column(label(title, "heading"), *([label(note, "muted")] if note else []), form, spacing=4)
+
+    def _warn(self) -> None:
+        filing = self._document.filing
+        warnings = [LAPSED] * filing.lapsed
+        if examples := [item.method.title for item in filing.workspaces if item.from_example]:
+            warnings.append(f"There are example data in {listed(examples, 7)}, and the report will say so.")
+        if warnings:
+            self.warning.say("caution", " ".join(warnings))
+        self.renewed.setVisible(filing.lapsed)

@@ -1,30 +1,42 @@
-"""New, Open, Save and the PDF report: the commands that must never lose work."""
+"""New, Open and Save: the commands that must never lose work."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from datetime import datetime
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Qt
+from PySide6.QtCore import QObject, Qt, QTimer, Signal, Slot
 
 from medactuary.analysis import InputError, Notice, Progress
 from medactuary.workspace.filing import Filing
 from medactuary_desktop import dialogs
+from medactuary_desktop.dialogs import without_flags
 from medactuary_desktop.results.checks import TONES
 from medactuary_desktop.state.document import same_work
+from medactuary_desktop.state.file_watch import FileWatch
 from medactuary_desktop.state.reading import best_method
 from medactuary_desktop.state.safety_copy import SafetyCopy
-from medactuary_desktop.window.cover_dialog import WITHOUT_ROWS, CoverDialog
+from medactuary_desktop.window.cover_dialog import CoverDialog
+from medactuary_desktop.window.member_rows_dialog import ask_about_member_rows
 from medactuary_desktop.window.shell import Shell
 
 _MOST_NOTICES = 4
+_SOON_WHOLE = 150  # milliseconds; if the data follow within this, the results are not shown ahead of them
+_ABOUT_RESULTS = ("input-edited", "setting-edited", "result-edited", "outdated-not-saved")
 
 
-def read_filing(path: Path, progress: Progress) -> Filing:
+def read_filing(
+    path: Path, progress: Progress, results_first: Callable[[Filing], object] | None = None
+) -> Filing:
     from medactuary.workbook.opening import open_filing  # keeps openpyxl out of the start
 
-    return open_filing(path, progress=progress)
+    return open_filing(path, progress=progress, results_first=results_first)
+
+
+def _read_copy(copy: Path, progress: Progress) -> Filing:
+    from medactuary_desktop.state.recovery import recovered
+
+    return recovered(copy, progress)
 
 
 def _is_filing(path: Path) -> bool:
@@ -36,12 +48,19 @@ def _is_filing(path: Path) -> bool:
 
 
 class FileCommands(QObject):
+    # From the worker, with the work that the user gave up and the new filing without its data.
+    _results_read = Signal(object, object)
+
     def __init__(self, window: Shell) -> None:
         super().__init__(window)
         self._window = window
         self._document = window.document
         self._activity = window.document.activity
         self.safety = SafetyCopy(window.document)
+        self.watch = FileWatch(window.document)
+        self.watch.changed_elsewhere.connect(self._offer_reload)
+        self._given_up: Filing | None = None
+        self._results_read.connect(self._show_results_first, Qt.ConnectionType.QueuedConnection)
         # What waits for the save in progress, such as closing the window.
         self._after_save: Callable[[], None] | None = None
 
@@ -55,13 +74,13 @@ class FileCommands(QObject):
             )
             if answer == "Recover":
                 self._activity.start(
-                    "open", "Recovering", partial(read_filing, copy), partial(self._recovered, copy)
+                    "open", "Recovering", partial(_read_copy, copy), partial(self._recovered, copy)
                 )
                 return
             if answer == "Discard it":
                 self.safety.discard(copy)
         if path:
-            self.open([path], any_tab=True)
+            self.open([path])
 
     def new(self) -> None:
         self.unless_unsaved(lambda: self._show(Filing(())))
@@ -71,10 +90,10 @@ class FileCommands(QObject):
         if path := path or dialogs.file_to_open(self._window, title, self._window.settings.folder):
             self.open([path])
 
-    def open(self, paths: Sequence[Path], *, any_tab: bool = False) -> None:
+    def open(self, paths: Sequence[Path]) -> None:
         """A saved workbook takes the window; data go to the tab in view, or to the one that they suit."""
         tabs, path = self._window.tabs, paths[0]
-        current = self._window.tab
+        current, any_tab = self._window.tab, self._window.at_start
 
         def sort_out(progress: Progress) -> int | None:
             if _is_filing(path):
@@ -89,7 +108,7 @@ class FileCommands(QObject):
             if number is None:
                 self.unless_unsaved(partial(self._open_filing, path))
             else:
-                self._window.bar.setCurrentIndex(number)
+                self._window.show_tab(tabs[number])
                 tabs[number].data.open_files(paths)
 
         self._window.banner.hide()
@@ -118,37 +137,76 @@ class FileCommands(QObject):
         self.save(choose=True)
 
     def edit_cover(self) -> None:
-        dialog = CoverDialog(self._document, self._window)
-        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        dialog.open()
+        def edit() -> None:
+            dialog = CoverDialog(self._document, self._window)
+            dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            dialog.open()
 
-    def export_pdf(self) -> None:
-        self._window.when_entered(self._export_pdf)
+        self._window.when_entered(edit)
+
+    def choose_member_rows(self) -> bool:
+        """False if the user backs out."""
+        if not self._document.has_member_rows:
+            self._window.say("This filing has no rows about single people.")
+            return True
+        if choice := ask_about_member_rows(self._window, self._document, "workbook"):
+            self._document.set_member_rows(choice)
+        return choice is not None
+
+    def reload(self) -> None:
+        """Saving first would write over what was changed elsewhere, so that is not offered."""
+        self._window.finish_typing()
+        path = self._document.path
+        text = "What you have changed here since the last save will be lost. To keep it, use Save as… first."
+        if path and (
+            not self._document.unsaved
+            or dialogs.ask(self._window, f"Reload {path.name}?", text, "Cancel", "Reload")
+        ):
+            self._open_filing(path)
+
+    def _offer_reload(self, path: Path) -> None:
+        text = f"{path.name} was changed in another program. Reload it to take up those changes."
+        self._window.tell("info", text, ("Reload", self.reload), until=lambda: self._document.path != path)
 
     def _open_filing(self, path: Path) -> None:
-        given_up = self._document.filing
+        self._given_up = given_up = self._document.filing
+
+        def work(progress: Progress) -> Filing:
+            return read_filing(path, progress, lambda early: self._results_read.emit(given_up, early))
 
         def done(filing: Filing) -> None:
-            if same_work(given_up, self._document.filing):
+            if self._document.arriving or same_work(given_up, self._document.filing):
                 self._show(filing)
             else:  # the user went on working meanwhile
                 self.unless_unsaved(partial(self._show, filing))
 
-        self._activity.start("open", "Opening", partial(read_filing, path), done)
+        self._activity.start("open", "Opening", work, done)
+
+    @Slot(object, object)
+    def _show_results_first(self, given_up: Filing, early: Filing) -> None:
+        def show() -> None:
+            same_job = given_up is self._given_up and self._activity.doing("open")
+            if same_job and same_work(given_up, self._document.filing):
+                self._document.adopt(early, arriving=True)
+                self._turn_to_work()
+
+        QTimer.singleShot(_SOON_WHOLE, self, show)
+
+    def _turn_to_work(self) -> None:
+        window = self._window
+        if window.at_start or not window.tab.controller.in_use:
+            window.show_tab(next((tab for tab in (window.tab, *window.tabs) if tab.controller.in_use), None))
 
     def _show(self, filing: Filing, *, saved: bool = True) -> None:
         self._activity.stop("open")
         self._document.adopt(filing, saved=saved)
-        window = self._window
-        if not window.tab.controller.in_use:
-            used = (number for number, tab in enumerate(window.tabs) if tab.controller.in_use)
-            window.bar.setCurrentIndex(next(used, window.bar.currentIndex()))
+        self._turn_to_work()
         if filing.path:
-            window.settings.remember(filing.path)
+            self._window.settings.remember(filing.path)
         self._tell(filing.notices)
 
     def _recovered(self, copy: Path, filing: Filing) -> None:
-        self._show(replace(filing, path=None), saved=False)
+        self._show(filing, saved=False)
         self.safety.take_over(copy)
         self._window.tell("info", "Your work has been recovered. It is not saved yet.", ("Save…", self.save))
 
@@ -159,17 +217,13 @@ class FileCommands(QObject):
             return
         path = None if choose else document.path
         path = path or dialogs.file_to_write(
-            window, "Save the workbook", self._suggestion(".xlsx"), dialogs.WORKBOOKS
+            window, "Save the workbook", window.suggestion(".xlsx"), dialogs.WORKBOOKS
         )
         if path is None:
             return
-        if document.has_member_rows and (choose or document.member_rows is None):
-            text = f"With them, anyone who has the workbook can read them and run it again. {WITHOUT_ROWS}"
-            title = "Include the rows about single people?"
-            answer = dialogs.ask(window, title, text, "Include them", "Leave them out", "Cancel", tone="info")
-            if not answer:
-                return
-            document.member_rows = answer == "Include them"
+        said = document.member_rows
+        if (choose or not (said and said.covers(document.filing))) and not self.choose_member_rows():
+            return
         self._after_save = then
         self._write(path, overwrite=False)
 
@@ -198,41 +252,19 @@ class FileCommands(QObject):
 
         self._document.save(path, overwrite, done, failed)
 
-    def _export_pdf(self) -> None:
-        from medactuary_desktop.pdf import PdfExport  # not needed for the start
-
-        window = self._window
-        if self._activity.doing("pdf") or window.refuses_outdated("exported"):
-            return
-        path = dialogs.file_to_write(window, "Export the report", self._suggestion(".pdf"), "PDF (*.pdf)")
-        if path is None:
-            return
-        export = PdfExport(window.runner, self._document.filing, path, self)
-        export.progressed.connect(partial(self._activity.advance, "pdf"))
-        export.done.connect(partial(window.say, f"Exported {path}"))
-        if unrun := [
-            tab.method.title for tab in self._document.tabs if tab.in_use and not tab.workspace.result
-        ]:
-            text = f"The report leaves out what has not been run: {', '.join(unrun)}."
-            export.done.connect(partial(window.tell, "caution", text))
-        export.failed.connect(self._activity.failed)
-        for ending in (export.done, export.failed, export.cancelled):
-            ending.connect(lambda *_: self._activity.end("pdf"))
-            ending.connect(export.deleteLater)
-        self._activity.cancel_requested.connect(export.cancel)
-        self._activity.advance("pdf", 0.0, "Writing the report")
-        window.banner.hide()
-        export.start()
-
-    def _suggestion(self, suffix: str) -> Path:
-        return (self._document.path or self._window.settings.folder / "Filing").with_suffix(suffix)
-
     def _tell(self, notices: Sequence[Notice]) -> None:
         if not notices:
             self._window.banner.hide()
             return
-        lines = [str(notice) for notice in sorted(notices, key=lambda notice: notice.level == "info")]
+        lines = [
+            without_flags(str(notice))
+            for notice in sorted(notices, key=lambda notice: notice.level == "info")
+        ]
         if (more := len(lines) - _MOST_NOTICES) > 0:
             lines[_MOST_NOTICES:] = [f"And {more} more."]
         worst = max((notice.level for notice in notices), key=list(TONES).index)
-        self._window.tell(TONES[worst], "\n".join(lines))
+        # What is said of an outdated or missing result is spent once that tab has been run again.
+        waiting = [tab for tab in self._document.tabs if tab.in_use and not tab.workspace.current]
+        about_results = waiting and all(notice.code in _ABOUT_RESULTS for notice in notices)
+        until = (lambda: all(tab.workspace.current for tab in waiting)) if about_results else None
+        self._window.tell(TONES[worst], "\n".join(lines), until=until)

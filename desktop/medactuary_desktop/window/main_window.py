@@ -1,14 +1,25 @@
-"""The main window: a tab for each method, and the filing's commands above them."""
+"""The main window: the start page, a tab for each method, and the filing's commands above them."""
 
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent, QKeySequence, QResizeEvent
+from PySide6.QtGui import (
+    QCloseEvent,
+    QDragEnterEvent,
+    QDropEvent,
+    QIcon,
+    QKeyEvent,
+    QKeySequence,
+    QResizeEvent,
+)
 from PySide6.QtWidgets import QStackedWidget
 
 from medactuary_desktop.activity_bar import ActivityBar
+from medactuary_desktop.recent_files import RecentFiles
+from medactuary_desktop.tab.filing_actions import FilingActions
 from medactuary_desktop.tab.method_tab import MethodTab
 from medactuary_desktop.tab.table_cards import TableCard
+from medactuary_desktop.theme import icon
 from medactuary_desktop.user_profile import Settings
 from medactuary_desktop.widgets import (
     OneLine,
@@ -17,16 +28,23 @@ from medactuary_desktop.widgets import (
     column,
     ems,
     framed,
+    label,
     literal,
+    menu_button,
+    restyle,
     row,
     size_to,
     tab_in_order,
     tooltip,
 )
+from medactuary_desktop.window.cover_dialog import LAPSED
+from medactuary_desktop.window.export_commands import ExportCommands
 from medactuary_desktop.window.file_commands import FileCommands
+from medactuary_desktop.window.link_commands import LinkCommands
 from medactuary_desktop.window.menus import Menus
 from medactuary_desktop.window.review_commands import ReviewCommands
 from medactuary_desktop.window.shell import Shell
+from medactuary_desktop.window.start_page import StartPage
 
 
 class MainWindow(Shell):
@@ -34,34 +52,61 @@ class MainWindow(Shell):
         super().__init__(settings)
         self.files = FileCommands(self)
         self.review = ReviewCommands(self)
+        self.exports = ExportCommands(self)
+        self.links = LinkCommands(self)
+        actions = FilingActions(
+            self.files.choose_and_open,
+            self.files.edit_cover,
+            self.links.use,
+            self.links.run_all,
+            lambda method: self.show_tab(self.tab_of(method)),
+            self.links.sources_for,
+        )
+        self._lapsed = False
         self._leaving = False
         self._stack = QStackedWidget()
         self._marks: list[Sign] = []
+        self.start_page = StartPage(
+            self.document,
+            lambda number: self.show_tab(self.tabs[number]),
+            RecentFiles(settings, self.files.choose_and_open, 15),
+            ("Open a file…", self.files.choose_and_open),
+            ("Tutorial", lambda: self.menus.read("tutorial")),
+            ("Verify a workbook…", self.review.verify),
+        )
+        self._stack.addWidget(self.start_page)
+        self.bar.addTab("Start")
+        self.bar.setTabButton(0, self.bar.ButtonPosition.RightSide, framed(row(margins=(12, 0, 0, 0))))
         for controller in self.document.tabs:
-            tab = MethodTab(controller, settings, self.files.choose_and_open)
+            tab = MethodTab(controller, settings, actions)
             tab.data.said.connect(self.say)
             self.tabs.append(tab)
             self._stack.addWidget(tab)
             self._marks.append(Sign(""))
             number = self.bar.addTab(literal(controller.method.title))
-            mark = framed(row(self._marks[-1], margins=(3, 0, 5, 0)))
+            mark = framed(row(self._marks[-1], margins=(2, 0, 0, 0)))
             self.bar.setTabButton(number, self.bar.ButtonPosition.RightSide, mark)
         self.bar.currentChanged.connect(self._stack.setCurrentIndex)
-        self.menus = Menus(self, self.files, self.review)
+        self.menus = Menus(self, self.files, self.review, self.exports, self.links)
 
-        self.pdf_button = button("Export PDF…", self.files.export_pdf, tip="The report of all tabs (Ctrl+P)")
+        self.export_button = menu_button("Export report")
+        self.export_button.setToolTip(tooltip("One report of all tabs"))
+        self.export_button.menu().addAction("&PDF…", self.exports.export_pdf)
+        self.export_button.menu().addAction("&Word…", self.exports.export_word)
         self.save_button = button("Save workbook", self.files.save, tip="All tabs in one Excel file (Ctrl+S)")
         self._cover_button = button(
-            "Cover…", self.files.edit_cover, tip="Entity, valuation date, author and notes"
+            "Cover…", self.files.edit_cover, tip="Entity, currency, statements and sign-off"
         )
         top = row(
-            self.bar, None, self._cover_button, self.pdf_button, self.save_button, margins=(6, 0, 12, 0)
+            self.bar, None, self._cover_button, self.export_button, self.save_button, margins=(6, 0, 12, 0)
         )
         top.setStretch(0, 100)
-        self.setCentralWidget(framed(column(framed(top, "top"), self.banner, self._stack, spacing=0)))
+        self.setCentralWidget(framed(column(framed(top, "top"), self._stack, spacing=0)))
         self.progress = ActivityBar(self.document.activity)
         self.progress.setFixedWidth(ems(self, 30))
         self.statusBar().addPermanentWidget(self.progress)
+        self.sign_off = label(wrap=False)
+        self.statusBar().addPermanentWidget(self.sign_off)
         self.credit = OneLine("muted")
         self.statusBar().addWidget(self.credit, 1)
         self.statusBar().setContentsMargins(12, 0, 12, 0)
@@ -73,13 +118,11 @@ class MainWindow(Shell):
         self._refresh()
         size_to(self, 108, 66)
         self.restoreGeometry(settings.layout("window"))
-        names = [controller.method.name for controller in self.document.tabs]
-        self.bar.setCurrentIndex(names.index(last) if (last := settings.text("tab")) in names else 0)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         """On a narrow screen the methods come first; the File menu has these commands too."""
         super().resizeEvent(event)
-        extras = (self._cover_button, self.pdf_button)
+        extras = (self._cover_button, self.export_button)
         needed = sum(part.sizeHint().width() + ems(self, 1) for part in (self.bar, self.save_button, *extras))
         for extra in extras:
             extra.setVisible(self.width() >= needed)
@@ -89,14 +132,16 @@ class MainWindow(Shell):
         return super().focusNextPrevChild(forwards)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.matches(QKeySequence.StandardKey.Paste) and not self.tab.controller.in_use:
+        if event.matches(QKeySequence.StandardKey.Paste) and not (
+            self.at_start or self.tab.controller.in_use
+        ):
             self.tab.data.paste()
         else:
             super().keyPressEvent(event)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         data = event.mimeData()
-        if _dropped_files(event) or (not data.hasUrls() and "\n" in data.text()):
+        if _dropped_files(event) or (not data.hasUrls() and "\n" in data.text() and not self.at_start):
             # As a move, cells dragged from a spreadsheet would be cleared there.
             event.setDropAction(Qt.DropAction.CopyAction)
             event.accept()
@@ -131,7 +176,6 @@ class MainWindow(Shell):
             event.ignore()
             return
         self.settings.keep("window", self.saveGeometry())
-        self.settings.keep("tab", self.tab.controller.method.name)
         self.hide()
         self.document.activity.cancel()
         self.runner.shut_down()
@@ -141,25 +185,36 @@ class MainWindow(Shell):
         document = self.document
         self.setWindowTitle(f"{document.path.name if document.path else 'Untitled'}[*] – MedActuary")
         self.setWindowModified(document.unsaved)
-        credit = self.tab.controller.workspace.credit
+        foot = self.start_page.foot if self.at_start else self.tab.foot
+        if foot.indexOf(self.banner) < 0:
+            foot.insertWidget(0, self.banner)
+        self._show_sign_off()
+        credit = "" if self.at_start else self.tab.controller.workspace.credit
         self.credit.setText(credit and f"Example data: {credit}")
-        for made in (self.pdf_button, self.save_button):
+        for made in (self.export_button, self.save_button):
             made.setEnabled(bool(document.filing.workspaces))
-        for number, controller in enumerate(document.tabs):
-            if controller.running and not controller.follows_changes:
-                mark, state = "running", "Running"
-            elif controller.failure or (
-                controller.in_use and controller.problem and controller.problem.code != "missing-table"
-            ):
-                mark, state = "fail", "Needs attention"
-            elif controller.outdated and not controller.activity.busy:
-                mark, state = "caution", "Results are outdated"
-            else:
-                mark, state = ("in-use", "In this filing") if controller.in_use else ("", "")
+        for number, (controller, sign) in enumerate(zip(document.tabs, self._marks, strict=True), 1):
+            mark, state = controller.standing
             if self.bar.tabData(number) != mark:
                 self.bar.setTabData(number, mark)
-                self._marks[number].show_tone(mark)
+                sign.show_tone(mark)
                 self.bar.setTabToolTip(number, tooltip(f"{controller.method.question}\n{state}".strip()))
+
+    def _show_sign_off(self) -> None:
+        filing = self.document.filing
+        was_lapsed, self._lapsed = self._lapsed, filing.lapsed
+        self._cover_button.setIcon(
+            icon("caution" if self._lapsed else "pass") if filing.cover.signed_off else QIcon()
+        )
+        self.sign_off.setText("The sign-off has lapsed" if self._lapsed else filing.cover.status[:40])
+        restyle(self.sign_off, "look", "chip" if self._lapsed else "muted")
+        if self._lapsed and not was_lapsed:
+            self.tell(
+                "caution",
+                LAPSED,
+                ("Cover…", self.files.edit_cover),
+                until=lambda: not self.document.filing.lapsed,
+            )
 
 
 def _dropped_files(event: QDropEvent) -> list[Path]:

@@ -15,22 +15,31 @@ from medactuary_desktop.tables.view import TableView
 from medactuary_desktop.theme import THEMES, apply_theme
 from medactuary_desktop.user_profile import profile_folder
 from medactuary_desktop.widgets import literal
+from medactuary_desktop.window.export_commands import ExportCommands
 from medactuary_desktop.window.file_commands import FileCommands
+from medactuary_desktop.window.link_commands import LinkCommands
 from medactuary_desktop.window.manual import Manual
 from medactuary_desktop.window.review_commands import ReviewCommands
 from medactuary_desktop.window.shell import Shell
 
-_PAGES = ("&Data", "&Summary", "&Charts", "&Tables", "Chec&ks")
+_PAGES = ("&Data", "&Summary", "&Charts", "&Tables", "Chec&ks", "Scenar&ios", "&Report")
 
 
 class Menus(QObject):
-    def __init__(self, window: Shell, files: FileCommands, review: ReviewCommands) -> None:
+    def __init__(
+        self,
+        window: Shell,
+        files: FileCommands,
+        review: ReviewCommands,
+        exports: ExportCommands,
+        links: LinkCommands,
+    ) -> None:
         super().__init__(window)
         self._window = window
         self._conditions: dict[QAction, Callable[[], object]] = {}
-        self._file_menu(files)
-        self._edit_menu()
-        self._run_menu()
+        self._file_menu(files, exports)
+        self._edit_menu(exports)
+        self._run_menu(links)
         self._review_menu(review)
         self._view_menu()
         self._help_menu(review)
@@ -53,6 +62,15 @@ class Menus(QObject):
     def _controller(self) -> TabController:
         return self._window.tab.controller
 
+    def _on_a_tab(self) -> bool:
+        return not self._window.at_start
+
+    def _in_use(self) -> bool:
+        return self._on_a_tab() and self._controller.in_use and not self._controller.arriving
+
+    def _can_run(self) -> bool:
+        return self._in_use() and not (self._controller.problem or self._controller.workspace.stale)
+
     def _menu(self, title: str) -> QMenu:
         menu = QMenu(title, self._window)
         self._window.menuBar().addMenu(menu)
@@ -74,7 +92,7 @@ class Menus(QObject):
             self._conditions[action] = when
         return action
 
-    def _file_menu(self, files: FileCommands) -> None:
+    def _file_menu(self, files: FileCommands, exports: ExportCommands) -> None:
         window, menu = self._window, self._menu("&File")
 
         def list_recent() -> None:
@@ -91,30 +109,44 @@ class Menus(QObject):
         self._add(menu, "&Open…", files.choose_and_open, "Ctrl+O")
         recent = menu.addMenu("Open &recent")
         recent.aboutToShow.connect(list_recent)
+        self._add(menu, "Re&load", files.reload, when=lambda: window.document.path)
         menu.addSeparator()
-        self._add(menu, "Try an &example", lambda: window.tab.data.open_first_example(), "Ctrl+E")
+        self._add(
+            menu,
+            "Try an &example",
+            lambda: window.tab.data.open_first_example(),
+            "Ctrl+E",
+            when=self._on_a_tab,
+        )
         examples = menu.addMenu("&More examples")
         examples.aboutToShow.connect(lambda: window.tab.data.list_examples(examples))
-        self._add(menu, "Save a &template…", lambda: window.tab.data.write_template())
+        self._conditions[examples.menuAction()] = self._on_a_tab
+        self._add(menu, "Save a &template…", lambda: window.tab.data.write_template(), when=self._on_a_tab)
         self._add(
             menu,
             "Replace &data…",
             self._replace_data,
-            "Ctrl+D",
-            when=lambda: self._controller.workspace.imports,
+            "Ctrl+Shift+O",
+            when=lambda: self._in_use() and self._controller.workspace.imports,
         )
         menu.addSeparator()
         self._add(menu, "&Cover…", files.edit_cover)
+        self._add(menu, "Rows about s&ingle people…", files.choose_member_rows, when=in_use)
         self._add(menu, "&Save", files.save, "Ctrl+S", when=in_use)
         self._add(menu, "Save &as…", files.save_as, "Ctrl+Shift+S", "F12", when=in_use)
-        self._add(menu, "Export &PDF…", files.export_pdf, "Ctrl+P", when=in_use)
+        self._add(menu, "Export &PDF…", exports.export_pdf, "Ctrl+P", when=in_use)
+        self._add(menu, "Export to &Word…", exports.export_word, when=in_use)
         menu.addSeparator()
         self._add(menu, "E&xit", window.close, "Ctrl+Q")
 
-    def _edit_menu(self) -> None:
+    def _edit_menu(self, exports: ExportCommands) -> None:
         menu = self._menu("&Edit")
         self._undo = self._add(
-            menu, "", lambda: self._controller.undo(), "Ctrl+Z", when=lambda: self._controller.history.past
+            menu,
+            "",
+            lambda: self._controller.undo(),
+            "Ctrl+Z",
+            when=lambda: self._on_a_tab() and self._controller.history.past,
         )
         self._redo = self._add(
             menu,
@@ -122,7 +154,7 @@ class Menus(QObject):
             lambda: self._controller.redo(),
             "Ctrl+Y",
             "Ctrl+Shift+Z",
-            when=lambda: self._controller.history.future,
+            when=lambda: self._on_a_tab() and self._controller.history.future,
         )
         menu.addSeparator()
         # Each table and field has the shortcut itself.
@@ -131,19 +163,26 @@ class Menus(QObject):
             f"&Copy\t{QKeySequence('Ctrl+C').toString(QKeySequence.SequenceFormat.NativeText)}",
             self._copy,
         )
-        self._add(menu, "&Paste as a new table", lambda: self._window.tab.data.paste(), "Ctrl+Shift+V")
-        menu.addSeparator()
         self._add(
             menu,
-            "Reset the &options",
-            lambda: self._controller.default_options(),
-            when=lambda: self._controller.in_use,
+            "&Paste as a new table",
+            lambda: self._window.tab.data.paste(),
+            "Ctrl+Shift+V",
+            when=self._on_a_tab,
         )
+        self._add(menu, "Copy as P&ython", partial(exports.copy_script, python=True), when=self._can_run)
+        self._add(menu, "Copy as co&mmand", partial(exports.copy_script, python=False), when=self._can_run)
+        menu.addSeparator()
+        self._add(menu, "Reset the &options", lambda: self._controller.reset_options(), when=self._in_use)
         self._add(
-            menu, "Clear this &tab", lambda: self._controller.clear(), when=lambda: self._controller.in_use
+            menu,
+            "Use the &defaults of scripts",
+            lambda: self._controller.reset_options(recommended=False),
+            when=self._in_use,
         )
+        self._add(menu, "Clear this &tab", lambda: self._controller.clear(), when=self._in_use)
 
-    def _run_menu(self) -> None:
+    def _run_menu(self, links: LinkCommands) -> None:
         window, menu = self._window, self._menu("&Run")
 
         def run() -> None:
@@ -158,7 +197,8 @@ class Menus(QObject):
             for controller in window.document.tabs:
                 controller.automatic = automatic
 
-        self._add(menu, "&Run", run, "F5", "Ctrl+R", when=lambda: self._controller.in_use)
+        self._add(menu, "&Run", run, "F5", "Ctrl+R", when=self._in_use)
+        self._add(menu, "Run a&ll", links.run_all, "Shift+F5", when=lambda: window.document.filing.workspaces)
         self._add(
             menu,
             "&Cancel",
@@ -191,9 +231,10 @@ class Menus(QObject):
 
     def _view_menu(self) -> None:
         window, menu = self._window, self._menu("Vie&w")
+        self._add(menu, "Start", partial(window.show_tab, None), "Ctrl+0")
         for number, tab in enumerate(window.tabs):
             title = literal(tab.controller.method.title)
-            self._add(menu, title, partial(window.bar.setCurrentIndex, number), f"Ctrl+{number + 1}")
+            self._add(menu, title, partial(window.show_tab, tab), f"Ctrl+{number + 1}")
         self._add(menu, "&Next method", partial(self._step, 1), "Ctrl+Tab", "Ctrl+PgDown")
         self._add(menu, "&Previous method", partial(self._step, -1), "Ctrl+Shift+Tab", "Ctrl+PgUp")
         menu.addSeparator()
@@ -203,7 +244,7 @@ class Menus(QObject):
                 title,
                 partial(self._show_page, number),
                 f"Alt+{number + 1}",
-                when=lambda: self._controller.in_use,
+                when=self._in_use,
             )
         menu.addSeparator()
         themes, group = menu.addMenu("&Appearance"), QActionGroup(self)
@@ -215,10 +256,15 @@ class Menus(QObject):
 
     def _help_menu(self, review: ReviewCommands) -> None:
         menu = self._menu("&Help")
-        self._add(menu, "This &method", lambda: self._read(self._controller.method.name), "F1")
-        self._add(menu, "&Tutorial", partial(self._read, "tutorial"))
-        self._add(menu, "The &window and its keys", partial(self._read, "window"))
-        self._add(menu, "&Contents", partial(self._read, "index"))
+        self._add(
+            menu,
+            "This &method",
+            lambda: self.read(self._controller.method.name if self._on_a_tab() else "index"),
+            "F1",
+        )
+        self._add(menu, "&Tutorial", partial(self.read, "tutorial"))
+        self._add(menu, "The &window and its keys", partial(self.read, "window"))
+        self._add(menu, "&Contents", partial(self.read, "index"))
         menu.addSeparator()
         self._add(menu, "&Self-test", review.self_test)
         self._add(menu, "&About MedActuary", self._about)
@@ -233,7 +279,7 @@ class Menus(QObject):
             editor.copy()
         elif views:
             views[0].copy(headers=False)
-        elif self._controller.workspace.result:
+        elif self._in_use() and self._controller.workspace.result:
             self._window.tab.workbench.results.charts.copy_button.click()
 
     def _step(self, by: int) -> None:
@@ -253,7 +299,7 @@ class Menus(QObject):
     def _follow_system(self) -> None:
         apply_theme(self._window.settings.text("theme", "system"))
 
-    def _read(self, page: str) -> None:
+    def read(self, page: str) -> None:
         self.manual.show_page(page)
         self.manual.show()
         self.manual.raise_()

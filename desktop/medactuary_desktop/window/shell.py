@@ -1,6 +1,7 @@
 """What the window's commands need of the window."""
 
 from collections.abc import Callable
+from pathlib import Path
 
 from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow, QTabBar
 
@@ -29,18 +30,40 @@ class Shell(QMainWindow):
         self.bar = QTabBar(expanding=False)
         self.bar.setObjectName("methods")
         self.bar.setAccessibleName("Methods")
+        self._last_seen = 0
+        self._spent: Callable[[], object] | None = None
+        self.bar.currentChanged.connect(self._note_tab)
         self.document.activity.failed.connect(self.report_failure)
+        self.document.changed.connect(self._drop_spent_message)
+
+    @property
+    def at_start(self) -> bool:
+        """The start page is in view. It comes first in the bar, ahead of the methods."""
+        return self.bar.currentIndex() <= 0
 
     @property
     def tab(self) -> MethodTab:
-        return self.tabs[self.bar.currentIndex()]
+        """The one in view, or on the start page the one last seen."""
+        return self.tabs[self._last_seen]
+
+    def show_tab(self, tab: MethodTab | None) -> None:
+        """None is the start page."""
+        self.bar.setCurrentIndex(self.tabs.index(tab) + 1 if tab else 0)
+
+    def tab_of(self, method: str) -> MethodTab:
+        return next(tab for tab in self.tabs if tab.controller.method.name == method)
+
+    def suggestion(self, suffix: str) -> Path:
+        """A name for a file that is made from the filing."""
+        return (self.document.path or self.settings.folder / "Filing").with_suffix(suffix)
 
     def say(self, text: str) -> None:
         """In passing."""
         self.statusBar().showMessage(text, _SAID_FOR)
 
-    def tell(self, tone: str, text: str, *offers: Offer) -> None:
-        """Until it is dismissed."""
+    def tell(self, tone: str, text: str, *offers: Offer, until: Callable[[], object] | None = None) -> None:
+        """Until it is dismissed, or a change of the filing makes `until` true."""
+        self._spent = until
         self.banner.say(tone, text, *offers, ("Dismiss", self.banner.hide))
 
     def report_failure(self, error: Exception, *offers: Offer) -> None:
@@ -67,19 +90,30 @@ class Shell(QMainWindow):
 
             def run() -> None:
                 self.banner.hide()
-                self.bar.setCurrentIndex(controllers.index(stale[0]))
-                for controller in stale:
-                    controller.run()
+                self.show_tab(self.tab_of(stale[0].method.name))
+                self.document.run_all.start()
 
             self.tell(
                 "caution",
                 f"The results of {names} are outdated, so they cannot be {what}.",
-                ("Run again", run),
+                ("Run all", run),
+                until=lambda: not any(controller.outdated for controller in stale),
             )
         elif not any(controller.workspace.result for controller in controllers):
             self.tell(
-                "info", f"There are no results to be {what} yet. Open some data and run a method first."
+                "info",
+                f"There are no results to be {what} yet. Open some data and run a method first.",
+                until=lambda: any(controller.workspace.result for controller in controllers),
             )
         else:
             return False
         return True
+
+    def _note_tab(self, number: int) -> None:
+        if number > 0:
+            self._last_seen = number - 1
+
+    def _drop_spent_message(self) -> None:
+        if self._spent and self._spent():
+            self._spent = None
+            self.banner.hide()

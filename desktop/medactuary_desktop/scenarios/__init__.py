@@ -1,0 +1,1 @@
+"""The Scenarios page of a tab, made from the method's declarations."""
