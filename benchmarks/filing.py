@@ -1,5 +1,6 @@
-"""Saving and opening the paper-size solvency workbook, against a bare openpyxl dump of the same rows."""
+"""Saving and opening the paper-size solvency workbook, against bare openpyxl and python-calamine."""
 
+import statistics
 import tempfile
 import threading
 import time
@@ -9,6 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 from openpyxl import Workbook
+from python_calamine import CalamineWorkbook
 
 from measure import record
 from medactuary.analysis import Progress
@@ -34,6 +36,27 @@ def bare_dump(frames: list[pd.DataFrame], path: Path) -> float:
             sheet.append(row)
     workbook.save(path)
     return time.perf_counter() - start
+
+
+def bare_read(path: Path) -> object:
+    with CalamineWorkbook.from_path(path) as book:
+        return [book.get_sheet_by_name(name).to_python() for name in book.sheet_names]
+
+
+def opening_against_calamine(path: Path, repeats: int = 5) -> None:
+    """In turns, and in processor time, so that other work on the machine falls on both alike."""
+    rounds = []
+    for _ in range(repeats):
+        times = [time.process_time()]
+        bare_read(path)
+        times.append(time.process_time())
+        open_filing(path, results_first=lambda _, times=times: times.append(time.process_time()))
+        start, read, shown = times
+        rounds.append((read - start, shown - read, time.process_time() - read))
+    bare, results, whole = map(statistics.median, zip(*rounds, strict=True))
+    record("Bare calamine read of every sheet", bare, "s")
+    record("Opening, until the results can be shown", results, "s")
+    record("Opening, against the bare read", whole / bare, "times", "at most 1.5")
 
 
 def watched(what: str, work: Callable[[Progress], object]) -> float:
@@ -66,6 +89,7 @@ def main() -> None:
         record("Size of the workbook", path.stat().st_size / 1e6, "MB")
         again = watched("Save over it", lambda progress: save_filing(filing, path, progress=progress))
         watched("Open", lambda progress: open_filing(path, progress=progress))
+        opening_against_calamine(path)
         lean = Path(folder, "lean.xlsx")
         watched(
             "Save without member rows",

@@ -273,7 +273,7 @@ def assert_same_report(back, report):
     """To the 15 digits that a workbook keeps."""
     assert (back.headlines, back.checks, back.notices) == (report.headlines, report.checks, report.notices)
     for mine, theirs in zip(back.tables, report.tables, strict=True):
-        assert vars(mine) | {"frame": None} == vars(theirs) | {"frame": None}
+        np.testing.assert_equal(vars(mine) | {"frame": None}, vars(theirs) | {"frame": None})
         pd.testing.assert_frame_equal(mine.frame, theirs.frame.reset_index(drop=True), rtol=1e-14, atol=0)
     for mine, theirs in zip(back.charts, report.charts, strict=True):
         assert vars(mine) | {"layers": None} == vars(theirs) | {"layers": None}

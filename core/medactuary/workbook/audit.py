@@ -9,6 +9,8 @@ from medactuary.analysis import Column, Format, Option, Table
 from medactuary.workbook.extracts import TOO_LARGE
 from medactuary.workspace.workspace import Workspace, environment
 
+_WITHHELD = ("filter-withheld", "totals-withheld")
+
 
 def audit_tables(workspace: Workspace, money: str = "") -> tuple[Table, ...]:
     """Tables without rows are left out."""
@@ -22,6 +24,7 @@ def audit_tables(workspace: Workspace, money: str = "") -> tuple[Table, ...]:
             (*text_columns("option", "value"), default, *text_columns("remark")),
             _settings(workspace, money),
         ),
+        rows_table("scenarios", "Scenarios asked for", text_columns("item", "value"), _scenarios(workspace)),
         rows_table("data", "Data", text_columns("table", "item", "value"), _data(workspace)),
         rows_table(
             "rows", "Rows read, left out and used", (*text_columns("table", "item"), count), _rows(workspace)
@@ -100,6 +103,17 @@ def _settings(workspace: Workspace, money: str) -> Iterator[tuple[str, str, bool
         yield f"{option.label} ({name})", worded(option, value, money), value == default, " ".join(remarks)
 
 
+def _scenarios(workspace: Workspace) -> Iterator[tuple[str, str]]:
+    scenarios = workspace.scenarios
+    yield from ((f"Vary {item.name}", "; ".join(item.values)) for item in scenarios.variations)
+    if len(scenarios.variations) > 1:
+        yield "Taken", "in every combination" if scenarios.crossed else "one at a time"
+    for case in scenarios.cases:
+        yield f"Case '{case.title}'", "; ".join(f"{name} = {text}" for name, text in case.changes)
+    if goal := scenarios.goal:
+        yield "Goal seek", f"the {goal.name} at which {goal.headline} is {goal.target:,.15g}"
+
+
 def _data(workspace: Workspace) -> Iterator[tuple[str, str, str]]:
     for name, table in workspace.imports.items():
         record, title = table.record, workspace.method.table(name).title
@@ -112,6 +126,7 @@ def _data(workspace: Workspace) -> Iterator[tuple[str, str, str]]:
             large = any(notice.code == TOO_LARGE for notice in table.notices)
             why = "the extracts are too large for a sheet" if large else "they are about single people"
             yield title, "Rows", f"Left out of this filing, as {why}."
+            yield from ((title, "Withheld", item.text) for item in table.notices if item.code in _WITHHELD)
         mapping = [
             f"{role}: {', '.join(headers)}" for role, headers in table.recipe.mapping.items() if headers
         ]

@@ -47,6 +47,7 @@ def without_members(
     if not private:
         return workspace
     result = _marked_result(workspace, progress)
+    singled_out = _with_rows_singled_out(workspace, result.report) if result else set()
     if result:
         # Rows that are withheld already cannot come back.
         size = max(minimum_cell, result.minimum_cell or 0)
@@ -58,7 +59,7 @@ def without_members(
         if name not in private
     }
     withheld = {
-        name: _withheld(table, minimum_cell)
+        name: _withheld(table, minimum_cell, name in singled_out)
         for name, table in workspace.imports.items()
         if name not in tables
     }
@@ -84,6 +85,12 @@ def _marked_result(workspace: Workspace, progress: Progress) -> Result | None:
     if result is None or result.marked:
         return result
     return None if workspace.problem else workspace.computed(progress).result
+
+
+def _with_rows_singled_out(workspace: Workspace, report: Report) -> set[str]:
+    """Tables of which the method may have left out a few rows, which their totals less its own give back."""
+    imported = {notice for table in workspace.imports.values() for notice in table.notices}
+    return {notice.place.table for notice in report.notices if notice.public and notice not in imported}
 
 
 def screened(workspace: Workspace, report: Report, minimum_cell: int) -> Report:
@@ -170,7 +177,7 @@ def _standing(workings: Sequence[Working]) -> tuple[Working, ...]:
     return whole if len(whole) == len(workings) else _standing(whole)
 
 
-def _withheld(table: ImportedTable | Withheld, minimum_cell: int) -> Withheld:
+def _withheld(table: ImportedTable | Withheld, minimum_cell: int, singled_out: bool) -> Withheld:
     """A filter that picks people is left out too, so verify needs the rows as they were used."""
     filters = table.recipe.filters
     naming = [rule for rule in filters if _picks_people(table, rule, minimum_cell)]
@@ -181,7 +188,11 @@ def _withheld(table: ImportedTable | Withheld, minimum_cell: int) -> Withheld:
         for rule in naming
     ]
     recipe = replace(table.recipe, filters=tuple(rule for rule in filters if rule not in naming))
-    record = table.record if table.record.rows_used >= minimum_cell else replace(table.record, totals={})
+    record = table.record
+    if record.totals and (singled_out or record.rows_used < minimum_cell):
+        record = replace(record, totals={})
+        text = "The control totals are not filed, as one person's amount might be worked out from them."
+        notices.append(Notice("totals-withheld", "info", text))
     return Withheld(recipe, record, (*_public(table.notices), *notices))
 
 

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from medactuary.analysis import Cancelled, InputError, Progress, silent
-from medactuary.workbook.atomic import explained
+from medactuary.workbook.atomic import atomic_write, explained
 from medactuary.workbook.layout.stored_keys import COVER, PRESENTATION
 from medactuary.workbook.opening import open_filing
 from medactuary.workbook.saving import save_filing
@@ -26,11 +26,15 @@ from medactuary.workspace.workspace import Workspace
 
 _COPY = "Unsaved work.xlsx"
 _NOTE = "Latest changes.json"
+# The workbook as last opened or saved, if it has sheets of the user's.
+_CARRIED = "As last saved.xlsx"
 
 
 def recovered(copy: Path, progress: Progress = silent) -> Filing:
     """The work as it last stood, with the name of the workbook that it belongs to, if any."""
     filing = replace(open_filing(copy, progress=progress), path=None, seen=frozenset())
+    with suppress(FileNotFoundError):
+        filing = replace(filing, carried=copy.with_name(_CARRIED).read_bytes())
     with suppress(OSError, ValueError, LookupError, InputError):  # the copy alone is better than nothing
         note = json.loads(copy.with_name(_NOTE).read_text(encoding="utf-8"))
         workspaces = tuple(
@@ -118,18 +122,20 @@ class Recovery:
             try:
                 if not noted:
                     self.note(filing)
+                self._keep_carried(filing.carried)
             except OSError as error:
                 raise explained(error, self._own / _COPY) from error
-            # Made afresh, or a sheet that the user has since deleted would live on in it.
-            fresh = self._own / f"New {_COPY}"
-            try:
-                save_filing(filing, fresh, replace=True, bare=True, progress=unless_discarded)
-            except InputError as error:
-                if error.code != "own-sheets":
-                    raise
-                alone = replace(filing, path=None, carried=b"")
-                save_filing(alone, fresh, replace=True, bare=True, progress=unless_discarded)
-            fresh.replace(self._own / _COPY)
+            alone = replace(filing, path=None, carried=b"")
+            save_filing(alone, self._own / _COPY, replace=True, bare=True, progress=unless_discarded)
+
+    def _keep_carried(self, content: bytes) -> None:
+        """Apart from the copy, which lacks the result sheets that the user's formulas refer to."""
+        path = self._own / _CARRIED
+        if not content:
+            path.unlink(missing_ok=True)
+        elif not path.exists() or path.read_bytes() != content:
+            with atomic_write(path) as temporary:
+                temporary.write_bytes(content)
 
     def abandoned(self) -> list[Path]:
         """Copies left by programs that no longer run, newest first. No other instance offers them too."""

@@ -1,14 +1,16 @@
-"""All five methods: as they are saved today, and as format 1 was saved when it was released."""
+"""Every method: as it is saved today, and as each format was saved when it was released."""
 
 import json
+import re
 
 import pytest
 
-from core.workbook.make_version_1 import SUMMARY, WORKBOOK, small_filing, summary
+from core.workbook.frozen import WORKBOOKS, small_filing, summary
 from medactuary.analysis import silent
 from medactuary.methods import NAMES
 from medactuary.review.verify import verify_filing
 from medactuary.workbook.opening import open_filing
+from medactuary.workbook.privacy import private_tables
 from medactuary.workbook.reading.saved import SavedBook
 from medactuary.workbook.saving import save_filing
 from medactuary.workspace.filing import Filing
@@ -23,7 +25,7 @@ def _toy_is_a_method():
 
 @pytest.fixture(scope="module")
 def saved(tmp_path_factory):
-    return save_filing(small_filing(), tmp_path_factory.mktemp("five") / "five.xlsx")
+    return save_filing(small_filing(), tmp_path_factory.mktemp("all") / "all.xlsx")
 
 
 @pytest.fixture(scope="module")
@@ -36,15 +38,17 @@ def resaved(saved):
     return dict(zip(NAMES, zip(paths, converted(paths, folder / "resaved"), strict=True), strict=True))
 
 
-def test_format_1_opens_whole():
-    filing = open_filing(WORKBOOK)
-    expected, found = json.loads(SUMMARY.read_text(encoding="utf-8")), summary(filing)
-    assert (len(filing.workspaces), filing.notices) == (5, ())
+@pytest.mark.parametrize("version", WORKBOOKS)
+def test_a_frozen_workbook_opens_whole(version):
+    filing = open_filing(WORKBOOKS[version])
+    expected = json.loads(WORKBOOKS[version].with_suffix(".json").read_text(encoding="utf-8"))
+    found = summary(filing)
+    assert (filing.notices, filing.lapsed) == ((), False)
     for key, value in expected.items():
         assert found[key] == (value if isinstance(value, str) else pytest.approx(value, rel=1e-12)), key
 
 
-def test_five_methods_in_one_workbook_come_back_whole(saved):
+def test_all_methods_in_one_workbook_come_back_whole(saved):
     back = open_filing(saved.path)
     assert back.notices == ()
     for mine, theirs in zip(back.workspaces, saved.workspaces, strict=True):
@@ -70,18 +74,17 @@ def test_libreoffice_gets_the_filed_values_from_every_formula(name, resaved):
     assert found == pytest.approx(dict.fromkeys(found, 0), abs=1e-9)
 
 
-def test_no_real_member_reaches_a_filing_without_member_rows(saved, tmp_path):
-    private = [item for item in saved.workspaces if any(spec.member_level for spec in item.method.tables)]
-    path = save_filing(Filing(tuple(private)), tmp_path / "lean.xlsx", member_rows=False).path
-    text, (severity, solvency) = toy.unpacked(path), private
-    assert not [
-        member
-        for member in solvency.inputs["members"].labels("member")
-        if f">{member}<" in text and len(member) > 4
+def test_no_real_member_of_format_1_reaches_a_filing_without_member_rows(tmp_path):
+    severity, solvency = private = [
+        item for item in open_filing(WORKBOOKS[1]).workspaces if private_tables(item, 5)
     ]
+    path = save_filing(Filing(tuple(private)), tmp_path / "lean.xlsx", member_rows=False).path
+    text = toy.unpacked(path)
+    members = solvency.inputs["members"].labels("member")
+    assert not [member for member in members if len(member) > 4 and re.search(f"[>\"']{member}[<\"']", text)]
     largest = (
-        severity.inputs["costs"].numbers("cost").max(),
+        severity.inputs["costs"].frame["cost"].max(),
         solvency.inputs["episodes"].frame["amount"].max(),
     )
     assert not [cost for cost in largest if f">{cost:.15g}<" in text or f"{cost:,.0f}" in text]
-    assert all(item.current and item.withheld for item in open_filing(path).workspaces)
+    assert all(item.current.marked and item.withheld for item in open_filing(path).workspaces)

@@ -15,17 +15,20 @@ from openpyxl import Workbook, load_workbook
 from openpyxl.chart import BarChart, Reference
 from openpyxl.comments import Comment
 from openpyxl.formatting.rule import CellIsRule
+from openpyxl.packaging.custom import StringProperty
 from openpyxl.styles import Font, PatternFill
 from openpyxl.workbook.defined_name import DefinedName
+from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.table import Table
 
+from core.workbook.parts import rewrite
 from medactuary.analysis import Cancelled, InputError
 from medactuary.review.verify import verify_filing
-from medactuary.workbook.atomic import atomic_write
+from medactuary.workbook.atomic import atomic_write, explained
 from medactuary.workbook.opening import open_filing
 from medactuary.workbook.saving import save_filing
 from medactuary.workspace.filing import Cover, Filing
-from medactuary_desktop.state.recovery import Recovery
+from medactuary_desktop.state.recovery import Recovery, recovered
 from support import toy
 from support.libreoffice import converted
 from support.toy import beside, edited
@@ -217,6 +220,113 @@ def test_own_sheets_survive_saving_and_follow_the_new_result(path, tmp_path):
     assert values == pytest.approx(
         [2 * richer.workspaces[0].result.report.table("groups")["premium"][0], 6.25]
     )
+
+
+LABEL = "MSIP_Label_0000_Name"
+
+
+def add_workbook_parts(path):
+    """Names, and a sensitivity label in both of the places where Office keeps one."""
+    workbook = load_workbook(path)
+    workbook.defined_names["first"] = DefinedName("first", attr_text="'Toy groups'!$C$5")
+    workbook["Toy groups"].defined_names["local"] = DefinedName("local", attr_text="'Toy groups'!$C$6")
+    workbook.custom_doc_props.append(StringProperty(LABEL, "Confidential"))
+    workbook.save(path)
+    kind = "http://schemas.microsoft.com/office/2020/02/relationships/classificationlabels"
+    label = (
+        '<labelList xmlns="http://schemas.microsoft.com/office/2020/mipLabelMetadata"><label id="secret" '
+        'enabled="1" method="Standard" siteId="{00000000-0000-0000-0000-000000000000}" removed="0"/>'
+        "</labelList>"
+    )
+    part = "docMetadata/LabelInfo.xml"
+    relation = f'<Relationship Id="label" Type="{kind}" Target="{part}"/>'
+    rewrite(path, "_rels/.rels", "(?=</Relationships>)", relation, {part: label})
+    typed = f'<Override PartName="/{part}" ContentType="application/vnd.ms-office.classificationlabels+xml"/>'
+    rewrite(path, "[Content_Types].xml", "(?=</Types>)", typed)
+
+
+@pytest.mark.parametrize("own_sheets", [False, True])
+def test_names_and_the_label_are_kept_and_the_label_goes_into_a_lean_copy_too(path, tmp_path, own_sheets):
+    if own_sheets:
+        add_own_sheets(path)
+    add_workbook_parts(path)
+    filing = save_filing(save_filing(open_filing(path), path), path)
+    workbook = load_workbook(path)
+    assert workbook.defined_names["first"].attr_text == "'Toy groups'!$C$5"
+    assert list(workbook["Toy groups"].defined_names) == ["local"]
+    for each in (path, save_filing(filing, tmp_path / "lean.xlsx", member_rows=False).path):
+        assert load_workbook(each).custom_doc_props[LABEL].value == "Confidential"
+        assert 'id="secret"' in toy.unpacked(each)
+        toy.assert_sound_package(each)
+
+
+def test_own_sheets_go_along_after_the_original_has_moved(path, tmp_path):
+    add_own_sheets(path)
+    filing = open_filing(path)
+    for name in ("second.xlsx", "third.xlsx"):
+        filing.path.unlink()
+        filing = save_filing(filing, tmp_path / name)
+    assert_own_sheets(filing.path)
+
+
+def test_an_excel_table_on_a_data_sheet_is_asked_about_and_leaves_no_formula_pointing_at_nothing(
+    path, tmp_path
+):
+    with edited(path) as workbook:
+        workbook["Toy data - claims"].add_table(Table(displayName="Table1", ref="A1:D41"))
+        workbook.create_sheet("Mine")["A1"] = "=SUM(Table1[cost])+ROWS(Table1)+SUM(Table12[[#All],[x]])"
+    filing = open_filing(path)
+    assert "the Excel table on sheet 'Toy data - claims'" in refusal(filing, path).text
+    assert "that use the Excel table 'Table1'" in refusal(filing, tmp_path / "other.xlsx").text
+    formula = load_workbook(save_filing(filing, path, replace=True).path)["Mine"]["A1"].value
+    assert formula == "=SUM(#REF!)+ROWS(#REF!)+SUM(Table12[[#All],[x]])"
+
+
+def test_whatever_we_do_not_know_how_to_carry_is_asked_about(path):
+    with edited(path) as workbook:
+        workbook["Toy data - claims"].add_data_validation(DataValidation("whole", "0", sqref="C2"))
+    rewrite(path, "Toy groups", "(?=</worksheet>)", "<somethingNew/>")
+    text = refusal(open_filing(path), path).text
+    assert "addition (somethingNew) on sheet 'Toy groups'; the validation rules on sheet 'Toy data" in text
+    save_filing(open_filing(path), path, replace=True)
+    relation = '<Relationship Id="new" Type="urn:x/connections" Target="new.xml"/>'
+    rewrite(path, "xl/_rels/workbook.xml.rels", "(?=</Relationships>)", relation, {"xl/new.xml": "<new/>"})
+    assert "the workbook's data connections" in refusal(open_filing(path), path).text
+
+
+def test_recovery_has_the_last_edits_the_result_the_name_and_the_own_sheets(path, tmp_path):
+    add_own_sheets(path)
+    filing, recovery = open_filing(path), Recovery(tmp_path / "recovery")
+
+    def with_margin(margin):
+        return replace(filing, workspaces=(filing.workspaces[0].with_options({"margin": margin}),))
+
+    recovery.keep(with_margin(0.1))
+    recovery.note(replace(with_margin(0.2), cover=Cover("Typed last")))
+    back = recovered(next(tmp_path.glob("recovery/*/*.xlsx")))
+    (workspace,) = back.workspaces
+    assert (back.path, back.cover.entity, workspace.options.margin) == (path, "Typed last", 0.2)
+    assert workspace.outdated
+    toy.assert_same_report(workspace.result.report, filing.workspaces[0].result.report)
+    recovery.discard()
+    path.unlink()
+    assert_own_sheets(save_filing(replace(back, workspaces=(workspace.computed(),)), path).path)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Modes are not Windows' permissions")
+def test_a_replaced_file_keeps_its_permissions(path, filing):
+    path.chmod(0o640)
+    if os.getuid() == 0:
+        os.chown(path, 1234, 4321)
+    before = path.stat()
+    after = save_filing(filing, path).path.stat()
+    assert (after.st_mode, after.st_uid, after.st_gid) == (before.st_mode, before.st_uid, before.st_gid)
+
+
+def test_only_a_file_in_use_is_said_to_be_open_elsewhere(path):
+    denied, in_use = PermissionError(errno.EACCES, "denied"), PermissionError(errno.EACCES, "in use")
+    denied.winerror, in_use.winerror = 5, 32
+    assert [explained(error, path).code for error in (denied, in_use)] == ["denied", "file-locked"]
 
 
 def test_an_own_sheet_keeps_its_name(tmp_path, filing):

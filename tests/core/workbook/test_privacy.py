@@ -1,6 +1,13 @@
 """A filing without member-level rows has nothing about single people, seen or hidden."""
 
+from dataclasses import replace
+
+import pytest
+
+from medactuary.analysis import Notice, Place, personal
+from medactuary.workbook.audit import audit_tables
 from medactuary.workbook.opening import open_filing
+from medactuary.workbook.privacy import without_members
 from medactuary.workbook.saving import save_filing
 from medactuary.workspace.filing import Filing
 from medactuary.workspace.loading import load_workspace
@@ -77,3 +84,13 @@ def test_neither_a_filter_nor_a_problem_names_a_member(tmp_path):
     repeated = toy.workspace(toy.claims().iloc[[*range(40), 3]])
     assert "M-7004" in str(repeated.problem)
     assert leaks(save_filing(Filing((repeated,)), tmp_path / "b.xlsx", member_rows=False).path) == []
+
+
+@pytest.mark.parametrize(("table", "kept"), [("claims", False), ("loadings", True)])
+def test_control_totals_go_where_the_method_may_have_left_out_single_rows(filing, table, kept):
+    (workspace,) = filing.workspaces
+    reversal = Notice("reversal", "info", f"Left out: {personal(-12.5)}.", Place(table=table))
+    report = replace(workspace.result.report, notices=(reversal,))
+    lean = without_members(replace(workspace, result=replace(workspace.result, report=report)))
+    assert bool(lean.withheld["claims"].record.totals) == kept
+    assert ("control totals are not filed" in audit_tables(lean)[2].frame.to_csv()) != kept

@@ -62,6 +62,19 @@ def test_everything_comes_back_without_a_run(path, filing, monkeypatch):
     assert_whole(path, filing)
 
 
+def test_results_can_be_shown_before_the_data_are_read(path, filing):
+    early = []
+    open_filing(path, results_first=early.append)
+    (workspace,) = early[0].workspaces
+    assert (workspace.tables, early[0].path, early[0].cover) == ({}, None, filing.cover)
+    toy.assert_same_report(workspace.current.report, filing.workspaces[0].result.report)
+    with edited(path):
+        pass
+    assert_whole(path, filing)
+    open_filing(path, results_first=early.append)
+    assert len(early) == 1
+
+
 def test_saving_again_loses_nothing(path, filing):
     assert_whole(save_filing(open_filing(path), path).path, filing)
 
@@ -157,7 +170,9 @@ def test_long_tables_continue_on_the_next_sheet(filing, tmp_path, monkeypatch):
 
 
 def test_a_text_too_long_for_a_cell_is_not_cut_in_silence(tmp_path):
-    saved = save_filing(toy.filing(toy.claims().assign(plan="x" * 40_000)), tmp_path / "a.xlsx")
+    saved = save_filing(toy.filing(toy.claims(("x" * 40_000, "x" * 40_001, "y"))), tmp_path / "a.xlsx")
+    assert verify_filing(saved.path).status == "pass"
+    assert reopened(saved.path).current is not None
     assert [notice.code for notice in saved.notices] == ["text-shortened"]
     assert codes(saved.path) == []
 

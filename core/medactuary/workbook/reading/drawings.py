@@ -16,15 +16,16 @@ from medactuary.workbook.layout.sheet import SheetNames
 from medactuary.workbook.layout.stored_keys import CHART
 from medactuary.workbook.reading.changes import Change
 from medactuary.workbook.reading.saved import SavedBook
-from medactuary.workbook.xlsx.chart_facts import cached_points, chart_facts, drawn_on
+from medactuary.workbook.xlsx.chart_facts import cached_points, chart_facts, drawn_on, has_open_notes
 from medactuary.workbook.xlsx.package import parsed
 
 
 def drawing_changes(saved: SavedBook, sheet: str) -> Iterator[Change]:
     drawn, filed = drawn_on(saved.package, sheet), _filed_facts(saved, sheet)
     charts = [chart for chart in drawn if chart is not None]
-    if len(charts) < len(drawn):
-        yield Change(sheet, "", "A picture, shape or text box lies over the cells, or a chart is hidden.")
+    if len(charts) < len(drawn) or has_open_notes(saved.package, sheet):
+        remark = "A picture, shape, text box or open note lies over the cells, or a chart is hidden."
+        yield Change(sheet, "", remark)
     if len(charts) != len(filed):
         yield Change(sheet, "", f"It has {counted(len(charts), 'chart')}, against {len(filed)} filed.")
         return

@@ -13,6 +13,8 @@ from medactuary.workbook.xlsx.package import RELATION_ID, Package
 
 _AXES = ("{*}catAx", "{*}valAx", "{*}dateAx", "{*}serAx")
 _SOURCES = ("tx", "cat", "val", "xVal", "yVal")
+_ADDITIONS = ("{*}trendline", "{*}errBars", "{*}userShapes", "{*}dLbl/{*}tx")
+_SHAPE = re.compile(rb"<\w+:shape\s[^>]*>")
 
 
 def drawn_on(package: Package, sheet: str) -> list[Any | None]:
@@ -29,6 +31,13 @@ def drawn_on(package: Package, sheet: str) -> list[Any | None]:
     return [chart for _, chart in sorted(found, key=lambda item: item[0])]
 
 
+def has_open_notes(package: Package, sheet: str) -> bool:
+    """Whether a note or a control shows without being pointed at. Excel's VML need not be well formed."""
+    parts = (item.part for item in package.relations(package.sheets[sheet].part) if item.kind == "vmlDrawing")
+    shapes = (shape for part in parts if part for shape in _SHAPE.findall(package.archive.read(part)))
+    return any(not re.search(rb"visibility:\s*hidden", shape) for shape in shapes)
+
+
 def chart_facts(chart: Any) -> dict[str, str]:
     """The title in words, and a digest of each other aspect."""
     series = list(chart.iter("{*}ser"))
@@ -40,7 +49,7 @@ def chart_facts(chart: Any) -> dict[str, str]:
         "series": _digest([_sources(item) for item in series]),
         "colours": _digest([_colour(item) for item in series]),
         "legend": _digest(_legend(chart)),
-        "added lines or text": _digest(len(list(chart.iter("{*}trendline", "{*}errBars", "{*}userShapes")))),
+        "added lines or text": _digest(sum(len(chart.findall(f".//{path}")) for path in _ADDITIONS)),
     }
 
 

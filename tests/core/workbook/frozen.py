@@ -1,9 +1,9 @@
-"""Makes version_1.xlsx, the workbook that every later release must open, and the summary that it must give.
+"""The frozen workbooks, one for each format, which every later release must open and verify.
 
-    python tests/core/workbook/make_version_1.py
+    python tests/core/workbook/frozen.py
 
-Once format 1 is released, never run this again: a new format gets a new pair of files.
-The data are cut from the examples, whose credits the workbook's audit record gives.
+makes that of the present format, and the summary that it must give, unless it exists: a released one is
+never made again. The data are cut from the examples, whose credits the workbook's audit record gives.
 """
 
 import json
@@ -14,13 +14,15 @@ import numpy as np
 
 from medactuary.analysis import filed_charts
 from medactuary.importing import check_source
-from medactuary.methods import all_methods
+from medactuary.methods import NAMES, method_named
+from medactuary.workbook.layout.records import FORMAT_VERSION
 from medactuary.workbook.saving import save_filing
 from medactuary.workspace.examples import examples_of, load_example
 from medactuary.workspace.filing import Cover, Filing
 
-WORKBOOK = Path(__file__).with_name("version_1.xlsx")
-SUMMARY = WORKBOOK.with_suffix(".json")
+WORKBOOKS = {
+    int(path.stem.partition("_")[2]): path for path in sorted(Path(__file__).parent.glob("version_*.xlsx"))
+}
 # The role by which an example is cut, and how many of its labels stay.
 _KEPT = {
     "credibility": ("group", 4),
@@ -35,10 +37,10 @@ _QUICK = {
 }
 
 
-def small_filing():
+def small_filing(*, every_chart=False):
     """The first example of each method, cut down and computed."""
     workspaces = []
-    for method in all_methods():
+    for method in map(method_named, NAMES):
         workspace = load_example(method, examples_of(method)[0])
         if method.name in _KEPT:
             role, count = _KEPT[method.name]
@@ -55,11 +57,13 @@ def small_filing():
         ).computed()
         # LibreOffice is slow over charts.
         report = replace(
-            workspace.result.report, charts=tuple(filed_charts(workspace.result.report.charts, views=1)[:3])
+            workspace.result.report,
+            charts=tuple(filed_charts(workspace.result.report.charts, views=1)[: None if every_chart else 3]),
         )
         workspaces.append(replace(workspace, result=replace(workspace.result, report=report)))
     return Filing(
-        tuple(workspaces), Cover("Example Health", "2025-12-31", "A workbook of format 1", status="Final")
+        tuple(workspaces),
+        Cover("Example Health", "2025-12-31", f"A workbook of format {FORMAT_VERSION}", status="Final"),
     )
 
 
@@ -111,7 +115,7 @@ def _total(values, format=None):
 
 
 if __name__ == "__main__":
-    filing = small_filing()
-    WORKBOOK.unlink(missing_ok=True)
-    save_filing(filing, WORKBOOK)
-    SUMMARY.write_text(json.dumps(summary(filing), indent=0) + "\n", encoding="utf-8")
+    if FORMAT_VERSION in WORKBOOKS:
+        raise SystemExit(f"Format {FORMAT_VERSION} has its workbook already.")
+    saved = save_filing(small_filing(), Path(__file__).with_name(f"version_{FORMAT_VERSION}.xlsx"))
+    saved.path.with_suffix(".json").write_text(json.dumps(summary(saved), indent=0) + "\n", encoding="utf-8")
