@@ -1,18 +1,12 @@
 """The registry of methods, in the order of the tabs. A new method is one folder and one name here."""
 
 from importlib import import_module
-from importlib.util import find_spec
 
 from medactuary.analysis import InputError, Method
 
 __all__ = ["NAMES", "all_methods", "method_named"]
 
-ORDER = ("experience", "credibility", "premium", "severity", "solvency", "equalisation", "scr")
-NAMES = tuple(
-    name
-    for name in ORDER
-    if find_spec(f"{__name__}.{name}.declaration" if find_spec(f"{__name__}.{name}") else "absent")
-)
+NAMES = ("experience", "credibility", "premium", "severity", "solvency", "equalisation", "scr")
 
 
 def method_named(name: str) -> Method:

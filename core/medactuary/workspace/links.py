@@ -18,9 +18,7 @@ def offers(source: Workspace) -> list[Link]:
     return [
         link
         for link in LINKS
-        if link.source == source.method.name
-        and link.target in NAMES
-        and all(name in tables for name in link.tables.values())
+        if link.source == source.method.name and all(name in tables for name in link.tables.values())
     ]
 
 

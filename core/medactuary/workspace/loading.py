@@ -98,7 +98,8 @@ def _explained(table: ImportedTable, found: Found) -> ImportedTable:
             Notice("sheet-taken", "info", text, Place(table.source.file, table.source.sheet, table=name)),
         )
         if problem:
-            problem = InputError(problem.code, problem.text, f"{problem.remedy} {text}", problem.place)
+            remedy = f"{problem.remedy} {text}"
+            problem = InputError(problem.code, problem.text, remedy, problem.place, problem.fix)
     return replace(table, problem=problem, notices=(*notices, *table.notices))
 
 

@@ -1,6 +1,5 @@
 import io
 import json
-import shlex
 import sys
 from dataclasses import replace
 from itertools import count
@@ -30,19 +29,9 @@ TEXTBOOK = pd.DataFrame(
 Z = pytest.approx([0.7703, 0.8118], abs=1e-4)
 
 
-@pytest.fixture
-def command(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
+@pytest.fixture(autouse=True)
+def book(command):
     TEXTBOOK.to_csv("book.csv", index=False)
-
-    def run(line):
-        try:
-            status = commands.main(shlex.split(line))
-        except SystemExit as refusal:
-            status = refusal.code
-        return status, *capsys.readouterr()
-
-    return run
 
 
 def factors(printed):
