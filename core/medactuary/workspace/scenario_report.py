@@ -17,7 +17,6 @@ from medactuary.analysis import (
     Marker,
     Notice,
     Part,
-    Spans,
     Table,
     counted,
     listed,
@@ -68,8 +67,17 @@ def _error(outcome: Outcome, figure: Headline) -> float:
 
 
 def _title(outcomes: Outcomes, outcome: Outcome) -> str:
-    changes = ((outcomes.levers[name], text) for name, text in outcome.case.changes)
-    return outcome.case.title or ", ".join(f"{lever.label} {lever.worded(text)}" for lever, text in changes)
+    changes = (
+        f"{_short_label(outcomes, name)} {outcomes.levers[name].worded(text)}"
+        for name, text in outcome.case.changes
+    )
+    return outcome.case.title or ", ".join(changes)
+
+
+def _short_label(outcomes: Outcomes, name: str) -> str:
+    """Without its table or other bracket, unless that is all that tells two apart."""
+    short = {key: lever.label.partition(" (")[0] for key, lever in outcomes.levers.items()}
+    return short[name] if list(short.values()).count(short[name]) == 1 else outcomes.levers[name].label
 
 
 def _fewest_people(outcomes: Outcomes) -> int | None:
@@ -201,27 +209,28 @@ def _tornado(outcomes: Outcomes, figure: Headline) -> Iterator[Chart]:
         ends = [(_value(outcome, figure), lever.worded(text)) for text, outcome in changes]
         if ends := [end for end in ends if math.isfinite(end[0])]:
             (low, lowest), (high, highest) = min(ends), max(ends)
-            label = f"{lever.label.partition(' (')[0]}: {' to '.join(dict.fromkeys((lowest, highest)))}"
+            label = f"{_short_label(outcomes, name)}: {' to '.join(dict.fromkeys((lowest, highest)))}"
             swings.append((label, min(low, middle), max(high, middle)))
     if not swings or not math.isfinite(middle):
         return
     labels, lows, highs = zip(*sorted(swings, key=lambda swing: swing[1] - swing[2]), strict=True)
-    places, level = np.arange(len(swings), dtype=float), np.full(len(swings), middle)
+    places = np.arange(len(swings), dtype=float)
     at_base = centre.headlines is outcomes.base.headlines
     start = "the base" if at_base else f"the central scenario ({_title(outcomes, centre)})"
     yield Chart(
         "tornado",
         "One change at a time",
         Axis("", labels=labels),
-        Axis(figure.label, figure.format),
+        Axis(f"{figure.label}: change", figure.format),
         (
-            Spans("Lower", places, np.array(lows), level, thick=True),
-            Spans("Higher", places, level, np.array(highs), colour=1, thick=True),
-            Marker("Base" if at_base else "Central scenario", middle),
+            Bars("Lower", places, np.array(lows) - middle),
+            Bars("Higher", places, np.array(highs) - middle, colour=1),
         ),
         view=figure.label,
-        note=f"Each bar moves one thing away from {start}. The value for its lower end is named first.",
+        note=f"Each bar moves one thing away from {start}, where the figure is "
+        f"{show(middle, figure.format)}. The value for its lower end is named first.",
         horizontal=True,
+        stacked=True,
         people=_fewest_people(outcomes),
     )
 

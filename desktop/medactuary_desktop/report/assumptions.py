@@ -52,11 +52,11 @@ def options_table(workspace: Workspace, money: str) -> Table:
     )
 
 
-def small_inputs(workspace: Workspace) -> Iterator[Table]:
+def small_inputs(workspace: Workspace, *, but: set[str]) -> Iterator[Table]:
     """In full, as the method read them. Rows about single people are never printed."""
-    for table in workspace.tables.values():
+    for name, table in workspace.tables.items():
         checked = table.checked
-        if checked is None or table.spec.member_level or len(checked) > SMALL_TABLE:
+        if name in but or checked is None or table.spec.member_level or len(checked) > SMALL_TABLE:
             continue
         columns = []
         for role in table.spec.roles:

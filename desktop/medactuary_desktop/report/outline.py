@@ -121,7 +121,9 @@ class _ChapterWriter:
             yield Labelled("Commentary", text) if key else Paragraph(text)
 
     def _assumptions(self) -> Iterator[Block]:
-        inputs = list(small_inputs(self._workspace))
+        # A method may state an input better in an exhibit of the same name.
+        stated = {item.name for item in self._choice.body(self._report) if isinstance(item, Table)}
+        inputs = list(small_inputs(self._workspace, but=stated if self._short else set()))
         yield from [Heading("Data and assumptions")] if inputs or self._short else []
         if self._short:
             yield self._rows(data_table(self._workspace))

@@ -1,6 +1,6 @@
 """An outline as a Word document, in Word's own styles so that it can be finished there."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from io import BytesIO
 from pathlib import Path
@@ -36,7 +36,7 @@ _PAGE, _MARGIN = (210, 297), 18  # A4, in millimetres
 _WIDTH = _PAGE[0] - 2 * _MARGIN
 _INDENT = 32
 # About as many characters of a table as fit across the page.
-_LETTERS_ACROSS = 118
+_LETTERS_ACROSS = 112
 _LONGEST_UNBROKEN = 24
 
 
@@ -125,7 +125,7 @@ class _Writer:
     def _table(self, rows: Rows) -> None:
         table, cells = rows.table, rows.cells
         widths = [
-            min(max(map(len, (*column.title.split(), *texts)), default=1), _LONGEST_UNBROKEN) + 3
+            min(max(map(len, " ".join((column.title, *texts)).split(" ")), default=1), _LONGEST_UNBROKEN) + 3
             for column, texts in zip(table.columns, cells, strict=True)
         ]
         for number, part in enumerate(_runs_of_columns(widths)):
@@ -136,7 +136,7 @@ class _Writer:
                 self.add(Paragraph(table.note, MUTED))
                 self.document.paragraphs[-1].paragraph_format.keep_with_next = True
             grid = self.document.add_table(len(cells[0]) + 1, len(part), "Table Grid")
-            shares = [max(widths[at], min(max(map(len, cells[at]), default=0), 60)) for at in part]
+            shares = _letters([widths[at] for at in part], [cells[at] for at in part])
             for column, share in zip(grid.columns, shares, strict=True):
                 column.width = Mm(_WIDTH * share / max(sum(shares), 70))
             sizes = [column.width for column in grid.columns]
@@ -149,6 +149,7 @@ class _Writer:
                         table.columns[at].format.numeric,
                         header=not line,
                     )
+                row._tr.get_or_add_trPr().append(OxmlElement("w:cantSplit"))
             grid.rows[0]._tr.get_or_add_trPr().append(OxmlElement("w:tblHeader"))
         self.document.add_paragraph(rows.remainder, self._cell_style)
 
@@ -163,6 +164,15 @@ class _Writer:
             paragraph.paragraph_format.keep_with_next = True
             shade = OxmlElement("w:shd", {qn("w:val"): "clear", qn("w:fill"): SHADE[1:]})
             cell._tc.get_or_add_tcPr().append(shade)
+
+
+def _letters(least: list[int], cells: Sequence[Sequence[str]]) -> list[float]:
+    """Each column's width. Long texts share what is left, so that no number has to break."""
+    wanted = [
+        max(0, max(map(len, texts), default=0) - width) for width, texts in zip(least, cells, strict=True)
+    ]
+    granted = min(1, max(0, _LETTERS_ACROSS - sum(least)) / (sum(wanted) or 1))
+    return [width + granted * more for width, more in zip(least, wanted, strict=True)]
 
 
 def _runs_of_columns(widths: list[int]) -> list[list[int]]:

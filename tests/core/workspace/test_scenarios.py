@@ -119,8 +119,9 @@ def test_names_are_crossed_with_one_fit_and_the_same_draws():
 def test_the_tornado_moves_one_thing_at_a_time_widest_first(crossed, centre, lows, highs):
     report = report_with(variations=GRID[::-1], crossed=crossed)
     chart = next(chart for chart in report.charts if chart.name == "tornado")
-    lower, higher, marker = chart.layers
-    assert [marker.value, *lower.low, *higher.high] == pytest.approx([centre, *lows, *highs])
+    lower, higher = chart.layers
+    assert [*(centre + lower.y), *(centre + higher.y)] == pytest.approx([*lows, *highs])
+    assert f"{centre:,}" in chart.note
     assert chart.x.labels == ("Deductible: 600 to 0", "Trend: 3% to 9%")
     assert ("central scenario" in chart.note) == crossed
 
