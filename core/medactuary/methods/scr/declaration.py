@@ -136,7 +136,13 @@ _TABLES = (
             "other_loss", "Any other loss given default, such as on derivatives.", "none", synonyms=("lgd",)
         ),
         _number("quality_step", "Its credit quality step, 0 to 6.", "unrated", maximum=6, synonyms=("cqs",)),
-        _number("solvency_ratio", "For an unrated insurer: such as 1.6 or 160%.", "not known", maximum=20),
+        _number(
+            "solvency_ratio",
+            "For an unrated insurer: such as 1.6 or 160%.",
+            "not known",
+            maximum=20,
+            share=True,
+        ),
         Role(
             "category",
             Kind.LABEL,
@@ -159,7 +165,11 @@ _TABLES = (
             minimum=-MOST_MONEY,
         ),
         _number(
-            "spot_rate", "The basic risk-free spot rate for that year plus one.", minimum=-0.1, maximum=0.5
+            "spot_rate",
+            "The basic risk-free spot rate for that year plus one.",
+            minimum=-0.1,
+            maximum=0.5,
+            share=True,
         ),
         one_of=("scr", "best_estimate"),
     ),
@@ -235,5 +245,10 @@ METHOD = Method(
         "Directive 2009/138/EC; Delegated Regulation (EU) 2015/35, as amended by Regulations (EU) 2019/981 "
         "and 2026/269."
     ),
-    exhibits=("chart:waterfall", "table:tree", "table:own_funds", "table:minimum", "table:rule_sets"),
+    exhibits=(
+        "chart:waterfall",
+        *("table:tree", "table:minimum", "table:own_funds", "table:overrides"),
+        *("table:rule_sets", "table:causes", "table:own_model"),
+        *("table:s_25_01", "table:s_26_04_volumes", "table:s_26_04", "table:s_28_01"),
+    ),
 )

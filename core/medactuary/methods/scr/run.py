@@ -13,6 +13,7 @@ from medactuary.methods.scr.model.insurer import Entered
 from medactuary.methods.scr.options import ScrOptions
 from medactuary.methods.scr.report.charts import charts
 from medactuary.methods.scr.report.checks import checks
+from medactuary.methods.scr.report.comparison import comparison
 from medactuary.methods.scr.report.constants import constants
 from medactuary.methods.scr.report.forms import forms
 from medactuary.methods.scr.report.headlines import headlines
@@ -55,6 +56,7 @@ def run(inputs: Inputs, options: ScrOptions, *, rng: np.random.Generator, progre
         headlines(r),
         checks(r),
         tables(r),
+        comparison(r),
         forms(r),
         modules(r),
         constants(r),

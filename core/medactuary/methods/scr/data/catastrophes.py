@@ -1,5 +1,7 @@
 """The tables of accidents and of a pandemic."""
 
+from collections.abc import Iterator
+
 from medactuary.analysis import CheckedTable, Format, Notice, show
 from medactuary.methods.scr.data.cells import Row, plain, rows_of
 from medactuary.methods.scr.data.linked import Linked
@@ -25,7 +27,7 @@ def read_accidents(table: CheckedTable | None, rules: RuleSet) -> tuple[tuple[Ac
     notices = []
     for row in rows_of(table):
         scenario = row.choice("scenario", _SCENARIOS)
-        country = _CODES.get(plain(row["country"]), row["country"])
+        country = _country(row)
         if (scenario, plain(country)) in accidents:
             remedy = (
                 "Add them up." if scenario == "mass" else "Keep the building with the most insured persons."
@@ -70,6 +72,24 @@ def read_outbreaks(
         for row in rows
     )
     return tuple(outbreaks), notices
+
+
+def countries_left_out(
+    pandemic: CheckedTable | None, accidents: tuple[Accident, ...], rules: RuleSet
+) -> Iterator[Notice]:
+    """People with medical cover in a country can also be in a mass accident there."""
+    covered = {accident.country for accident in accidents if accident.persons is None}
+    if not covered:  # the whole risk is then shown as not entered
+        return
+    for row in rows_of(pandemic):
+        country = _country(row)
+        if country not in covered and f"mass_accident_ratio.{country}" in rules.constants:
+            text = f"'{row['country']}' has insured persons in a pandemic, but no row for a mass accident."
+            yield Notice("country-left-out", "warning", text, row.place("country"))
+
+
+def _country(row: Row) -> str:
+    return _CODES.get(plain(row["country"]), row["country"])
 
 
 def _require_figures(row: Row, scenario: str) -> None:

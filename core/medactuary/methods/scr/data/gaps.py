@@ -76,17 +76,24 @@ def _risks(data: Data) -> dict[str, State]:
 
     mass = any(accident.persons is None for accident in insurer.accidents)
     concentration = any(accident.persons is not None for accident in insurer.accidents)
+    # A 0 for business that is not written says nothing about the risk.
+    has_income = (
+        "pandemic_income" in entered if "income-protection" in written else entered["pandemic_income"]
+    )
+    lapse = _given(insurer.lapse_rises)
+    if not insurer.lapse_rises and entered["lapse_reinsurance"]:
+        lapse = _given(True, written == {"non-proportional"})
     pandemic = _of_parts(
         [
             catastrophe(insurer.outbreaks, "medical-expense"),
-            catastrophe("pandemic_income" in entered, "income-protection"),
+            catastrophe(has_income, "income-protection"),
         ]
     )
     if pandemic is State.NONE and "non-proportional" in written:
         pandemic = State.NOT_ENTERED
     return {
         "premium_reserve": _given(True, not data.written.unprovided),
-        "lapse": _given(insurer.lapse_rises or "lapse_reinsurance" in entered),
+        "lapse": lapse,
         "slt_health": figures("slt_health"),
         "mass_accident": catastrophe(mass, "medical-expense", "income-protection", "non-proportional"),
         "accident_concentration": catastrophe(

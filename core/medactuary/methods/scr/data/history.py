@@ -56,14 +56,27 @@ def read_histories(
     return histories, notices
 
 
-def with_specific_sigmas(written: SegmentTable, histories: dict[str, History]) -> tuple[Segment, ...]:
+def with_specific_sigmas(
+    written: SegmentTable, histories: dict[str, History]
+) -> tuple[tuple[Segment, ...], list[Notice]]:
+    segments, notices = [], []
     for segment in written.segments:
-        if segment.name in histories and segment.equalisation[0] is not None:
+        if segment.name not in histories:
+            segments.append(segment)
+            continue
+        row = written.rows[segment.name]
+        if segment.equalisation[0] is not None:
             text = f"The premium risk of {segment.name} has both an equalisation σ and a σ of its own."
-            place = written.rows[segment.name].place("equalisation_premium_sigma")
-            raise InputError("two-sigmas", text, "Only one can apply: remove the other.", place)
-    sigmas = {name: history.fit.sigma for name, history in histories.items()}
-    return tuple(replace(segment, specific_sigma=sigmas.get(segment.name)) for segment in written.segments)
+            remedy = "Only one can apply: remove the other."
+            raise row.refusal("equalisation_premium_sigma", "two-sigmas", text, remedy)
+        if segment.div != 1:
+            text = (
+                f"With a σ of its own, {segment.name} gets no credit for geographical diversification "
+                "(Annex III), so the factor is taken as 1."
+            )
+            notices.append(Notice("div-not-allowed", "warning", text, row.place("div")))
+        segments.append(replace(segment, specific_sigma=histories[segment.name].fit.sigma, div=1.0))
+    return tuple(segments), notices
 
 
 def _by_segment(table: CheckedTable, written: SegmentTable) -> dict[str, list[Row]]:

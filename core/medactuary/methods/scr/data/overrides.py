@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 from difflib import get_close_matches
 
-from medactuary.analysis import CheckedTable, Place
+from medactuary.analysis import CheckedTable, InputError, Place
 from medactuary.methods.scr.data.cells import plain, rows_of
 from medactuary.regulation.constants import meaning_of
 from medactuary.regulation.rule_sets import RuleSet
+
+_ORDERED = (("mcr_corridor.lower", "mcr_corridor.upper"), ("type1_limit.lower", "type1_limit.upper"))
 
 
 @dataclass(frozen=True)
@@ -41,4 +43,9 @@ def read_overrides(table: CheckedTable | None, rules: RuleSet) -> dict[str, Over
             remedy = f"Give {allowed}. The rule set has {rules[name]:g}."
             raise row.refusal("value", "out-of-range", f"The constant {name} cannot be {value:g}.", remedy)
         overrides[name] = Override(rules[name], value, row.get("reason", ""), row.place("value"))
+    in_use = rules.with_constants({name: override.value for name, override in overrides.items()})
+    for lower, upper in _ORDERED:
+        if in_use[lower] > in_use[upper]:
+            place = (overrides.get(lower) or overrides[upper]).place
+            raise InputError("out-of-range", f"{lower} cannot exceed {upper}.", "Correct one of them.", place)
     return overrides

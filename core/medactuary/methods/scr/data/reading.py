@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from medactuary.analysis import InputError, Inputs, Notice, Place, show_money
-from medactuary.methods.scr.data.catastrophes import read_accidents, read_outbreaks
+from medactuary.methods.scr.data.catastrophes import countries_left_out, read_accidents, read_outbreaks
 from medactuary.methods.scr.data.cells import rows_of
 from medactuary.methods.scr.data.counterparties import read_exposures
 from medactuary.methods.scr.data.history import History, read_histories, with_specific_sigmas
@@ -29,12 +29,13 @@ def read_data(inputs: Inputs, entered: Entered, rules: RuleSet, *, specific_sigm
     linked = read_experience(inputs.get("experience"))
     written = read_segments(inputs["segments"], rules, linked.get("provision"))
     histories, on_history = read_histories(inputs.get("premium_history"), written, rules, specific_sigma)
+    segments, on_sigmas = with_specific_sigmas(written, histories if specific_sigma else {})
     accidents, on_accidents = read_accidents(inputs.get("accidents"), rules)
     outbreaks, on_outbreaks = read_outbreaks(inputs.get("pandemic"), linked.get("insured"))
     exposures, on_exposures = read_exposures(inputs.get("counterparties"))
     run_off, on_run_off = read_run_off(inputs.get("run_off"), entered)
     insurer = Insurer(
-        segments=with_specific_sigmas(written, histories) if specific_sigma else written.segments,
+        segments=segments,
         entered=entered,
         lapse_rises={row["group"]: row["rise"] for row in rows_of(inputs.get("lapse"))},
         accidents=accidents,
@@ -42,7 +43,9 @@ def read_data(inputs: Inputs, entered: Entered, rules: RuleSet, *, specific_sigm
         exposures=exposures,
         run_off=run_off,
     )
-    notices = (*written.notices, *on_history, *on_accidents, *on_outbreaks, *on_exposures, *on_run_off)
+    on_countries = countries_left_out(inputs.get("pandemic"), accidents, rules)
+    on_catastrophes = (*on_accidents, *on_outbreaks, *on_countries)
+    notices = (*written.notices, *on_history, *on_sigmas, *on_catastrophes, *on_exposures, *on_run_off)
     places = {name: table.place for name, table in inputs.items()}
     return Data(insurer, written, histories, read_own_model(inputs.get("own_model")), places, notices)
 

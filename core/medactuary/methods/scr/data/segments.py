@@ -19,6 +19,10 @@ SPELLINGS = {
 }
 _COVER = ("cover_reserve", "cover_attachment", "cover_size")
 _RISKS = ("premium", "reserve")
+# Of Annex III.
+_REGIONS = 18
+# Written and earned premiums of a steady book differ by less than this.
+_SHRINKING = 1.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,9 +62,12 @@ def read_segments(table: CheckedTable, rules: RuleSet, linked: Linked | None) ->
 
 
 def _segment(name: str, row: Row, provision: float, rules: RuleSet) -> Segment:
-    if row.get("div", 1.0) == 0:
-        text = "The factor for geographical diversification cannot be 0."
-        raise row.refusal("div", "zero-div", text, "Write 1, or leave it blank, for business in one region.")
+    if row.get("div", 1.0) < 1 / _REGIONS:
+        text = f"With {_REGIONS} regions, geographical diversification cannot be below 1/{_REGIONS}."
+        raise row.refusal("div", "low-div", text, "Write 1, or leave it blank, for business in one region.")
+    if name == "non-proportional" and row.get("div", 1.0) != 1:
+        text = "Non-proportional reinsurance gets no credit for geographical diversification (Annex III)."
+        raise row.refusal("div", "div-not-allowed", text, "Write 1, or leave it blank.")
     return Segment(
         name=name,
         premium=row["premium"],
@@ -117,6 +124,12 @@ def _link_notice(linked: Linked, rows: dict[str, Row]) -> Notice:
 
 
 def _notices(segment: Segment, row: Row, rules: RuleSet) -> Iterator[Notice]:
+    if "last_premium" not in row and segment.written > _SHRINKING * segment.premium:
+        text = (
+            f"Last year's written premium of {segment.name} is above next year's premium. Premium risk is on "
+            "the larger of the two years' earned premiums, so enter last_premium."
+        )
+        yield Notice("last-premium", "warning", text, row.place("written"))
     for risk, given in zip(_RISKS, segment.equalisation, strict=True):
         used = equalised(rules, given, rules[f"{risk}_sigma.{segment.name}"])
         if given is not None and used != given:

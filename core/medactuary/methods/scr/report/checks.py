@@ -35,7 +35,7 @@ def checks(results: Results) -> Iterator[Check]:
 
 
 def _scr_complete(results: Results) -> Check:
-    code, title, risks = "scr-complete", "The SCR is complete", results.gaps.risks
+    code, title, risks = "scr-complete", "Completeness of the SCR", results.gaps.risks
     if not risks:
         return Check(code, title, "pass", "Every risk is entered, or does not arise.")
     absent = [in_a_sentence(title_of(risk)) for risk in risks if not results.has(risk)]
@@ -52,16 +52,21 @@ def _scr_complete(results: Results) -> Check:
 def _lacking(results: Results, risk: str) -> str:
     if risk == "premium_reserve":
         return f"the provision of {joined_words(list(results.data.written.unprovided))}"
+    if risk == "lapse":
+        return "its table of policy groups"
     blank = [results.labels[name] for name in _FIGURES_OF[risk] if name not in results.entered]
     return listed(blank) if blank else "its table of medical costs"
 
 
 def _mcr_complete(results: Results) -> Check:
-    code, title = "mcr-complete", "The MCR has its own figures"
+    code, title = "mcr-complete", "Completeness of the MCR"
     rows = results.data.written.rows
-    stand_ins = {"best_estimate": "the provision", "written": "the premium earned"}
+    stand_ins = {
+        "best_estimate": "the provision stands in for the best estimate",
+        "written": "the earned premium stands in for the written one",
+    }
     sentences = [
-        f"For {joined_words(blank)}, {words} stands in for the blank {role}."
+        f"For {joined_words(blank)}, {words}."
         for role, words in stand_ins.items()
         if (blank := [name for name, row in rows.items() if role not in row])
     ]
@@ -80,7 +85,7 @@ def _mcr_complete(results: Results) -> Check:
 
 
 def _other_business(results: Results) -> Check:
-    code, title = "other-business", "The business is NSLT health"
+    code, title = "other-business", "Business other than NSLT health"
     found = [risk for risk in ("slt_health", "life", "non_life") if results.entered[risk]]
     if not found:
         return Check(code, title, "pass", "No capital is entered for SLT health, life or non-life business.")
@@ -94,7 +99,7 @@ def _other_business(results: Results) -> Check:
 
 
 def _units(results: Results) -> Check:
-    code, title = "units", "Amounts are in one unit"
+    code, title = "units", "Units of the amounts"
     if not results.unit_doubts:
         return Check(code, title, "pass", "No amount is out of all proportion to premiums and provisions.")
     text = f"Out of proportion to the rest: {counted(len(results.unit_doubts), 'amount')}. See the warnings."
@@ -102,7 +107,7 @@ def _units(results: Results) -> Check:
 
 
 def _sources(results: Results) -> Check:
-    code, title = "one-source", "Constants are confirmed"
+    code, title = "one-source", "Sources of the constants"
     if not results.unconfirmed:
         return Check(
             code, title, "pass", "No constant that moves this result is marked as resting on one source."
@@ -118,14 +123,16 @@ def _sources(results: Results) -> Check:
 
 
 def _overrides(results: Results) -> Check:
-    changes = [f"{name} is {each.value:g} for {each.published:g}" for name, each in results.overrides.items()]
+    changes = [
+        f"{name} from {each.published:g} to {each.value:g}" for name, each in results.overrides.items()
+    ]
     text = f"Overridden in {results.rules.name}: {joined_words(changes)}."
     advice = f"With {counted(len(changes), 'constant')} overridden, say so wherever the figures are used."
-    return Check("overrides", "Constants are as published", "caution", text, advice)
+    return Check("overrides", "Overridden constants", "caution", text, advice)
 
 
 def _covered(results: Results) -> Check:
-    code, title, capital = "covered", "Own funds cover the SCR and the MCR", results.capital
+    code, title, capital = "covered", "Cover by own funds", results.capital
     if not results.has("eligible_for_scr"):
         advice = f"Enter '{results.labels['tier1_unrestricted']}' to get the ratios."
         return Check(code, title, "caution", "Own funds are not entered.", advice)
@@ -135,9 +142,13 @@ def _covered(results: Results) -> Check:
         for name, amount in surplus.items()
     ]
     text = f"Eligible own funds are {joined_words(sides)}."
-    if results.gaps.states["scr"] is State.INCOMPLETE:
-        text += " That is for the risks entered so far."
+    complete = results.gaps.states["mcr"] is State.COMPLETE  # the MCR rests on the SCR
+    if not complete:
+        text += " That is for what is entered so far."
     if short := [f"the {name}" for name, amount in surplus.items() if amount < 0]:
         advice = f"Own funds do not cover {' or '.join(short)}: if that stands, the supervisor must be told."
         return Check(code, title, "caution", text, advice)
+    if not complete:
+        # The verdict already says what is missing.
+        return Check(code, title, "caution", text, "Complete the SCR and the MCR first.", decisive=False)
     return Check(code, title, "pass", text)

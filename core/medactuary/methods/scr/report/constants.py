@@ -3,13 +3,12 @@
 from collections.abc import Iterator
 
 from medactuary.analysis import Column, Format, Table
-from medactuary.methods.scr.report.names import ARTICLES
+from medactuary.methods.scr.report.names import ARTICLE
 from medactuary.methods.scr.report.results import Results
 from medactuary.regulation.constants import meaning_of
 
 _CONSTANT = Column("constant", "Constant", Format.TEXT)
 _VALUE = Column("value", "Value used")
-_ARTICLE = Column("article", "Article", Format.TEXT, ARTICLES)
 
 
 def constants(results: Results) -> Iterator[Table]:
@@ -20,7 +19,7 @@ def constants(results: Results) -> Iterator[Table]:
             (Column("published", "In the rule set"), [each.published for each in overrides.values()]),
             (_VALUE, [each.value for each in overrides.values()]),
             (Column("reason", "Reason", Format.TEXT), [each.reason for each in overrides.values()]),
-            (_ARTICLE, [meaning_of(name).article for name in overrides]),
+            (ARTICLE, [meaning_of(name).article for name in overrides]),
         ]
         yield Table.of("overrides", "Overridden constants", columns)
     names = list(rules.constants)
@@ -29,7 +28,7 @@ def constants(results: Results) -> Iterator[Table]:
         (Column("meaning", "Meaning", Format.TEXT), [meaning_of(name).title for name in names]),
         (_VALUE, list(rules.constants.values())),
         (Column("status", "Status", Format.TEXT), [_status(results, name) for name in names]),
-        (_ARTICLE, [meaning_of(name).article for name in names]),
+        (ARTICLE, [meaning_of(name).article for name in names]),
     ]
     note = f"{rules.source} {rules.unconfirmed} To replace one, give its name in the table of overrides."
     yield Table.of("constants", f"Constants of {rules.name}", columns, note=note, detail=True)

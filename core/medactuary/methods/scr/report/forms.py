@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from math import nan
 
 from medactuary.analysis import Column, Format, Table
-from medactuary.methods.scr.report.names import SEGMENT_TITLES, article_of, title_of
+from medactuary.methods.scr.report.names import ARTICLE, FIGURE, SEGMENT_TITLES, STATUS, article_of, title_of
 from medactuary.methods.scr.report.results import Results
 
 _NOT_THE_RETURN = "This sheet supports a filing. It is not the XBRL return."
@@ -49,7 +49,7 @@ def forms(results: Results) -> Iterator[Table]:
         "s_26_04",
         "S.26.04 Health risk",
         _columns(
-            C0180="SCR", C0230="SCR", C0240="SCR", C0250="Net", C0260="Gross", C0270="Net", C0280="Gross"
+            C0180="Risk", C0230="Lapse", C0240="NSLT", C0250="Net", C0260="Gross", C0270="Net", C0280="Gross"
         ),
         list(_s_26_04(results)),
         "The rows of SLT health are left out.",
@@ -81,10 +81,10 @@ def _form(
         notes.append("Net figures by risk are blank: what provisions absorb is entered as one amount.")
     pairs = [
         (Column("row", "Row", Format.TEXT), [line.code for line in lines]),
-        (Column("figure", "Figure", Format.TEXT), [line.title for line in lines]),
+        (FIGURE, [line.title for line in lines]),
         *((column, [line.cells.get(column.name, nan) for line in lines]) for column in columns),
-        (Column("status", "Status", Format.TEXT), [line.status for line in lines]),
-        (Column("article", "Article", Format.TEXT), [line.article for line in lines]),
+        (STATUS, [line.status for line in lines]),
+        (ARTICLE, [line.article for line in lines]),
     ]
     return Table.of(name, title, pairs, note=" ".join(filter(None, notes)))
 

@@ -38,7 +38,9 @@ def _cover(results: Results, requirement: str) -> str:
         return f"Enter '{results.labels['tier1_unrestricted']}' to see how far own funds cover it"
     sentence = f"Eligible own funds of {show_money(results.capital[funds])} over the {title_of(requirement)}"
     if requirement == "scr" and results.gaps.risks:
-        sentence += "; what is not entered would lower it"
+        sentence += "; the risks that are not entered can lower it"
+    if requirement == "mcr" and not results.has("floor"):
+        sentence += ", which is still without its absolute floor"
     return sentence
 
 
@@ -51,6 +53,8 @@ def _scr(results: Results) -> str:
 
 def _mcr(results: Results) -> str:
     capital = results.capital
+    if not results.has("floor"):
+        return "The absolute floor is not entered, and it often sets a small insurer's MCR"
     if capital["floor"] > capital["mcr_combined"]:
         return f"The absolute floor sets it{', above the SCR' if capital['mcr'] > capital['scr'] else ''}"
     if capital["mcr_combined"] == capital["mcr_linear"]:

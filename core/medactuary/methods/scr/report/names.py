@@ -1,5 +1,7 @@
 """What each figure is called, and the article that defines it."""
 
+from medactuary.analysis import Column, Format
+
 # Articles are those of Regulation 2015/35, unless the Directive (2009/138) is named.
 ITEMS = {
     "premium_reserve": ("Premium and reserve risk", "Art. 146"),
@@ -53,6 +55,9 @@ SEGMENT_TITLES = {
     "non-proportional": "Non-proportional health",
 }
 ARTICLES = "Articles are those of Regulation 2015/35; the Directive is 2009/138."
+FIGURE = Column("figure", "Figure", Format.TEXT)
+STATUS = Column("status", "Status", Format.TEXT, "Blank where the figure is complete.")
+ARTICLE = Column("article", "Article", Format.TEXT, ARTICLES)
 
 
 def title_of(item: str) -> str:

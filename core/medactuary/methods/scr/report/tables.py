@@ -1,25 +1,24 @@
-"""The answer in tables: the tree of the SCR, the MCR, own funds, and the two rule sets side by side."""
+"""The answer in tables: the tree of the SCR, the MCR and own funds."""
 
 from collections.abc import Iterator
 from math import nan
 from typing import Any
 
-from medactuary.analysis import Column, Format, Table, show
-from medactuary.methods.scr.data.gaps import PARTS
-from medactuary.methods.scr.model.capital import Capital
-from medactuary.methods.scr.report.names import ARTICLES, ITEMS, RATIOS, article_of, title_of
-from medactuary.methods.scr.report.results import Results
-from medactuary.regulation.constants import meaning_of
-
-_FIGURE = Column("figure", "Figure", Format.TEXT)
-_AMOUNT = Column("amount", "Amount", Format.MONEY)
-_STATUS = Column("status", "Status", Format.TEXT, "Blank where the figure is complete.")
-_ARTICLE = Column("article", "Article", Format.TEXT, ARTICLES)
-_MINIMUM = ("mcr_linear", "mcr_lower", "mcr_upper", "mcr_combined", "floor", "mcr")
-_COMPARED = (
-    *("premium_reserve", "health", "market", "default", "bscr", "operational", "adjustment_dt", "scr"),
-    *("mcr_linear", "mcr", "eligible_for_scr", "eligible_for_mcr", "risk_margin"),
+from medactuary.analysis import Column, Format, Table
+from medactuary.methods.scr.data.gaps import PARTS, State
+from medactuary.methods.scr.report.names import (
+    ARTICLE,
+    ARTICLES,
+    FIGURE,
+    ITEMS,
+    STATUS,
+    article_of,
+    title_of,
 )
+from medactuary.methods.scr.report.results import Results
+
+_AMOUNT = Column("amount", "Amount", Format.MONEY)
+_MINIMUM = ("mcr_linear", "mcr_lower", "mcr_upper", "mcr_combined", "floor", "mcr")
 
 
 def tables(results: Results) -> Iterator[Table]:
@@ -27,8 +26,6 @@ def tables(results: Results) -> Iterator[Table]:
     yield _minimum(results)
     if results.has("eligible_for_scr"):
         yield _own_funds(results)
-    yield _rule_sets(results)
-    yield _causes(results)
     yield _items(results)
 
 
@@ -44,17 +41,17 @@ def _branch(results: Results, item: str, depth: int) -> Iterator[tuple[str, floa
 
 def _tree(results: Results) -> Table:
     lines = zip(*_branch(results, "scr", 0), strict=True)
-    columns = zip((_FIGURE, _AMOUNT, _STATUS, _ARTICLE), map(list, lines), strict=True)
+    columns = zip((FIGURE, _AMOUNT, STATUS, ARTICLE), map(list, lines), strict=True)
     note = f"Each figure is the sum of those one step further in below it. {ARTICLES}"
     return Table.of("tree", "The SCR and its parts", columns, note=note)
 
 
 def _described(results: Results, items: tuple[str, ...], amount: Column) -> list[tuple[Column, Any]]:
     return [
-        (_FIGURE, [title_of(item) for item in items]),
+        (FIGURE, [title_of(item) for item in items]),
         (amount, [results.amount(item) for item in items]),
-        (_STATUS, [results.status(item) for item in items]),
-        (_ARTICLE, [article_of(item) for item in items]),
+        (STATUS, [results.status(item) for item in items]),
+        (ARTICLE, [article_of(item) for item in items]),
     ]
 
 
@@ -96,61 +93,9 @@ def _own_funds(results: Results) -> Table:
         ),
     ]
     note = "The limits of Art. 82. Restricted tier 1 beyond its limit counts as tier 2."
+    if results.gaps.states["mcr"] is not State.COMPLETE:
+        note += " The requirements are incomplete."
     return Table.of("own_funds", "Eligible own funds", columns, note=note)
-
-
-def _rule_sets(results: Results) -> Table:
-    sides = results.comparison.before, results.comparison.after
-    items = [item for item in _COMPARED if results.has(item)]
-    before, after = ([side[item] for item in items] for side in sides)
-    first, second = (
-        Column(side.rules.name.replace("-", "_"), side.rules.name, Format.MONEY) for side in sides
-    )
-    columns = [
-        (_FIGURE, [title_of(item) for item in items]),
-        (first, before),
-        (second, after),
-        (
-            Column("change", "Change", Format.MONEY),
-            [new - old for old, new in zip(before, after, strict=True)],
-        ),
-        (_ARTICLE, [article_of(item) for item in items]),
-    ]
-    ratios = [
-        f"The {title_of(item)} goes from {_percents(sides, item)}." for item in RATIOS if results.has(item)
-    ]
-    note = (
-        f"{' '.join(ratios)} Entered amounts are the same on both sides, although the interest and equity "
-        "shocks change in 2027 and a lower risk margin raises own funds. The MCR of eu-2027 is provisional."
-    )
-    return Table.of("rule_sets", "Both rule sets", columns, note=note.strip())
-
-
-def _percents(sides: tuple[Capital, Capital], item: str) -> str:
-    return " to ".join(show(side[item], Format.PERCENT, 1) or "none" for side in sides)
-
-
-def _causes(results: Results) -> Table:
-    comparison = results.comparison
-    changes = list(comparison.causes.values())
-
-    def effect(item: str) -> tuple[Column, list[float]]:
-        column = Column(item, title_of(item), Format.PERCENT if item in RATIOS else Format.MONEY)
-        return column, [change[item] if results.has(item) else nan for change in changes]
-
-    columns = [
-        (
-            Column("cause", "What changes", Format.TEXT),
-            [meaning_of(name).title for name in comparison.causes],
-        ),
-        *map(effect, ("scr", "mcr", "risk_margin", *RATIOS)),
-        (_ARTICLE, [meaning_of(name).article for name in comparison.causes]),
-    ]
-    note = (
-        f"From {comparison.before.rules.name} to {comparison.after.rules.name}, one change after another, so "
-        "each column adds up to the whole difference. Ratios move in percentage points."
-    )
-    return Table.of("causes", "Why the rule sets differ", columns, note=note)
 
 
 def _items(results: Results) -> Table:
