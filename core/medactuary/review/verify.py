@@ -198,9 +198,8 @@ class _Review:
             )
         if unfollowed:
             text = f"Not followed to the source, whose result for it is not here: {listed(unfollowed)}."
-            self._say(
-                "link-not-followed", title, "caution", text, "Give the source's data to follow the links."
-            )
+            advice = "Give the source's data to follow the links."
+            self._say("link-not-followed", title, "caution", text, advice)
         return workspace
 
     def _results(self, workspace: Workspace, result: Result, progress: Progress) -> None:
@@ -241,6 +240,11 @@ class _Review:
         title = f"{workspace.method.title}: results"
         if not workspace.withheld:
             self._say("not-recomputed", title, "fail", f"Not recomputed. {error}")
+            return
+        if workspace.withheld.keys() <= workspace.links.keys():
+            source = method_named(workspace.links[next(iter(workspace.withheld))].source).title
+            text = f"Not recomputed: its data are left out, and come from {source}."
+            self._say("needs-data", title, "fail", text, f"Give the data of {source} to verify it.")
             return
         give = " ".join(f"--input {name}=FILE" for name in workspace.withheld)
         text = f"Not recomputed: {listed(workspace.withheld)} must be given apart ({give})."

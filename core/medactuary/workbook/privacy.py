@@ -31,9 +31,13 @@ from medactuary.workbook.extracts import TOO_LARGE
 from medactuary.workbook.layout.workings import REFERENCE
 from medactuary.workbook.small_cells import withheld_rows
 from medactuary.workspace.filing import MINIMUM_CELL
+from medactuary.workspace.links import link_between
+from medactuary.workspace.presentation import SCENARIO_EXHIBITS, exhibit_key
 from medactuary.workspace.workspace import Result, Withheld, Workspace
 
 Said = TypeVar("Said", Notice, Check)
+
+SMALL_CELLS = "small-cells"
 
 
 def without_members(
@@ -95,8 +99,9 @@ def _with_rows_singled_out(workspace: Workspace, report: Report) -> set[str]:
 
 def screened(workspace: Workspace, report: Report, minimum_cell: int) -> Report:
     """One of the workspace's reports as it may be shown."""
-    if any(not workspace.method.table(name).member_level for name in private_tables(workspace, minimum_cell)):
-        return _verdict_only(report, minimum_cell)
+    private = private_tables(workspace, minimum_cell)
+    if sums := [name for name in private if not workspace.method.table(name).member_level]:
+        report = _of_small_sums(report, _pooled_exhibits(workspace, sums, minimum_cell), minimum_cell)
     tables = [table for table in report.tables if not table.member_level]
     rows, covering = withheld_rows(tables, minimum_cell)
 
@@ -114,22 +119,35 @@ def screened(workspace: Workspace, report: Report, minimum_cell: int) -> Report:
     )
 
 
-def _verdict_only(report: Report, minimum_cell: int) -> Report:
+def _pooled_exhibits(workspace: Workspace, tables: Iterable[str], minimum_cell: int) -> set[str]:
+    """Those that the links declare safe. A filter may have cut a pool down to its smallest row."""
+    exhibits: set[str] = set()
+    for name in tables:
+        link, table = workspace.links[name], workspace.imports[name]
+        filtered = table.recipe.filters or any(item.code == "filter-withheld" for item in table.notices)
+        if filtered or (link.pooled_people or 0) < minimum_cell:
+            return set()
+        exhibits.update(link_between(link.source, workspace.method.name).pooled, SCENARIO_EXHIBITS)
+    return exhibits
+
+
+def _of_small_sums(report: Report, exhibits: set[str], minimum_cell: int) -> Report:
     """A method that reads sums cannot know how few people make one, so nothing of its result is marked."""
     text = (
-        f"The figures are withheld: they rest on linked rows of fewer than {minimum_cell} people. "
-        "Use wider groups or longer periods where that table is made, or lower the minimum cell size."
+        f"{'The details' if exhibits else 'All figures'} are withheld, as some linked rows have fewer than "
+        f"{minimum_cell} people. Use wider groups or longer periods where that table is made, or lower the "
+        "minimum cell size."
     )
-    return Report(
-        tuple(
-            replace(_blanked(item), label=item.name.replace("_", " ").capitalize())
-            for item in report.headlines
-        ),
-        tuple(replace(item, text=WITHHELD, public="", fix=None) for item in report.checks),
-        notices=(
-            Notice("small-cells", "info", text),
-            *(Notice(item.code, item.level, WITHHELD) for item in report.notices if item.level != "info"),
-        ),
+    blanks = (
+        replace(_blanked(item), label=item.name.replace("_", " ").capitalize()) for item in report.headlines
+    )
+    return Report.of(
+        report.headlines if exhibits else blanks,
+        (replace(item, text=WITHHELD, public="", fix=None) for item in report.checks),
+        (item for item in report.tables if exhibit_key(item) in exhibits),
+        (item for item in report.charts if exhibit_key(item) in exhibits),
+        [Notice(SMALL_CELLS, "info", text)],
+        (Notice(item.code, item.level, WITHHELD) for item in report.notices if item.level != "info"),
     )
 
 

@@ -15,7 +15,7 @@ from medactuary.workbook.extracts import (
     without_unused_columns,
 )
 from medactuary.workbook.layout.whole import laid_out
-from medactuary.workbook.privacy import without_members
+from medactuary.workbook.privacy import SMALL_CELLS, without_members
 from medactuary.workbook.reading.losses import losses, marks_of
 from medactuary.workbook.reading.saved import SavedBook, is_filing, lost_its_record
 from medactuary.workbook.xlsx.own_parts import own_things
@@ -174,6 +174,9 @@ def _of_what_is_left_out(
                 "was not saved. Load its data and run it again."
             )
             yield Notice("unmarked-not-saved", "warning", text, place)
+        for notice in after.current.report.notices if after.current else ():
+            if notice.code == SMALL_CELLS and after.result is not before.result:
+                yield Notice(SMALL_CELLS, "warning", f"{title}: {notice.text}", place)
         for name, withheld in after.withheld.items():
             large = (item for item in withheld.notices if item.code == TOO_LARGE and name in before.tables)
             yield from (dataclasses.replace(item, place=place) for item in large)

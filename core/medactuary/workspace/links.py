@@ -44,9 +44,9 @@ def linked(target: Workspace, source: Workspace, progress: Progress = silent) ->
         share = portion(progress, number / len(link.tables), (number + 1) / len(link.tables))
         before = target.imports[name].recipe if name in target.links and name in target.imports else None
         target = target.with_table(linked_table(source, offered, target.method.table(name), before, share))
-        links[name] = Linked(
-            link.source, offered, source.basis, _fewest_people(_result_tables(source)[offered])
-        )
+        table = _result_tables(source)[offered]
+        people = _fewest_people(table), _fewest_pooled(table, link.pooled_by)
+        links[name] = Linked(link.source, offered, source.basis, *people)
     # An example's mark stays while a table that this link does not feed may be the example's.
     other_credit = target.credit if set(target.imports) - set(link.tables) else ""
     target = replace(target, links=links, credit=source.credit or other_credit)
@@ -92,6 +92,14 @@ def _fewest_people(table: Table) -> int | None:
         return 1
     counts = np.empty(0) if table.people is None else table.people[table.people > 0]
     return int(min(counts)) if len(counts) else None
+
+
+def _fewest_pooled(table: Table, by: tuple[str, ...]) -> int | None:
+    """A person may be in several rows, so a pool counts as its largest row."""
+    if not by or table.people is None:
+        return None
+    pools = table.frame.assign(people=table.people).groupby(list(by), observed=True)["people"].max()
+    return min(pools[pools > 0].tolist(), default=None)
 
 
 def _result_tables(source: Workspace) -> dict[str, Table]:

@@ -65,6 +65,8 @@ class Linked:
     digest: str
     # The fewest people behind a row of the table, if it comes from member-level data.
     people: int | None = None
+    # The same for the rows that agree in the link's `pooled_by`, taken together.
+    pooled_people: int | None = None
     # Whether the source has changed since. It is never stored: `links.marked` derives it.
     stale: bool = False
 

@@ -30,7 +30,7 @@ _KEPT = {
     "severity": ("group", 2),
     "solvency": ("member", 150),
 }
-_QUICK = {
+QUICK = {
     "premium": {"draws": 1000, "backtest_most": 3},
     "severity": {"resamples": 1000, "replicates": 100},
     "solvency": {"years": 2000, "curves": "linear"},
@@ -53,7 +53,7 @@ def small_filing(*, every_chart=False):
                     )
                     workspace = workspace.with_table(check_source(source, table.spec, table.recipe))
         workspace = replace(
-            workspace, options=workspace.options.updated(_QUICK.get(method.name, {}))
+            workspace, options=workspace.options.updated(QUICK.get(method.name, {}))
         ).computed()
         # LibreOffice is slow over charts.
         report = replace(

@@ -228,7 +228,15 @@ RESULT = Stored(
     marked="marked",
     minimum_cell="minimum_cell",
 )
-LINK = Stored(Linked, ("stale",), source="source", table="table", digest="digest", people="people")
+LINK = Stored(
+    Linked,
+    ("stale",),
+    source="source",
+    table="table",
+    digest="digest",
+    people="people",
+    pooled_people="pooled_people",
+)
 PRESENTATION = Stored(Presentation, commentary="commentary", exhibits="exhibits", appendix="appendix")
 COVER = Stored(
     Cover,
