@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from operator import attrgetter
 
-from medactuary.analysis import InputTable, Kind, Method, Options, Role, option, seed_option
+from medactuary.analysis import Inputs, InputTable, Kind, Method, Options, Role, option, seed_option
+from medactuary.methods.premium.data.seasons import MOST_SEASONS, seasons_of
 from medactuary.methods.premium.report.names import APPROACHES
 
 CURVES = {
@@ -11,12 +12,14 @@ CURVES = {
     "gompertz": "Gompertz",
     "modified-exponential": "Modified exponential",
     "constant": "Constant",
+    "recent": "Recent trend, damped",
 }
 
 _CLASS = Role(
     "class",
     Kind.LABEL,
-    "The rating class, such as an age band.",
+    "The rating class, such as an age band. Without it, the plan is one class.",
+    required=False,
     synonyms=("age class", "age band", "age group", "rating class", "risk class"),
 )
 _PERIOD = Role("period", Kind.PERIOD, "The month, quarter or year.", synonyms=("month", "quarter", "year"))
@@ -32,7 +35,7 @@ _INSURED = Role(
 HISTORY = InputTable(
     "history",
     "Claims history",
-    "One row for each class and period, and for each service if there are several.",
+    "One row for each period, and for each class and service if there are several.",
     (
         _CLASS,
         _PERIOD,
@@ -40,7 +43,8 @@ HISTORY = InputTable(
         Role(
             "claims",
             Kind.NUMBER,
-            "The number of claims.",
+            "The number of claims. Without it, only the calibrated approach is used.",
+            required=False,
             synonyms=("claim count", "claims count", "number of claims", "number of losses"),
             minimum=0,
             maximum=1e11,
@@ -48,9 +52,13 @@ HISTORY = InputTable(
         Role(
             "amount",
             Kind.NUMBER,
-            "What those claims cost in all.",
-            synonyms=("claim amount", "claims amount", "total amount", "total cost", "aggregate loss"),
-            minimum=0,
+            "What the claims cost in all. A correction may make it negative.",
+            synonyms=(
+                *("claim amount", "claims amount", "total amount", "total cost", "aggregate loss"),
+                *("paid amount", "incurred claims", "spending"),
+            ),
+            adds=True,
+            minimum=-1e18,
             maximum=1e18,
         ),
         Role(
@@ -60,8 +68,26 @@ HISTORY = InputTable(
             required=False,
             synonyms=("branch", "service type", "service category", "type of service"),
         ),
+        Role(
+            "completion",
+            Kind.NUMBER,
+            "The share of the final cost known so far, such as 85%. Amount and claims are divided by it.",
+            required=False,
+            synonyms=(
+                *("completion factor", "completion ratio", "completion rate", "completeness"),
+                *("% complete", "complete %", "percent complete", "percentage complete", "pct complete"),
+                *("% completion", "completion %", "completion pct", "% developed", "percent developed"),
+            ),
+            blank="complete",
+            minimum=0,
+            maximum=2,
+            weighted_by="amount",
+            share=True,
+        ),
     ),
     repeats="add",
+    # Each row must be divided by its own completion factor, so the method adds those that differ in it.
+    key=("class", "period", "service", "completion"),
 )
 PLAN = InputTable(
     "plan",
@@ -77,7 +103,23 @@ _SIMULATES = attrgetter("simulates")
 
 
 def _grows(options: "PremiumOptions") -> bool:
-    return options.simulates and options.growth != "constant"
+    return options.simulates and options.growth not in ("constant", "recent")
+
+
+def _yearly_horizon(inputs: Inputs, options: "PremiumOptions") -> int | None:
+    return 1 if inputs["history"].timelines["period"].per_year == 1 else None
+
+
+def _sound_approaches(inputs: Inputs, options: "PremiumOptions") -> tuple[str, ...]:
+    return ("normal", "calibrated") if inputs["history"].has("claims") else ("calibrated",)
+
+
+def _growth_without_plan(inputs: Inputs, options: "PremiumOptions") -> str | None:
+    return "recent" if options.simulates and "plan" not in inputs else None
+
+
+def _calendar_seasons(inputs: Inputs, options: "PremiumOptions") -> int | None:
+    return seasons_of(inputs["history"].timelines["period"]) if "calibrated" in options.approaches else None
 
 
 def _stands_alone(options: "PremiumOptions") -> bool:
@@ -87,7 +129,14 @@ def _stands_alone(options: "PremiumOptions") -> bool:
 @dataclass(frozen=True)
 class PremiumOptions(Options):
     horizon: int = option(
-        3, "Horizon", "How many future periods the premium covers.", unit="periods", minimum=1, maximum=600
+        3,
+        "Horizon",
+        "How many future periods the premium covers.",
+        unit="periods",
+        minimum=1,
+        maximum=600,
+        recommended=_yearly_horizon,
+        recommended_when="1 for yearly data",
     )
     level: float = option(
         0.975,
@@ -102,6 +151,8 @@ class PremiumOptions(Options):
         "Approaches",
         "The paper's three, and the calibrated one, which lets costs move from period to period.",
         choices=APPROACHES,
+        recommended=_sound_approaches,
+        recommended_when="calibrated, with normal beside it if there are claim counts",
     )
     growth: str = option(
         "logistic",
@@ -109,6 +160,18 @@ class PremiumOptions(Options):
         "How the number insured in each class develops, unless a membership plan is given.",
         choices=CURVES,
         applies=_SIMULATES,
+        recommended=_growth_without_plan,
+        recommended_when="recent, unless a membership plan is given",
+    )
+    seasons: int = option(
+        1,
+        "Seasons in a year",
+        "The calibrated approach learns an effect for each: 4 for quarters, 12 for months, 1 for none.",
+        minimum=1,
+        maximum=MOST_SEASONS,
+        applies=lambda options: "calibrated" in options.approaches,
+        recommended=_calendar_seasons,
+        recommended_when="the periods in a year, for more than a year of months, quarters or half-years",
     )
     leave_out: tuple[str, ...] = option(
         (),
@@ -182,7 +245,7 @@ class PremiumOptions(Options):
         minimum=0.05,
         maximum=3,
         section="Priors for growth",
-        applies=_SIMULATES,
+        applies=lambda options: options.simulates and options.growth != "recent",
     )
     prior_speed: float = option(
         1.0,
@@ -301,22 +364,31 @@ METHOD = Method(
     quick=lambda inputs, options: not options.simulates and len(inputs["history"]) <= 5000,
     assumptions=(
         "The premium is a quantile of claims cost per insured per period, before expenses and profit.",
-        "Each period's claims are complete, and the same people are insured for every service.",
+        "Each period's claims are complete, or completed by the factors given.",
+        "The same people are insured for every service.",
         "Normal, semi-predictive and full: claim counts are Poisson at a rate that never changes, and "
         "classes and services are independent. Claim sizes are exponential, or fixed if semi-predictive.",
-        "Calibrated: all classes and services share a drifting level, a trend and a period effect, and each "
-        "class has a drift and extra noise of its own.",
+        "Calibrated: all classes and services share a drifting level, a trend, a period effect and any "
+        "seasons, and each class has a drift and extra noise of its own.",
         "Without a membership plan, the normal and semi-predictive approaches hold the number insured at its "
         "last value, and the other two follow the growth curve.",
     ),
     limits=(
-        "No approach has seasons, and only the calibrated one has a trend in cost.",
-        "The growth curves take the classes as independent, so the band of the total insured can be narrow.",
+        "Only the calibrated approach has a trend in cost, and seasons, which are the same for every class.",
+        "The paper's growth curves take the classes as independent, so the total's band can be narrow.",
         "The backtest takes the number insured as known, so it tests costs and not the growth curve.",
         "At most 500 classes, 2,000 pairs of class and service, 1,200 periods and 1,000,000 cells in all.",
     ),
     reference=(
         "Migon, H. S. and Penna, E. M. O. (2006). Bayesian analysis of a health insurance model. "
         "Journal of Actuarial Practice."
+    ),
+    exhibits=(
+        "table:premiums",
+        "chart:cost",
+        "table:seasons",
+        "table:backtest",
+        "chart:backtest",
+        "table:suspects",
     ),
 )

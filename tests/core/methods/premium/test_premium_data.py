@@ -267,7 +267,16 @@ def test_the_seed_fixes_the_figures_whatever_else_is_run():
 def test_charts_show_the_figures_of_the_tables():
     report = default_report("NHC")
     first = {chart.name: chart for chart in reversed(report.charts)}
-    assert set(first) == {"predictive", "premiums", "backtest", "population", "frequency", "size", "traces"}
+    assert set(first) == {
+        "predictive",
+        "premiums",
+        "backtest",
+        "population",
+        "frequency",
+        "size",
+        "traces",
+        "cost",
+    }
     marked = [layer.value for layer in first["predictive"].layers if hasattr(layer, "value")]
     assert marked == premiums(report).loc["All", ["full", "calibrated"]].tolist()
     assert first["size"].layers[0].high.tolist() == report.table("classes").size_upper.tolist()

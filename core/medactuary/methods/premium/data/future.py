@@ -2,7 +2,19 @@
 
 import numpy as np
 
-from medactuary.analysis import CheckedTable, InputError, Ints, Notice, Place, Timeline, counted, listed
+from medactuary.analysis import (
+    ALL,
+    CheckedTable,
+    Fix,
+    Floats,
+    InputError,
+    Ints,
+    Notice,
+    Place,
+    Timeline,
+    counted,
+    listed,
+)
 from medactuary.methods.premium.data.history import class_labels
 from medactuary.methods.premium.model.history import Future, History
 
@@ -35,9 +47,9 @@ def as_planned(
             "plan-too-short",
             f"The membership plan has {counted(len(ahead), 'period')} after '{history.periods[-1]}', "
             f"and the horizon is {horizon}.",
-            "Add the missing periods to the plan"
-            + (f", or set horizon={len(ahead)}." if len(ahead) else "."),
+            "Add the missing periods to the plan" + (", or shorten the horizon." if len(ahead) else "."),
             plan.place,
+            Fix.of("Shorten the horizon", horizon=str(len(ahead))) if len(ahead) else None,
         )
     chosen = ahead[:horizon]
     labels = _labels(timeline, steps[chosen])
@@ -48,9 +60,10 @@ def as_planned(
         text = f"Of the plan's {len(steps):,} periods, the horizon takes '{labels[0]}' to '{labels[-1]}'."
         notices.append(Notice("plan-longer", "info", text, Place(option="horizon")))
 
-    insured = np.full((len(history.classes), len(steps)), np.nan)
-    insured[_plan_classes(history, plan), plan.codes("period")] = plan.numbers("insured")
-    insured = insured[:, chosen]
+    insured = _plan_insured(history, plan)[:, chosen]
+    if history.classes != (ALL,) and not plan.has("class"):
+        text = f"The membership plan has no classes, so it is spread over them as in '{history.periods[-1]}'."
+        notices.append(Notice("plan-without-classes", "info", text, plan.place))
     if (missing := np.isnan(insured) & (history.insured[:, -1:] > 0)).any():
         group, period = np.argwhere(missing)[0]
         period_label = plan.labels("period")[chosen[period]]
@@ -97,6 +110,16 @@ def _plan_steps(history: History, timeline: Timeline, plan: CheckedTable) -> tup
     )
     steps = own.steps - own.steps[0] + timeline.steps[-1] + 1
     return steps, [Notice("plan-follows-on", "warning", text, plan.locate(0, "period"))]
+
+
+def _plan_insured(history: History, plan: CheckedTable) -> Floats:
+    """[class, period of the plan]; NaN where it has no row."""
+    period, people = plan.codes("period"), plan.numbers("insured")
+    if history.classes == (ALL,) or not plan.has("class"):
+        return np.outer(history.insured[:, -1] / history.insured[:, -1].sum(), np.bincount(period, people))
+    insured = np.full((len(history.classes), len(plan.labels("period"))), np.nan)
+    insured[_plan_classes(history, plan), period] = people
+    return insured
 
 
 def _plan_classes(history: History, plan: CheckedTable) -> Ints:

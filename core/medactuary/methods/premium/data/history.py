@@ -1,5 +1,8 @@
 """The claims history as arrays by service, class and period."""
 
+from collections.abc import Iterator
+from itertools import compress
+
 import numpy as np
 
 from medactuary.analysis import (
@@ -16,6 +19,13 @@ from medactuary.analysis import (
     listed,
     ratio,
     show,
+    show_money,
+)
+from medactuary.methods.premium.data.completion import (
+    about_completion,
+    completion_factors,
+    insured_repeated,
+    known_by_period,
 )
 from medactuary.methods.premium.model.history import History
 
@@ -31,7 +41,14 @@ _SLIGHT_PRIOR = 0.005
 
 def class_labels(table: CheckedTable) -> tuple[str, ...]:
     """The user's own class 'All' must not pass for the plan."""
+    if not table.has("class"):
+        return (ALL,)
     return tuple(f"{ALL} (class)" if label == ALL else label for label in table.labels("class"))
+
+
+def _codes(table: CheckedTable, role: str) -> Ints:
+    """Without a column for the role, every row has the one label."""
+    return table.codes(role) if table.has(role) else np.zeros(len(table), dtype=np.int64)
 
 
 def read_history(table: CheckedTable, leave_out: tuple[str, ...]) -> tuple[History, list[Notice]]:
@@ -39,16 +56,23 @@ def read_history(table: CheckedTable, leave_out: tuple[str, ...]) -> tuple[Histo
     services = table.labels("service") if table.has("service") else (ALL,)
     shape = (len(services), len(classes), len(periods))
     _refuse_too_large(table, *shape)
+    cell = np.ravel_multi_index([_codes(table, role) for role in ("service", "class", "period")], shape)
     rows = np.full(shape, -1, dtype=np.int64)
-    service = table.codes("service") if table.has("service") else 0
-    rows[service, table.codes("class"), table.codes("period")] = np.arange(len(table))
+    taken, first = np.unique(cell, return_index=True)
+    rows.flat[taken] = first
     rows[..., _left_out(periods, leave_out)] = -1
 
-    given, claims, amount = (
-        np.where(rows >= 0, table.numbers(role)[rows], 0.0) for role in ("insured", "claims", "amount")
-    )
+    def added(values: Floats) -> Floats:
+        """Rows of one cell that differ in their completion arrive apart."""
+        return np.where(rows >= 0, np.bincount(cell, values, rows.size).reshape(shape), 0.0)
+
+    has_counts, factors = table.has("claims"), completion_factors(table, rows.flat[cell] >= 0)
+    given, amount = added(table.numbers("insured")), added(table.numbers("amount") / factors)
+    claims = added(table.numbers("claims") / factors) if has_counts else np.zeros(shape)
+    # An amount is at least one claim.
+    at_least = claims if has_counts else (amount != 0).astype(np.float64)
     insured = given.max(axis=0)
-    _refuse_claims_of_nobody(table, rows[(insured == 0) & (claims + amount > 0)])
+    _refuse_claims_of_nobody(table, rows[(insured == 0) & ((claims > 0) | (amount != 0))])
     used: Bools = insured.sum(axis=0) > 0
     if not used.any():
         remedy = "Check the column mapped to insured, and the periods left out."
@@ -60,12 +84,19 @@ def read_history(table: CheckedTable, leave_out: tuple[str, ...]) -> tuple[Histo
         tuple(label for label, keep in zip(periods, used, strict=True) if keep),
         table.timelines["period"].steps[used],
         insured[:, used],
-        np.where(_in_force(rows >= 0, insured, claims), insured, 0.0)[..., used],
+        np.where(_in_force(rows >= 0, insured, at_least), insured, 0.0)[..., used],
         claims[..., used],
         amount[..., used],
         rows[..., used],
+        has_counts,
+        known_by_period(table, factors)[used] if table.has("completion") else None,
     )
     notices = _insured_differs(table, rows[(rows >= 0) & ~np.isclose(given, insured, rtol=1e-9, atol=0)])
+    notices += [
+        *about_completion(table, history, leave_out),
+        *insured_repeated(table, cell),
+        *_credits(table, history),
+    ]
     if leave_out:
         text = f"{counted(len(leave_out), 'period')} left out as asked: {listed(leave_out)}."
         notices.append(Notice("periods-left-out", "info", text, Place(option="leave_out")))
@@ -145,6 +176,41 @@ def _insured_differs(table: CheckedTable, rows: Ints) -> list[Notice]:
         "The largest is taken for all of them, so each service's cost is spread over everyone insured."
     )
     return [Notice("insured-differs", "warning", text, table.locate(int(rows.min()), "insured"))]
+
+
+def _credits(table: CheckedTable, history: History) -> Iterator[Notice]:
+    if not (negative := history.amount < 0).any():
+        return
+    place = table.locate(int(history.rows[negative].min()), "amount")
+    text = (
+        f"The amount is negative in {counted(int(negative.sum()), 'row')}, and is netted against the others."
+    )
+    yield Notice("negative-amounts", "info", text, place)
+    if (credits := history.net_credits).any():
+        text = (
+            f"The amounts of {listed(history.name(*pair) for pair in np.argwhere(credits))} add up to "
+            f"{show_money(history.amount[credits].sum())}. No approach can price a cost below zero, so that "
+            "credit is left out of the premium. To count it, add it to the rows whose cost it reduces."
+        )
+        yield Notice(
+            "net-credit",
+            "warning",
+            text,
+            table.locate(int(history.rows[negative & credits[..., None]].min()), "amount"),
+        )
+    if (periods := history.without_credits().negative_periods).any():
+        text = (
+            f"The plan's cost is below zero in {listed(compress(history.periods, periods))}, which is taken "
+            "for a correction of earlier periods. The calibrated approach and the backtest pass over it, so "
+            "that premium errs on the high side; the paper's approaches net it. Better, move each credit to "
+            "the period that it corrects."
+        )
+        yield Notice(
+            "negative-period",
+            "warning",
+            text,
+            table.locate(int(history.rows[negative & periods].min()), "amount"),
+        )
 
 
 def _empty_periods(table: CheckedTable, used: Bools, leave_out: tuple[str, ...]) -> list[Notice]:

@@ -7,20 +7,22 @@ import numpy as np
 
 from medactuary.analysis import Bools, Floats, Format, Ints, counted, show
 from medactuary.methods.premium.model.history import History
+from medactuary.methods.premium.model.pattern import LATELY
+from medactuary.methods.premium.model.uncounted import with_implied_counts
 
 KINDS = {
     "period-size": "Unusual claim size in a whole period",
     "period-frequency": "Unusual frequency in a whole period",
+    "period-cost": "Unusual cost in a whole period",
     "copied": "One class repeats another",
     "period-repeated": "A period repeats the one before",
     "cell-size": "Unusual claim size",
     "cell-frequency": "Unusual frequency",
+    "cell-cost": "Unusual cost",
     "insured-jump": "The number insured jumps",
     "amount-without-claims": "An amount without claims",
     "claims-without-amount": "Claims without an amount",
 }
-# This many of the last periods may still be waiting for claims.
-LATELY = 3
 _MOST_OF_A_KIND = 200
 _PERIOD_FACTOR = 2
 _CELL_FACTOR = 3
@@ -41,6 +43,14 @@ class Suspect:
 
 
 def find_suspects(history: History) -> list[Suspect]:
+    if not history.counted:
+        history = with_implied_counts(history)
+        return [
+            *_unusual(history, "cost"),
+            *_copied(history, "amount"),
+            *_repeated_periods(history),
+            *_insured_jumps(history),
+        ]
     return [
         *_unusual(history, "size"),
         *_unusual(history, "frequency"),
@@ -67,7 +77,7 @@ def _median(values: Floats, axis: int) -> Floats:
 
 def _surprise(actual: Floats, usual: Floats, claims: Floats, what: str) -> Floats:
     """In standard errors, on the scales where Poisson counts and gamma amounts are nearly normal."""
-    if what == "frequency":
+    if what != "size":
         return 2 * np.abs(np.sqrt(actual + 3 / 8) - np.sqrt(usual + 3 / 8))
     return 3 * np.sqrt(claims) * np.abs(np.cbrt(actual / usual) - 1)
 
@@ -83,6 +93,9 @@ def _unusual(history: History, what: str) -> Iterator[Suspect]:
     if what == "frequency":
         role, words, actual, base = "claims", "number of claims", history.claims, history.exposure
         usable, floor = base > 0, 0.5
+    elif what == "cost":
+        role, words, actual, base = "amount", "cost per insured", history.claims, history.exposure
+        usable, floor = (base > 0) & (history.amount >= 0), 0.5
     else:
         role, words, actual, base = "amount", "average claim", history.amount, history.claims
         usable, floor = (base >= 5) & (actual > 0), 0.0

@@ -15,6 +15,7 @@ from medactuary.methods.premium.model.monitor import Monitor
 from medactuary.methods.premium.model.population import Population
 from medactuary.methods.premium.model.priors import independent_priors
 from medactuary.methods.premium.model.quote import Basis, Quote
+from medactuary.methods.premium.model.uncounted import with_implied_counts
 from medactuary.numerics import Floats, Progress, portion
 
 _CHEAP_DRAWS = 1_200_000
@@ -40,7 +41,7 @@ def price(
 ) -> Prices:
     """Each part has a generator of its own, so leaving one approach out does not move another."""
     for_priors, for_full, for_calibrated = rng.spawn(3)
-    quotes = {}
+    history, quotes = with_implied_counts(history.without_credits()), {}
     if "normal" in basis.approaches:
         quotes["normal"] = normal(history, future, basis)
     if "semi-predictive" in basis.approaches:

@@ -81,7 +81,7 @@ class Backtest:
 def backtest(
     history: History, basis: Basis, tests: BacktestSettings, rng: np.random.Generator, progress: Progress
 ) -> Backtest:
-    """The number insured in the periods forecast is taken as known."""
+    """The number insured in the periods forecast is taken as known. A negative period is not forecast."""
     count, ahead = len(history.periods), tests.horizon
     first = tests.after or min(max(count // 2, 2), 6)
     # A band of no width promises nothing, so every approach would pass.
@@ -89,14 +89,14 @@ def backtest(
     origins = range(first, count - ahead + 1)[::-1][:most][::-1]
     # Enough draws for 100 beyond the premium, within bounds that keep the run quick.
     light = replace(basis, chains=4, draws=int(np.clip(25 / (1 - basis.level), 1000, 5000)))
-    generators = rng.spawn(count)
+    generators, corrections = rng.spawn(count), history.negative_periods
     periods, actuals, quotes = [], [], []
     for done, origin in enumerate(origins):
         known, window = history.before(origin), np.s_[..., origin : origin + ahead]
         insured = history.insured[window]
         covered = known.observed & (history.exposure[window] == insured).all(axis=2)
         future = Future(history.periods[origin : origin + ahead], history.steps[window], insured, covered)
-        if not (len(future.priced) and can_be_priced(known, basis.prior)):
+        if corrections[window].any() or not (len(future.priced) and can_be_priced(known, basis.prior)):
             continue
         amount = (history.amount[window].sum(axis=2) * covered).sum(axis=0)[future.priced]
         share = portion(progress, done / len(origins), (done + 1) / len(origins))

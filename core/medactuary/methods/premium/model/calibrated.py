@@ -13,7 +13,7 @@ import numpy as np
 from medactuary.methods.premium.model.class_shares import ClassShares, draw_shares, filter_shares
 from medactuary.methods.premium.model.full import MOST_EXPECTED
 from medactuary.methods.premium.model.history import Future, History
-from medactuary.methods.premium.model.plan_level import PlanLevel, draw_factors, filter_level
+from medactuary.methods.premium.model.plan_level import PlanLevel, Series, draw_factors, filter_level
 from medactuary.methods.premium.model.population import Population
 from medactuary.methods.premium.model.priors import ClaimPriors, Totals
 from medactuary.methods.premium.model.quote import Basis, Quote, quote_of_draws
@@ -21,6 +21,8 @@ from medactuary.numerics import Floats, Progress, portion
 
 # The filters read this many of the latest periods.
 _MEMORY = 120
+# A period that is a share c complete has an error of this times (1 - c)/√c, as a real plan's triangle shows.
+_COMPLETION_ERROR = 0.45
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,9 +58,11 @@ def calibrated(
         if population.exposure.shape[1] > 1
         else population.exposure
     )
+    history = history.without_negative_periods().without_credits()
     long_run = _long_run(history, priors)
     progress(0, "Calibrated approach")
-    plan, shares = _filter(history, long_run)
+    series, shares = _series(history, long_run, basis.seasons, lone_drift=basis.lone_drift)
+    plan = filter_level(series)
     progress(0.2, "Calibrated approach")
 
     cost = (long_run.frequency * long_run.size)[..., 0]
@@ -66,7 +70,7 @@ def calibrated(
     gaps = np.diff(future.steps, prepend=history.steps[-1])
     dispersion, drifts = draw_shares(shares, gaps, count, rng)
     weights = population.expected / population.expected.sum(axis=1, keepdims=True)
-    insured = draw_factors(plan, gaps, weights, count, rng, portion(progress, 0.2, 0.4))
+    insured = draw_factors(plan, future.steps, weights, count, rng, portion(progress, 0.2, 0.4))
     insured *= exposure
     # The plan's factor holds all that is unsure about the total, so the classes' errors must cancel in it.
     insured /= np.maximum(latest @ drifts / latest.sum(), 1e-9)
@@ -95,6 +99,10 @@ def calibrated(
     return CalibratedResult(quote_of_draws(amount, exposure, basis.level), plan, shares)
 
 
+def plan_series(history: History, priors: ClaimPriors, seasons: int) -> Series:
+    return _series(history, _long_run(history, priors), seasons)[0]
+
+
 def _long_run(history: History, priors: ClaimPriors) -> _LongRun:
     """Each period's exposure counts at that period's level, so a class that joined late is not misjudged."""
     totals, priors = Totals.of(history), priors.typical()
@@ -110,7 +118,10 @@ def _long_run(history: History, priors: ClaimPriors) -> _LongRun:
     return _LongRun(frequency.shape / frequency.rate, size, 1 / frequency.shape + 1 / inverse_size.shape)
 
 
-def _filter(history: History, long_run: _LongRun) -> tuple[PlanLevel, ClassShares]:
+def _series(
+    history: History, long_run: _LongRun, seasons: int, *, lone_drift: bool = False
+) -> tuple[Series, ClassShares]:
+    """A lone class cannot drift against the plan; `lone_drift` gives it the prior's drift all the same."""
     recent = np.s_[..., -_MEMORY:]
     claims = long_run.frequency * history.exposure[recent]
     # [class, period] under the paper's model: the mean and variance of the amount.
@@ -134,6 +145,7 @@ def _filter(history: History, long_run: _LongRun) -> tuple[PlanLevel, ClassShare
     precision = plan_expected**2 / (shares.dispersion * plan_variance)
     observed = np.log((precision * plan_amount / plan_expected + 0.5) / (precision + 0.5))
     observed += precision / (2 * (precision + 0.5) ** 2)
-    return filter_level(
-        observed, 1 / precision, steps, shares.drift * float(np.linalg.norm(share[:, -1]))
-    ), shares
+    known = np.ones(len(steps)) if history.completion is None else history.completion[recent]
+    unsure = 1 / precision + (_COMPLETION_ERROR * (1 - known)) ** 2 / known
+    class_drift = shares.drift * float(np.linalg.norm(share[:, -1])) if seen.any() or lone_drift else 0.0
+    return Series(observed, unsure, steps, class_drift, seasons), shares

@@ -14,6 +14,8 @@ import numpy as np
 from medactuary.numerics import Bools, Floats, Ints
 
 POWERS = {"logistic": -1, "gompertz": 0, "modified-exponential": 1, "constant": 0}
+# No curve of the paper: see recent_growth.
+RECENT = "recent"
 LEAST_PERIODS = 3
 _FARTHEST_CEILING = math.log(100)
 _AT_ONCE = 120_000  # numbers, which fit the processor's cache

@@ -6,6 +6,7 @@ import numpy as np
 
 from medactuary.methods.premium.model.growth import (
     POWERS,
+    RECENT,
     GrowthPosterior,
     GrowthSettings,
     curve,
@@ -15,7 +16,8 @@ from medactuary.methods.premium.model.growth import (
 from medactuary.methods.premium.model.history import Future, History
 from medactuary.methods.premium.model.metropolis import sample
 from medactuary.methods.premium.model.monitor import Monitor
-from medactuary.methods.premium.model.quote import Basis
+from medactuary.methods.premium.model.quote import Basis, with_plan
+from medactuary.methods.premium.model.recent_growth import draw_insured
 from medactuary.numerics import Floats, Ints, Progress, portion, thinned
 
 FAN = (0.025, 0.25, 0.5, 0.75, 0.975)
@@ -53,6 +55,8 @@ def forecast_population(
     progress: Progress,
 ) -> tuple[Population, Fan]:
     """Equation 3, with the uncertainty of the curve and the noise about it."""
+    if growth.curve == RECENT:
+        return _from_recent_growth(history, future, growth, basis.count, rng, progress)
     priced, count, horizon = future.priced, basis.count, len(future.steps)
     past = thinned(len(history.steps), _FAN_PAST)
     steps = np.concatenate([history.steps[past], future.steps])
@@ -85,6 +89,37 @@ def forecast_population(
             plan[place] += insured[present].sum(axis=0)
     fan[:, -1] = np.quantile(plan, FAN, axis=1)
     return Population(exposure, expected), Fan(steps, fan)
+
+
+def _from_recent_growth(
+    history: History,
+    future: Future,
+    growth: GrowthSettings,
+    count: int,
+    rng: np.random.Generator,
+    progress: Progress,
+) -> tuple[Population, Fan]:
+    """The fan starts with the last period as it would have been forecast, which tests the trend."""
+    insured, steps = history.insured[future.priced], history.steps
+    held_out = insured[:, -1:].repeat(_FAN_DRAWS, axis=1)
+    if len(steps) > 1:
+        known = insured[:, -2] > 0
+        held_out[known] = next(
+            draw_insured(insured[known, :-1], steps[:-1], steps[-1:], growth, _FAN_DRAWS, rng)
+        )
+    exposure, expected, fan = (
+        np.zeros((len(insured), count)),
+        [],
+        [np.quantile(with_plan(held_out), FAN, axis=1)],
+    )
+    for drawn in draw_insured(insured, steps, future.steps, growth, count, rng):
+        progress(len(expected) / len(future.steps), "Forecasting the number insured")
+        exposure += drawn
+        expected.append(drawn.mean(axis=1))
+        fan.append(np.quantile(with_plan(drawn[:, :_FAN_DRAWS]), FAN, axis=1))
+    return Population(exposure, np.transpose(expected)), Fan(
+        np.append(steps[-1], future.steps), np.stack(fan, axis=2)
+    )
 
 
 def _fit(

@@ -75,7 +75,8 @@ def usual_size(history: History, prior: PriorSettings) -> Floats:
 
 def can_be_priced(history: History, prior: PriorSettings) -> bool:
     """Whether anything says what a claim costs."""
-    return prior.size is not None or bool(history.claims.any() and history.amount.any())
+    paid = history.without_credits().amount.sum() > 0
+    return prior.size is not None or bool(paid and (history.claims.any() or not history.counted))
 
 
 def average_size(history: History, prior: PriorSettings) -> Floats:

@@ -17,6 +17,10 @@ class Basis:
     prior: PriorSettings
     chains: int
     draws: int
+    # In a year, for the calibrated approach; 1 is none.
+    seasons: int = 1
+    # Whether a plan of one class has the prior's class drift, which no data can move.
+    lone_drift: bool = False
 
     @property
     def simulates(self) -> bool:

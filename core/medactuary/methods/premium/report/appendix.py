@@ -25,7 +25,7 @@ def appendix(results: Results) -> Iterator[Table]:
 
 def _membership(results: Results, fan: Fan) -> Table:
     periods = results.future.periods
-    lower, _, median, _, upper = fan.insured[..., -len(periods) :].reshape(len(fan.insured), -1)
+    lower, _, median, _, upper = fan.insured[:, results.shown, -len(periods) :].reshape(len(fan.insured), -1)
     lower_title, upper_title = band_titles(0.975)
     columns = [
         (CLASS, [label for label in results.classes for _ in periods]),
@@ -99,7 +99,7 @@ def _draws(results: Results) -> Table:
         ("calibrated", "calibrated_cost", "Calibrated cost"),
     ):
         if name in results.prices.quotes and (costs := results.prices.quotes[name].draws) is not None:
-            costs = costs[:, :: costs.shape[1] // len(draw)]
+            costs = costs[results.shown, :: costs.shape[1] // len(draw)]
             columns.append(
                 (Column(quantity, f"{title} per insured (plan)", Format.MONEY, simulated=True), costs[-1])
             )

@@ -12,12 +12,12 @@ from medactuary.analysis import (
     Bars,
     Chart,
     Format,
+    Ints,
     Layer,
     Line,
     Marker,
     Points,
     Spans,
-    Timeline,
     places,
     ratio,
     show_level,
@@ -35,12 +35,21 @@ _COST = Axis("Cost per insured per period", Format.MONEY)
 
 def charts(results: Results) -> Iterator[Chart]:
     yield from _predictive(results)
-    yield _premiums(results)
+    if results.table.has("class"):
+        yield _premiums(results)
     yield from _backtest(results)
-    yield from _population(results, results.table.timelines["period"])
+    yield from _population(results)
     yield from _by_class(results, "frequency", Axis("Claims per insured per period"))
     yield from _by_class(results, "size", Axis("Average claim", Format.MONEY))
     yield from _traces(results)
+
+
+def time_axis(results: Results) -> tuple[Ints, Axis]:
+    """The steps of the history and the horizon, with any gaps between them, and their axis."""
+    steps = np.concatenate([results.history.steps, results.future.steps])
+    if steps[-1] - steps[0] < _MOST_PERIOD_LABELS:
+        steps = np.arange(steps[0], steps[-1] + 1)
+    return steps, Axis("Period", labels=tuple(results.timeline.label(int(step)) for step in steps))
 
 
 def _rows(results: Results) -> list[tuple[int, str]]:
@@ -100,12 +109,9 @@ def _backtest(results: Results) -> Iterator[Chart]:
         )
 
 
-def _population(results: Results, timeline: Timeline) -> Iterator[Chart]:
+def _population(results: Results) -> Iterator[Chart]:
     history, future, fan = results.history, results.future, results.fan
-    steps = np.concatenate([history.steps, future.steps])
-    if steps[-1] - steps[0] < _MOST_PERIOD_LABELS:
-        steps = np.arange(steps[0], steps[-1] + 1)
-    axis = Axis("Period", labels=tuple(timeline.label(int(step)) for step in steps))
+    steps, axis = time_axis(results)
     past, ahead = (np.searchsorted(steps, part).astype(np.float64) for part in (history.steps, future.steps))
     for row, view in _rows(results):
         groups = future.priced if row < 0 else future.priced[[row]]

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import chdtrc
 
-from medactuary.analysis import Check, Format, Notice, Status, counted, ratio, show
-from medactuary.methods.premium.data.suspects import Suspect
+from medactuary.analysis import Check, Fix, Format, Notice, counted, listed, ratio, show
+from medactuary.methods.premium.data.completion import leaving_out
 from medactuary.methods.premium.model.diagnostics import LEAST_EFFECTIVE, RHAT_LIMIT
+from medactuary.methods.premium.model.growth import RECENT
 from medactuary.methods.premium.model.history import History
 from medactuary.methods.premium.model.population import Fan
 from medactuary.methods.premium.report.names import quantity_title
@@ -18,6 +19,7 @@ _PLAN_ERROR = 0.01
 _CLASS_ERROR = 0.025
 _LEAST_BEYOND = 25
 _TOO_DISPERSED = 1.25
+_USUAL_DRAWS, _MOST_OFFERED = 5000, 80_000
 
 
 def checks(results: Results) -> Iterator[Check | Notice]:
@@ -25,7 +27,7 @@ def checks(results: Results) -> Iterator[Check | Notice]:
     tested = _backtest(results)
     yield tested
     yield Notice(tested.code, "warning" if tested.status == "fail" else "info", tested.text)
-    yield _data(results.suspects)
+    yield _data(results)
     if dispersion := _dispersion(results):
         yield dispersion
     if results.basis.simulates:
@@ -33,7 +35,7 @@ def checks(results: Results) -> Iterator[Check | Notice]:
         if converged.status == "fail":
             yield Notice(converged.code, "error", converged.text)
         yield _simulation_error(results)
-    if results.fan:
+    if results.fan and (results.curve != RECENT or len(results.history.periods) > 1):
         yield _growth_fit(results, results.fan)
 
 
@@ -48,17 +50,32 @@ def pearson_dispersion(history: History) -> tuple[float, int]:
 
 def _backtest(results: Results) -> Check:
     tested = results.backtest
-    status: Status = "pass" if tested.supported else "fail" if tested.long_enough else "caution"
-    return Check("backtest", "Backtest", status, backtest_sentence(results))
+    text = backtest_sentence(results)
+    if tested.supported:
+        return Check("backtest", "Backtest", "pass", text)
+    if not tested.long_enough:
+        advice = "Take the expected cost as an estimate and the margin as untested."
+        return Check("backtest", "Backtest", "caution", text, advice)
+    advice, fix = "Add a margin of your own: past premiums held less often than stated.", None
+    if "calibrated" not in tested.records:
+        advice = "Do not use this premium; try the calibrated approach, which is recommended."
+        fix = Fix.of("Add the calibrated approach", approaches=",".join([*tested.records, "calibrated"]))
+    return Check("backtest", "Backtest", "fail", text, advice, fix)
 
 
-def _data(suspects: list[Suspect]) -> Check:
+def _data(results: Results) -> Check:
+    suspects, periods = results.suspects, results.history.periods
     if not suspects:
         return Check("data", "Data", "pass", "No cell looks out of line with its neighbours, or copied.")
     text = (
-        f"{counted(len(suspects), 'thing looks', 'things look')} wrong in the history; see the suspect cells."
+        f"{counted(len(suspects), 'thing looks', 'things look')} wrong in the history; see the suspect "
+        "cells. Correct them, or leave their periods out."
     )
-    return Check("data", "Data", "caution", f"{text} Correct them, or leave their periods out.")
+    whole = [periods[at] for at in sorted({x.period for x in suspects if x.kind.startswith("period-")})]
+    if not whole or len(whole) > len(periods) / 2:
+        return Check("data", "Data", "caution", text, "Check the suspect cells against their source.")
+    advice = f"Check the suspect cells, and correct or leave out {listed(whole)}."
+    return Check("data", "Data", "caution", text, advice, leaving_out(whole, results.left_out))
 
 
 def _dispersion(results: Results) -> Check | None:
@@ -69,9 +86,14 @@ def _dispersion(results: Results) -> Check | None:
     if dispersion < _TOO_DISPERSED or chdtrc(degrees, dispersion * degrees) > 0.01:
         return Check("dispersion", "Poisson counts", "pass", f"{text} The paper's approaches can bear that.")
     text += " The normal, semi-predictive and full premiums are therefore too sure of themselves"
-    allowed = "; the calibrated one allows for it." if "calibrated" in results.prices.quotes else "."
-    paper_run = set(results.prices.quotes) != {"calibrated"}
-    return Check("dispersion", "Poisson counts", "caution" if paper_run else "pass", text + allowed)
+    quotes = results.prices.quotes
+    text += "; the calibrated one allows for it." if "calibrated" in quotes else "."
+    if set(quotes) == {"calibrated"}:
+        return Check("dispersion", "Poisson counts", "pass", text)
+    advice = "Of the premiums, use only the calibrated one, which is recommended."
+    fix = Fix.of("Use the calibrated approach", approaches="calibrated")
+    gives_headline = results.leading != "calibrated" or "full" in quotes
+    return Check("dispersion", "Poisson counts", "caution", text, advice, fix, decisive=gives_headline)
 
 
 def _convergence(results: Results) -> Check:
@@ -88,14 +110,26 @@ def _convergence(results: Results) -> Check:
         )
     failed = [item for item in watched if not item.diagnosis.converged]
     if not failed:
-        text = f"The {chains} chains agree on all {len(watched):,} quantities. {figures}."
+        text = f"The {chains} chains agree on {counted(len(watched), 'quantity', 'quantities')}. {figures}."
         return Check("convergence", "Convergence", "pass", text)
     worst = quantity_title(failed[0].quantity, failed[0].group, failed[0].service)
     text = (
         f"The chains have not converged on {len(failed):,} of {len(watched):,} quantities, worst on: "
         f"{worst}. {figures}. Do not use the simulated premiums; take more draws."
     )
-    return Check("convergence", "Convergence", "fail", text)
+    return Check(
+        "convergence",
+        "Convergence",
+        "fail",
+        text,
+        "Take more draws before using a simulated premium.",
+        _more_draws(results),
+    )
+
+
+def _more_draws(results: Results) -> Fix | None:
+    draws = max(4 * results.basis.draws, _USUAL_DRAWS)
+    return Fix.of(f"Take {draws:,} draws per chain", draws=str(draws)) if draws <= _MOST_OFFERED else None
 
 
 def _simulation_error(results: Results) -> Check:
@@ -111,18 +145,38 @@ def _simulation_error(results: Results) -> Check:
         text += f" Fewer than {_LEAST_BEYOND} draws lie beyond the premium, so even that is unsure."
     elif relative[-1] <= _PLAN_ERROR and relative.max() <= _CLASS_ERROR:
         return Check("simulation-error", "Simulation error", "pass", text)
-    return Check("simulation-error", "Simulation error", "caution", f"{text} Take more draws.")
+    return Check(
+        "simulation-error",
+        "Simulation error",
+        "caution",
+        f"{text} Take more draws.",
+        "Take more draws before quoting the premiums.",
+        _more_draws(results),
+    )
 
 
 def _growth_fit(results: Results, fan: Fan) -> Check:
     """A forecast that starts far from where the plan stands misstates its size and its mix."""
     actual = results.history.insured[results.future.priced, -1].sum()
     low, _, fitted, _, high = fan.insured[:, -1, -len(results.future.steps) - 1]
+    recent = results.curve == RECENT
+    source = "the periods before it forecast" if recent else "the curves give"
     text = (
-        f"For the last period the curves give {show(fitted, Format.COUNT)} insured, "
+        f"For the last period {source} {show(fitted, Format.COUNT)} insured, "
         f"and there were {show(actual, Format.COUNT)}."
     )
     if abs(fitted / actual - 1) < (0.1 if low <= actual <= high else 0.02):
         return Check("growth-fit", "Growth curve", "pass", text)
-    remedy = "Try another curve, or give a membership plan."
-    return Check("growth-fit", "Growth curve", "caution", f"{text} {remedy}")
+    if recent:
+        advice = "The number insured has just changed course, so give a membership plan."
+        return Check("growth-fit", "Growth curve", "caution", text, advice)
+    text += " The recent trend, which is recommended, starts from the last period."
+    advice = "Follow the recent trend in the number insured, or give a membership plan."
+    return Check(
+        "growth-fit",
+        "Growth curve",
+        "caution",
+        text,
+        advice,
+        Fix.of("Follow the recent trend", growth=RECENT),
+    )

@@ -10,6 +10,7 @@ from medactuary.methods.premium.data.suspects import KINDS
 from medactuary.methods.premium.model.calibrated import CalibratedResult
 from medactuary.methods.premium.model.diagnostics import quantile_error
 from medactuary.methods.premium.model.full import FullResult
+from medactuary.methods.premium.model.history import History
 from medactuary.methods.premium.report.columns import APPROACH, CLASS, PERIOD, SERVICE, band_titles
 from medactuary.methods.premium.report.names import APPROACHES
 from medactuary.methods.premium.report.results import Results
@@ -23,7 +24,7 @@ def tables(results: Results) -> Iterator[Table]:
     if results.prices.full:
         yield _predictive(results, results.prices.full)
     if results.prices.calibrated:
-        yield _calibration(results.prices.calibrated)
+        yield _calibration(results.prices.calibrated, results.history)
     if len(results.history.services) > 1:
         yield _services(results)
     yield _classes(results)
@@ -37,7 +38,7 @@ def _comparison(results: Results) -> Table:
         column = Column(
             name.replace("-", "_"), APPROACHES[name], Format.MONEY, simulated=name in results.errors
         )
-        columns.append((column, quote.premium))
+        columns.append((column, quote.premium[results.shown]))
     note = (
         f"Per insured per period, at {show_level(results.basis.level)}. The plan's premium is the "
         "quantile of the sum, so it is usually below the average of the classes'."
@@ -49,10 +50,12 @@ def _premiums(results: Results) -> Table:
     quotes, classes, simulated = results.prices.quotes, results.classes, results.basis.simulates
 
     def figures(name: str, title: str, error: str = "") -> tuple[Column, Floats]:
-        values = np.stack([getattr(quote, name) for quote in quotes.values()], axis=1).ravel()
+        values = np.stack([getattr(quote, name)[results.shown] for quote in quotes.values()], axis=1).ravel()
         return Column(name, title, Format.MONEY, simulated=simulated, error=error), values
 
-    errors = np.stack([results.errors.get(name, np.zeros(len(classes))) for name in quotes], axis=1).ravel()
+    errors = np.stack(
+        [results.errors.get(name, np.zeros(len(classes)))[results.shown] for name in quotes], axis=1
+    ).ravel()
     error_help = "The standard error of the premium from simulation; 0 where nothing is simulated."
     columns = [
         (CLASS, np.repeat(np.array(classes, dtype=object), len(quotes))),
@@ -113,13 +116,14 @@ def _predictive(results: Results, full: FullResult) -> Table:
     return Table.of("predictive", "Predictive distribution of the full model", columns, note=note)
 
 
-def _calibration(found: CalibratedResult) -> Table:
+def _calibration(found: CalibratedResult, history: History) -> Table:
     plan, shares = found.plan, found.shares
+    class_drift = shares.drift if plan.series.class_drift else np.nan
     figures = [
         ("period_effect", "Period effect", "The standard deviation of a passing change.", plan.period_effect),
         ("drift", "Drift", "The standard deviation of a lasting change in one period.", plan.drift),
         ("trend", "Trend", "The expected change in cost from one period to the next.", plan.mean_trend),
-        ("class_drift", "Class drift", "The drift of a class against the plan.", shares.drift),
+        ("class_drift", "Class drift", "The drift of a class against the plan.", class_drift),
         (
             "chance_steady",
             "Chance of a steady cost",
@@ -129,7 +133,10 @@ def _calibration(found: CalibratedResult) -> Table:
     ]
     noise_help = "The variance of a class's cost, as a multiple of that in the paper's model."
     columns = [
-        (Column("dispersion", "Dispersion", Format.NUMBER, noise_help, simulated=True), shares.dispersion),
+        (
+            Column("dispersion", "Dispersion", Format.NUMBER, noise_help, simulated=True),
+            shares.dispersion if history.counted else np.nan,
+        ),
         *(
             (Column(name, title, Format.PERCENT, words, simulated=True), x)
             for name, title, words, x in figures
@@ -139,20 +146,21 @@ def _calibration(found: CalibratedResult) -> Table:
 
 
 def _services(results: Results) -> Table:
-    history, future = results.history, results.future
+    history, future = results.history.without_credits(), results.future
     amount, exposure = history.amount.sum(axis=2), history.exposure.sum(axis=2)
     by_class = np.divide(amount, exposure, out=np.zeros_like(amount), where=future.covered)
     cost = by_class[:, future.priced] @ future.exposure / future.exposure.sum()
     columns = [
         (SERVICE, history.services),
-        (Column("claims", "Past claims", Format.COUNT), history.claims.sum(axis=(1, 2))),
-        (Column("amount", "Past amount", Format.MONEY), amount.sum(axis=1)),
+        (
+            Column("claims", "Past claims", Format.COUNT),
+            history.claims.sum(axis=(1, 2)) if history.counted else np.nan,
+        ),
+        (Column("amount", "Past amount", Format.MONEY), results.history.amount.sum(axis=(1, 2))),
         (Column("mean", "Expected cost", Format.MONEY), cost),
         (Column("share", "Share", Format.PERCENT), ratio(cost, cost.sum(), 0.0)),
     ]
-    note = (
-        "Per insured per period, as in the normal approach. To price one service alone, filter the history."
-    )
+    note = "Per insured per period, at the history's average. To price one service alone, filter the history."
     return Table.of("services", "Expected cost by service", columns, note=note)
 
 
@@ -168,8 +176,11 @@ def _classes(results: Results) -> Table:
         (SERVICE, [history.services[place] for place in pairs[0]]),
         (CLASS, [history.classes[place] for place in pairs[1]]),
         (Column("exposure", "Insured-periods", Format.COUNT), exposure),
-        (Column("claims", "Claims", Format.COUNT), claims),
     ]
+    if not history.counted:
+        columns.append((Column("observed_cost", "Observed cost", Format.MONEY), amount / exposure))
+        return Table.of("classes", "Past cost by class", columns, note="Per insured per period.")
+    columns.append((Column("claims", "Claims", Format.COUNT), claims))
     for quantity, words, form, observed in (
         ("frequency", "frequency", Format.NUMBER, claims / exposure),
         ("size", "claim size", Format.MONEY, size),

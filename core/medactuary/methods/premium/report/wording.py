@@ -19,6 +19,8 @@ def backtest_sentence(results: Results) -> str:
         return f"{facts}; it takes {LEAST_TESTS} to judge."
     if tested.supported is None:
         return f"{facts}: every approach missed more often than chance explains."
+    if len(tested.records) == 1:
+        return f"{facts}: no more misses than chance explains."
     if sum(record.holds for record in tested.records.values()) > 1:
         return f"{facts}; of those that hold, {tested.supported} has the best interval score."
     return f"{facts}; only the {tested.supported} approach misses no more than chance explains."

@@ -10,7 +10,11 @@ from medactuary.methods.premium.report.results import Results
 
 
 def workings(results: Results) -> Iterator[Working | Notice]:
-    history, future, quote = results.history, results.future, results.prices.quotes.get("normal")
+    history, future, quote = (
+        results.history.without_credits(),
+        results.future,
+        results.prices.quotes.get("normal"),
+    )
     if quote is None:
         return
     service, row = np.nonzero(future.covered[:, future.priced])
@@ -80,4 +84,9 @@ def workings(results: Results) -> Iterator[Working | Notice]:
     yield Working("plan", "Normal premium of the plan", plan, "Variances add up; premiums do not.")
     yield Working("classes", "Normal premium by class", by_class)
     yield Working("pairs", "Moments by class and service", pairs)
-    yield Working("rows", "The history as used", rows)
+    yield Working(
+        "rows",
+        "The history as used",
+        rows,
+        "" if history.completion is None else "Claims and amounts are completed.",
+    )
