@@ -90,9 +90,9 @@ def show_growth(name: str, histories: Histories) -> None:
                     .iloc[-1]
                 )
                 found.append((growth, abs(last["median"] / actual - 1), last.lower <= actual <= last.upper))
-    for growth, rows in pd.DataFrame(found, columns=["by", "error", "held"]).groupby("by", sort=False):
-        held = "" if growth == "last value" else f", held {rows.held.astype(int).sum()} of {len(rows)}"
-        print(f"{name}, insured by {growth}: error {rows.error.mean():.2%}{held}")
+    for by, rows in pd.DataFrame(found, columns=["by", "error", "held"]).groupby("by", sort=False):
+        held = "" if by == "last value" else f", held {rows.held.astype(int).sum()} of {len(rows)}"
+        print(f"{name}, insured by {by}: error {rows.error.mean():.2%}{held}")
 
 
 def looks_incomplete(rows: pd.DataFrame) -> bool:

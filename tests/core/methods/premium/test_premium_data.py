@@ -297,7 +297,7 @@ def test_progress_runs_forwards_and_can_cancel():
             raise Cancelled
 
     with pytest.raises(Cancelled):
-        workspace.computed(cancel)
+        workspace.with_options({"seed": 2}).computed(cancel)
 
 
 @pytest.mark.parametrize("periods", [[1], [5], [8], [4, 6]])

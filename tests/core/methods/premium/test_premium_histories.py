@@ -104,6 +104,13 @@ def test_a_negative_period_is_passed_over_by_the_calibrated_approach(period):
     assert report.headline("premium").value == pytest.approx(without.headline("premium").value, rel=0.02)
 
 
+@pytest.mark.parametrize(("period", "code"), [(7, "suspect-period-cost"), (12, "incomplete")])
+def test_an_empty_period_among_steady_ones_is_not_put_down_to_chance(period, code):
+    rows = totals(small_plan(12, insured=5000))
+    rows.loc[rows.period == period, "amount"] = 0
+    assert f"'{period}'" in notice(run(rows), code).text
+
+
 def test_a_service_of_credits_is_left_out_and_named():
     care = small_plan().assign(service="care")
     rebates = care.assign(service="rebates", amount=-care.amount / 10)

@@ -62,8 +62,9 @@ def _grid(seasonal: bool) -> Grid:
     prior *= (1 - _PAPER_WEIGHT) / 2
     prior[0] += _PAPER_WEIGHT
     sizes, chances = with_zero(_SEASONS, _NO_SEASONS) if seasonal else (np.zeros(1), np.ones(1))
-    effect, drift, trend, tails = (np.tile(values, len(sizes)) for values in (effect, drift, trend, tails))
-    return Grid(effect, drift, trend, sizes.repeat(len(prior)), tails, np.outer(chances, prior).ravel())
+    again = np.tile(np.arange(len(prior)), len(sizes))
+    season, prior = sizes.repeat(len(prior)), np.outer(chances, prior).ravel()
+    return Grid(effect[again], drift[again], trend[again], season, tails[again], prior)
 
 
 @dataclass(frozen=True, eq=False)

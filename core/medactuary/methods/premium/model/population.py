@@ -107,19 +107,15 @@ def _from_recent_growth(
         held_out[known] = next(
             draw_insured(insured[known, :-1], steps[:-1], steps[-1:], growth, _FAN_DRAWS, rng)
         )
-    exposure, expected, fan = (
-        np.zeros((len(insured), count)),
-        [],
-        [np.quantile(with_plan(held_out), FAN, axis=1)],
-    )
-    for drawn in draw_insured(insured, steps, future.steps, growth, count, rng):
-        progress(len(expected) / len(future.steps), "Forecasting the number insured")
+    exposure, expected = np.zeros((len(insured), count)), np.empty((len(insured), len(future.steps)))
+    quantiles = [np.quantile(with_plan(held_out), FAN, axis=1)]
+    for ahead, drawn in enumerate(draw_insured(insured, steps, future.steps, growth, count, rng)):
+        progress(ahead / len(future.steps), "Forecasting the number insured")
         exposure += drawn
-        expected.append(drawn.mean(axis=1))
-        fan.append(np.quantile(with_plan(drawn[:, :_FAN_DRAWS]), FAN, axis=1))
-    return Population(exposure, np.transpose(expected)), Fan(
-        np.append(steps[-1], future.steps), np.stack(fan, axis=2)
-    )
+        expected[:, ahead] = drawn.mean(axis=1)
+        quantiles.append(np.quantile(with_plan(drawn[:, :_FAN_DRAWS]), FAN, axis=1))
+    fan = Fan(np.append(steps[-1], future.steps), np.stack(quantiles, axis=2))
+    return Population(exposure, expected), fan
 
 
 def _fit(

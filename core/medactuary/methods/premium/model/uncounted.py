@@ -21,14 +21,17 @@ _MOST_CLAIMS_IN_A_PERIOD = 1e8
 def with_implied_counts(history: History) -> History:
     if history.counted:
         return history
-    paid = np.maximum(history.amount, 0)
-    by_class, by_period = paid.sum(axis=0), paid.sum(axis=(0, 1))
+    ordinary = history.without_negative_periods()
+    by_class = np.maximum(ordinary.amount, 0).sum(axis=0)
+    by_period = by_class.sum(axis=0)
+    if not by_period.any():
+        return history
     size = max(
-        _SHARE_OF_CHANGES * _size_from_changes(by_class, history.insured),
-        _size_from_empty_periods(by_period),
+        _SHARE_OF_CHANGES * _size_from_changes(by_class, ordinary.insured),
+        _size_from_empty_periods(by_period, ordinary.insured.sum(axis=0)),
         by_period.mean() / _MOST_CLAIMS_IN_A_PERIOD,
     )
-    return replace(history, claims=ratio(paid, size, 0.0))
+    return replace(history, claims=np.maximum(history.amount, 0) / size)
 
 
 def _size_from_changes(amount: Floats, insured: Floats) -> float:
@@ -42,7 +45,10 @@ def _size_from_changes(amount: Floats, insured: Floats) -> float:
     return float(np.mean(change[usable] / per_size[usable])) if usable.any() else 0.0
 
 
-def _size_from_empty_periods(amount: Floats) -> float:
-    """A Poisson count is zero with a chance of e^(-mean)."""
-    empty = float(np.mean(amount == 0))
-    return float(amount.mean()) / -math.log(empty) if 0 < empty < 1 else 0.0
+def _size_from_empty_periods(amount: Floats, insured: Floats) -> float:
+    """A Poisson count is zero with a chance of e^(-mean). Among steady costs, though, a zero is a fault."""
+    empty, others = float(np.mean(amount == 0)), (amount / insured)[amount > 0]
+    if not empty:
+        return 0.0
+    unsteady = 2 * others.var(ddof=1) / others.mean() ** 2 if len(others) > 2 else math.inf
+    return float(amount.mean() * min(-1 / math.log(empty), unsteady))
