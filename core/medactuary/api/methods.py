@@ -258,7 +258,8 @@ def premium(
     horizon: int = UNSET,
     level: float = UNSET,
     approaches: Sequence[Literal["normal", "semi-predictive", "full", "calibrated"]] = UNSET,
-    growth: Literal["logistic", "gompertz", "modified-exponential", "constant"] = UNSET,
+    growth: Literal["logistic", "gompertz", "modified-exponential", "constant", "recent"] = UNSET,
+    seasons: int = UNSET,
     leave_out: Sequence[str] = UNSET,
     prior: Literal["independent", "hierarchical"] = UNSET,
     prior_claims: float = UNSET,
@@ -286,19 +287,25 @@ def premium(
     Parameters
     ----------
     history
-        One row for each class and period, and for each service if there are several.
+        One row for each period, and for each class and service if there are several.
     plan
         The people you expect to insure in each class and future period. It replaces the growth curve.
     horizon
-        How many future periods the premium covers. Default: 3.
+        How many future periods the premium covers. Default: 3. Recommended: 1 for yearly data.
     level
         The chance that the premium covers the cost. Bands run from 100% less this level up to it. Default:
         0.975.
     approaches
         The paper's three, and the calibrated one, which lets costs move from period to period. Default:
-        normal,semi-predictive,full,calibrated.
+        normal,semi-predictive,full,calibrated. Recommended: calibrated, with normal beside it if there are
+        claim counts.
     growth
         How the number insured in each class develops, unless a membership plan is given. Default: logistic.
+        Recommended: recent, unless a membership plan is given.
+    seasons
+        The calibrated approach learns an effect for each: 4 for quarters, 12 for months, 1 for none.
+        Default: 1. Recommended: the periods in a year, for more than a year of months, quarters or half-
+        years.
     leave_out
         Periods whose rows are not to be used, such as one that is incomplete. Default: none.
     prior
@@ -356,6 +363,7 @@ def premium(
                 "level": level,
                 "approaches": approaches,
                 "growth": growth,
+                "seasons": seasons,
                 "leave_out": leave_out,
                 "prior": prior,
                 "prior_claims": prior_claims,
