@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from medactuary.analysis import Inputs, InputTable, Kind, Method, Options, Role, option
+from medactuary.methods.equalisation.data.units import likely_unit
 from medactuary.methods.equalisation.report.names import SCHEMES
 
 _LARGEST = 1e15
@@ -46,7 +47,7 @@ MARKET = InputTable(
         Role(
             "exposure",
             Kind.NUMBER,
-            "The person-years covered.",
+            "The person-years covered, or the member months if that is the unit of exposure.",
             synonyms=("person_years", "member_years", "members", "enrollees", "insured", "persons", "lives"),
             minimum=0,
             maximum=_LARGEST,
@@ -191,6 +192,29 @@ class EqualisationOptions(Options):
         maximum=10_000,
         section="Credibility",
     )
+    later_years: bool = option(
+        True,
+        "Use the years after the one settled",
+        "Without them, a year is settled as it could have been at the time, and stays so as years are added.",
+        section="Data",
+        recommended=False,
+    )
+    exposure_unit: str = option(
+        "years",
+        "Unit of exposure",
+        "What the market's exposure counts. Results are per person-year either way.",
+        choices={"years": "Person-years", "months": "Member months"},
+        section="Data",
+        recommended=lambda inputs, options: likely_unit(inputs["market"]),
+        recommended_when="Months, if the column's header says so.",
+    )
+    confirmed_insurers: tuple[str, ...] = option(
+        (),
+        "Insurers whose figures are confirmed",
+        "Their cells are not listed as suspect, however far they lie from last year and the market.",
+        labels_of=("market", "insurer"),
+        section="Data",
+    )
 
 
 def _quick(inputs: Inputs, options: EqualisationOptions) -> bool:
@@ -215,7 +239,17 @@ METHOD = Method(
     limits=(
         "Risk that the classes do not capture stays unequalised.",
         "Expenses, investment income and members' response to prices are outside the model.",
+        "Screening finds figures that are far out of line. It cannot find a small error, or one that all "
+        "insurers make.",
         "These are the paper's schemes, not the statutory formula of any country.",
     ),
     reference="Neuhaus, W. (1995). Community rating and equalisation. ASTIN Bulletin.",
+    exhibits=(
+        "table:settlement",
+        "chart:transfers",
+        "chart:unit_costs",
+        "table:suspects",
+        "chart:arbitrage",
+        "chart:payback",
+    ),
 )

@@ -17,6 +17,7 @@ from medactuary.analysis import (
 )
 from medactuary.methods.credibility.data.groups import numbered
 from medactuary.methods.credibility.model.evolutionary import EvolutionaryFit
+from medactuary.methods.credibility.model.panel import Nesting
 from medactuary.methods.credibility.report.estimates import EXPOSURE, PERIOD, SEGMENT, Columns, group_columns
 from medactuary.methods.credibility.report.results import Results
 
@@ -40,7 +41,7 @@ def _typical(
     shares[1, by_size[edges[1:]]] = shares[2, by_size[edges[:-1]]] = 1
     weights = shares[:, panel.cells.owner[cells]] * fit.weight[cells]
     names = ("average", "largest", "smallest")
-    return {name: np.bincount(number, part, size) for name, part in zip(names, weights, strict=True)}
+    return dict(zip(names, map(Nesting(number, size).total, weights), strict=True))
 
 
 def _by_period(results: Results, fit: EvolutionaryFit) -> tuple[Ints, dict[str, Floats]]:

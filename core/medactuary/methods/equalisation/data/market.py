@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from medactuary.analysis import ALL, CheckedTable, InputError, Ints, counted, joined
+from medactuary.methods.equalisation.data.units import IN_A_YEAR
 from medactuary.methods.equalisation.model.market import Market, RatingClasses, laid_out
 
 # Years × insurers × classes. Several arrays of this size are held at once.
@@ -25,9 +26,9 @@ def positions(column: "pd.Series[str]", labels: Sequence[str]) -> Ints:
     return np.append(found, -1)[column.cat.codes.to_numpy()].astype(np.int64)
 
 
-def read_market(table: CheckedTable) -> Market:
-    """The rows that have exposure, laid out as arrays."""
-    exposure, benefits = table.numbers("exposure"), table.numbers("benefits")
+def read_market(table: CheckedTable, unit: str) -> Market:
+    """The rows that have exposure, laid out as arrays of person-years."""
+    exposure, benefits = table.numbers("exposure") / IN_A_YEAR[unit], table.numbers("benefits")
     covered = exposure > 0
     if not covered.any():
         remedy = "Map exposure to the column of person-years."

@@ -1,21 +1,18 @@
 """Every scheme for one year, with its transfers and the arbitrage that it leaves."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from medactuary.methods.equalisation.model.arbitrage import Allocation, least_arbitrage
+from medactuary.methods.equalisation.model.arbitrage import Allocation, Measure, least_arbitrage
 from medactuary.methods.equalisation.model.cents import in_cents
 from medactuary.methods.equalisation.model.credibility import Credibility, balanced
 from medactuary.methods.equalisation.model.market import Experience, Market, Treatments
 from medactuary.methods.equalisation.model.schemes import market_residual, market_scheme, pooled_scheme
 from medactuary.methods.equalisation.model.weighting import Weighting
 from medactuary.numerics import Bools, Floats, Ints, Progress
-
-# Schemes are kept in the order of the paper.
-_ON_RATES = ("market-credibility", "market-empirical", "pairwise-credibility", "pairwise-empirical")
-_ORDER = (*_ON_RATES, "pooled-classes", "full", "none", "usage", "mixed", "partial")
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +45,10 @@ class PartialRating:
     """Section 7 in one year; `rows` are positions in the market's rating classes."""
 
     rows: Ints
+    # The position of each row's insurer among those of the year.
+    owner: Ints
     experience: Experience
+    measure: Measure
     allocation: Allocation
 
 
@@ -66,72 +66,140 @@ class Year:
     partial: PartialRating | None
 
 
-def equalise(design: Design, year: int, progress: Progress) -> Year:
-    market, weighting = design.market, design.weighting
-    step = "Equalising"
-    progress(0, step)
-    insurers = np.flatnonzero(market.present[year])
-    own = Experience(market.exposure[year, insurers], market.benefits[year, insurers])
-    weights = weighting.market_weights(year, insurers, own.exposure)
-    empirical = truth = weighting.measure(year, insurers, own.exposure, own.rates)
-    schemes = {
-        "market-empirical": market_scheme(own, own.rates, weights),
-        "pairwise-empirical": least_arbitrage(own, [empirical]),
-        "full": Allocation(np.full(len(insurers), own.average)),
-        "none": Allocation(own.unit_costs),
-    }
-    if design.pooled.any():
-        schemes["pooled-classes"] = pooled_scheme(own, design.pooled)
+class Schemes:
+    """One year's schemes, each worked out only when it is asked for."""
 
-    estimated = rates = None
-    if design.credibility:
-        progress(0.1, step)
-        estimated = design.credibility.inflation[year] * design.credibility.estimates[insurers]
-        rates = balanced(estimated, own)
-        truth = weighting.measure(year, insurers, own.exposure, rates)
-        schemes["market-credibility"] = market_scheme(own, rates, weights)
-        schemes["pairwise-credibility"] = least_arbitrage(own, [truth])
+    def __init__(self, design: Design, year: int) -> None:
+        market = design.market
+        self._design, self._year = design, year
+        self.insurers = np.flatnonzero(market.present[year])
+        self.own = Experience(market.exposure[year, self.insurers], market.benefits[year, self.insurers])
+        self.weights = design.weighting.market_weights(year, self.insurers, self.own.exposure)
 
-    usage = None
-    if design.treatments and (episodes := design.treatments.of_year(year, insurers)):
-        progress(0.2, step)
-        usage = weighting.usage_measure(insurers, episodes.exposure, episodes.rates)
-        schemes["usage"] = least_arbitrage(own, [usage])
-        blended = [empirical.worth(1 - design.usage_share), usage.worth(design.usage_share)]
-        schemes["mixed"] = least_arbitrage(own, blended)
-
-    partial = None
-    if market.rated:
-        progress(0.3, step)
-        rows = np.flatnonzero(market.rated.exposure[year].any(axis=1))
-        rated = Experience(market.rated.exposure[year, rows], market.rated.benefits[year, rows])
-        by_rating = weighting.measure(year, market.rated.insurer[rows], rated.exposure, rated.rates)
-        partial = PartialRating(rows, rated, least_arbitrage(rated, [by_rating]))
-        owner = np.searchsorted(insurers, market.rated.insurer[rows])
-        cost = np.bincount(owner, rated.members * partial.allocation.unit_costs)
-        schemes["partial"] = Allocation(cost / own.members)
-
-    outcomes = {}
-    for done, name in enumerate(sorted(schemes, key=_ORDER.index)):
-        progress(0.4 + 0.6 * done / len(schemes), step)
-        costs = schemes[name].unit_costs
-        residuals = {
-            "pairwise": truth.residual(costs),
-            "market": market_residual(own, truth.rates, weights, costs),
+    @property
+    def names(self) -> list[str]:
+        """Those that the data allow, in the order of the paper."""
+        design = self._design
+        allowed = {
+            "market-credibility": design.credibility,
+            "market-empirical": True,
+            "pairwise-credibility": design.credibility,
+            "pairwise-empirical": True,
+            "pooled-classes": design.pooled.any(),
+            "full": True,
+            "none": True,
+            "usage": self.usage,
+            "mixed": self.usage,
+            "partial": design.market.rated,
         }
-        parts = _groups(schemes[name], insurers)
-        if usage:
-            residuals["usage"] = usage.residual(costs)
-            residuals["mixed"] = np.sqrt(sum(part.total(costs) for part in blended))
-        if partial:
-            # Under the other schemes each rating class bears its own cost and an even share of the transfer.
-            charged = rated.unit_costs + (costs - own.unit_costs)[owner]
-            if name == "partial":
-                charged, parts = partial.allocation.unit_costs, _groups(partial.allocation, insurers[owner])
-            residuals["partial"] = by_rating.residual(charged)
-        transfers = own.members * (costs - own.unit_costs)
-        outcomes[name] = Outcome(costs, transfers, in_cents(transfers, 0), residuals, parts)
-    return Year(market.years[year], insurers, own, weights, estimated, rates, outcomes, partial)
+        return [name for name, possible in allowed.items() if possible]
+
+    @cached_property
+    def estimated(self) -> Floats | None:
+        model = self._design.credibility
+        return model.inflation[self._year] * model.estimates[self.insurers] if model else None
+
+    @cached_property
+    def empirical(self) -> Measure:
+        return self._design.weighting.measure(self._year, self.insurers, self.own.exposure, self.own.rates)
+
+    @cached_property
+    def truth(self) -> Measure:
+        """On the credibility rates, if there are any."""
+        if self.estimated is None:
+            return self.empirical
+        return replace(self.empirical, rates=balanced(self.estimated, self.own))
+
+    @cached_property
+    def usage(self) -> Measure | None:
+        treatments = self._design.treatments
+        episodes = treatments.of_year(self._year, self.insurers) if treatments else None
+        if episodes is None:
+            return None
+        return self._design.weighting.usage_measure(self.insurers, episodes.exposure, episodes.rates)
+
+    @cached_property
+    def blended(self) -> list[Measure]:
+        share = self._design.usage_share
+        return [self.empirical.worth(1 - share), self.usage.worth(share)] if self.usage else []
+
+    @cached_property
+    def partial(self) -> PartialRating | None:
+        if (rated := self._design.market.rated) is None:
+            return None
+        rows = np.flatnonzero(rated.exposure[self._year].any(axis=1))
+        own = Experience(rated.exposure[self._year, rows], rated.benefits[self._year, rows])
+        measure = self._design.weighting.measure(self._year, rated.insurer[rows], own.exposure, own.rates)
+        owner = np.searchsorted(self.insurers, rated.insurer[rows])
+        return PartialRating(rows, owner, own, measure, least_arbitrage(own, [measure]))
+
+    def allocation(self, name: str) -> Allocation:
+        own = self.own
+        match name:
+            case "market-empirical":
+                return market_scheme(own, own.rates, self.weights)
+            case "market-credibility":
+                return market_scheme(own, self.truth.rates, self.weights)
+            case "pairwise-empirical":
+                return least_arbitrage(own, [self.empirical])
+            case "pairwise-credibility":
+                return least_arbitrage(own, [self.truth])
+            case "pooled-classes":
+                return pooled_scheme(own, self._design.pooled)
+            case "full":
+                return Allocation(np.full(len(self.insurers), own.average))
+            case "usage" if self.usage:
+                return least_arbitrage(own, [self.usage])
+            case "mixed":
+                return least_arbitrage(own, self.blended)
+            case "partial" if self.partial:
+                cost = self.partial.experience.members * self.partial.allocation.unit_costs
+                return Allocation(np.bincount(self.partial.owner, cost) / own.members)
+        return Allocation(own.unit_costs)
+
+    def transfers(self, name: str) -> Floats:
+        """For every insurer of the market; 0 for one with no members in the year."""
+        transfers = np.zeros(len(self._design.market.insurers))
+        transfers[self.insurers] = self.own.members * (self.allocation(name).unit_costs - self.own.unit_costs)
+        return transfers
+
+
+def equalise(design: Design, year: int, progress: Progress) -> Year:
+    schemes, outcomes = Schemes(design, year), {}
+    for done, name in enumerate(names := schemes.names):
+        progress(done / len(names), "Equalising")
+        outcomes[name] = _outcome(schemes, name)
+    return Year(
+        label=design.market.years[year],
+        insurers=schemes.insurers,
+        experience=schemes.own,
+        market_weights=schemes.weights,
+        credibility_rates=schemes.estimated,
+        balanced_rates=schemes.truth.rates if design.credibility else None,
+        outcomes=outcomes,
+        partial=schemes.partial,
+    )
+
+
+def _outcome(schemes: Schemes, name: str) -> Outcome:
+    own, allocation = schemes.own, schemes.allocation(name)
+    costs, parts = allocation.unit_costs, _groups(allocation, schemes.insurers)
+    residuals = {
+        "pairwise": schemes.truth.residual(costs),
+        "market": market_residual(own, schemes.truth.rates, schemes.weights, costs),
+    }
+    if schemes.usage:
+        residuals["usage"] = schemes.usage.residual(costs)
+        residuals["mixed"] = np.sqrt(sum(part.total(costs) for part in schemes.blended))
+    if partial := schemes.partial:
+        # Under the other schemes each rating class bears its own cost and an even share of the transfer.
+        charged = partial.experience.unit_costs + (costs - own.unit_costs)[partial.owner]
+        if name == "partial":
+            charged = partial.allocation.unit_costs
+            parts = _groups(partial.allocation, schemes.insurers[partial.owner])
+        residuals["partial"] = partial.measure.residual(charged)
+    transfers = own.members * (costs - own.unit_costs)
+    return Outcome(costs, transfers, in_cents(transfers, 0), residuals, parts)
 
 
 def _groups(allocation: Allocation, insurers: Ints) -> tuple[Ints, ...]:

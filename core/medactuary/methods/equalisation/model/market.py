@@ -1,7 +1,7 @@
 """The market as arrays: n_i(x) and B_i(x) for each year, and its treatments."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -85,6 +85,27 @@ class Market:
 
     def names(self, insurers: Ints) -> tuple[str, ...]:
         return tuple(self.insurers[insurer] for insurer in insurers)
+
+    def first_years(self, count: int) -> "Market":
+        """Insurers and classes keep their positions, also those that come only later."""
+        rated = self.rated and replace(
+            self.rated, exposure=self.rated.exposure[:count], benefits=self.rated.benefits[:count]
+        )
+        exposure, benefits = self.exposure[:count], self.benefits[:count]
+        return Market(self.years[:count], self.insurers, self.classes, exposure, benefits, rated)
+
+    def restated(self, exposure: Floats, benefits: Floats) -> "Market":
+        """Other figures. Rating classes keep their shares of a cell, or take their shares of the insurer."""
+        if (rated := self.rated) is None:
+            return replace(self, exposure=exposure, benefits=benefits)
+        owner = rated.insurer
+        overall = ratio(rated.exposure.sum(axis=(0, 2)), self.exposure.sum(axis=(0, 2))[owner], 0.0)
+        members = np.where(
+            self.exposure[:, owner] > 0, ratio(rated.exposure, self.exposure[:, owner]), overall[:, None]
+        )
+        cost = np.where(self.benefits[:, owner] != 0, ratio(rated.benefits, self.benefits[:, owner]), members)
+        rated = replace(rated, exposure=members * exposure[:, owner], benefits=cost * benefits[:, owner])
+        return replace(self, exposure=exposure, benefits=benefits, rated=rated)
 
 
 @dataclass(frozen=True, eq=False)

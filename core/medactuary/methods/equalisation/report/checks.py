@@ -1,18 +1,21 @@
 """The tests that an equalisation makes of its own result."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from medactuary.analysis import Check, Format, Status, counted, listed, show, show_money
+from medactuary.analysis import Check, Fix, Format, Status, counted, listed, show, show_money
 from medactuary.methods.equalisation.model.cents import LARGEST_TO_THE_CENT
 from medactuary.methods.equalisation.model.equalise import Year
+from medactuary.methods.equalisation.model.sensitivity import uses_credibility
 from medactuary.methods.equalisation.report.results import EXTENSIONS, Results, own_measure
 from medactuary.methods.equalisation.report.statements import can_miss, unexplained
 
 # Of a year's benefits: far above rounding, far below any real error.
 _SLACK = 1e-9
 _LARGE_CORRECTION = 0.05
+_DO_NOT_SETTLE = "Do not settle on these figures; look for amounts of very different sizes."
 
 
 def checks(results: Results) -> Iterator[Check]:
@@ -23,8 +26,14 @@ def checks(results: Results) -> Iterator[Check]:
     yield _optimal(results)
     yield _sensible(results)
     if results.design.credibility:
-        yield _rates_balance(results)
-        yield from _convergence(results)
+        for check in (_rates_balance(results), *_convergence(results)):
+            yield replace(check, advice=_doubting_the_rates(results), decisive=results.credibility_counts)
+
+
+def _doubting_the_rates(results: Results) -> str:
+    if uses_credibility(results.scheme):
+        return "Do not settle on the credibility rates as they are; an empirical scheme does without them."
+    return "Do not quote the arbitrage left or the credibility schemes; the transfers do not depend on them."
 
 
 def _gross_rate(year: Year) -> float:
@@ -39,11 +48,11 @@ def _balance(results: Results) -> Check:
             size = np.abs(year.experience.benefits).sum() + np.abs(outcome.transfers).sum()
             if not abs(gap := outcome.transfers.sum()) <= _SLACK * size:
                 text = f"Under {name} in {year.label} they miss by {show(gap, Format.CENTS)}."
-                return Check("balance", title, "fail", text)
+                return Check("balance", title, "fail", text, _DO_NOT_SETTLE)
     largest = max(np.abs(one.transfers).sum() / 2 for year in results.years for one in year.outcomes.values())
     if largest >= LARGEST_TO_THE_CENT:
         text = "They do, but amounts this large cannot be held to the cent. Give the benefits in thousands."
-        return Check("balance", title, "caution", text)
+        return Check("balance", title, "caution", text, "Do not rely on the cents of the transfers.")
     return Check("balance", title, "pass", "In every year and scheme, before and after rounding to cents.")
 
 
@@ -52,16 +61,20 @@ def _statements(results: Results) -> Check:
     size = np.abs(results.settled.experience.benefits).sum() + np.abs(results.outcome.transfers).sum()
     if gap <= _SLACK * size:
         return Check("statements", title, "pass", "Each insurer's lines add up to its transfer.")
-    return Check("statements", title, "fail", f"One insurer's lines miss by {show(gap, Format.CENTS)}.")
+    text = f"One insurer's lines miss by {show(gap, Format.CENTS)}."
+    return Check("statements", title, "fail", text, _DO_NOT_SETTLE)
 
 
 def _one_market(results: Results) -> Check:
     title = "The weights link all insurers"
     if parts := results.outcome.parts:
         text = f"They cut the market into {len(parts):,} parts, so the scheme has no single best answer."
-        return Check("one-market", title, "fail", f"{text} Each part was balanced on its own.")
+        advice = "Do not settle: change the weights or the closed funds so that all insurers are linked."
+        return Check("one-market", title, "fail", f"{text} Each part was balanced on its own.", advice)
     if any(outcome.parts for year in results.years for outcome in year.outcomes.values()):
-        return Check("one-market", title, "caution", "In this settlement, but not in every scheme and year.")
+        text = "In this settlement, but not in every scheme and year."
+        advice = "Do not compare with the schemes that the weights cut."
+        return Check("one-market", title, "caution", text, advice, decisive=False)
     return Check("one-market", title, "pass", "Each optimal scheme has a single best answer.")
 
 
@@ -70,7 +83,7 @@ def _optimal(results: Results) -> Check:
     optimal = {"pairwise": f"pairwise-{rates}", "market": f"market-{rates}"} | {
         name: name for name in EXTENSIONS
     }
-    for year in results.years:
+    for year in dict.fromkeys((results.settled, *results.years)):
         for measure, name in optimal.items():
             if name not in year.outcomes or year.outcomes[name].parts:
                 continue
@@ -79,7 +92,8 @@ def _optimal(results: Results) -> Check:
             scale = _gross_rate(year) + np.abs(year.outcomes[name].unit_costs).max() + residuals[name]
             if residuals[name] - residuals[least] > 1e-6 * scale:
                 text = f"In {year.label}, {least} beats {name} by the latter's own measure."
-                return Check("optimal", title, "fail", f"{text} Look for weights of very different sizes.")
+                advice = f"Do not use {name} in that year; look for weights of very different sizes."
+                return Check("optimal", title, "fail", text, advice, decisive=year is results.settled)
     return Check("optimal", title, "pass", "No other scheme beats one of them by its own measure.")
 
 
@@ -87,13 +101,19 @@ def _sensible(results: Results) -> Check:
     title = "The scheme that settles makes sense"
     if (negative := results.outcome.unit_costs < 0).any():
         names = listed(np.array(results.names, dtype=object)[negative])
-        return Check("sensible", title, "caution", f"It leaves a negative unit cost for {names}.")
+        text = f"It leaves a negative unit cost for {names}."
+        return Check("sensible", title, "caution", text, "Check the benefits, or settle by another scheme.")
     at = results.years.index(results.settled)
     residuals = results.residuals(own_measure(results.scheme))
     left, before = residuals[results.scheme][at], residuals["none"][at]
     if left > before + 1e-6 * _gross_rate(results.settled):
         figures = f"{show_money(left)} against {show_money(before)}"
-        return Check("sensible", title, "caution", f"It leaves more arbitrage than none would: {figures}.")
+        text, best = f"It leaves more arbitrage than none would: {figures}.", f"pairwise-{results.true_rates}"
+        fix = Fix.of("Settle by the scheme that leaves the least", scheme=best)
+        advice = "Settle by a scheme that leaves less arbitrage."
+        return Check(
+            "sensible", title, "caution", text, advice, None if results.scheme in EXTENSIONS else fix
+        )
     return Check("sensible", title, "pass", "No unit cost is negative, and arbitrage does not rise.")
 
 
@@ -124,6 +144,6 @@ def _convergence(results: Results) -> Iterator[Check]:
     elif model.iteration.outcome == "class by class":
         text = f"Not for all classes together, in {steps}. Each class was estimated on its own."
     else:
-        status = "fail" if results.scheme.endswith("credibility") else "caution"
+        status = "fail" if uses_credibility(results.scheme) else "caution"
         text = f"Not in {steps}, so the credibility rates are provisional."
     yield Check("convergence", "De Vylder's iteration converges", status, text)

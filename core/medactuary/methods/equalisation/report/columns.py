@@ -9,6 +9,7 @@ from medactuary.analysis import Column, Format, Ints
 
 YEAR = Column("year", "Year", Format.TEXT)
 INSURER = Column("insurer", "Insurer", Format.TEXT)
+SCHEME = Column("scheme", "Scheme", Format.TEXT)
 CLASS = Column("class", "Class", Format.TEXT)
 EXPOSURE = Column("exposure", "Exposure", help="Person-years.")
 BENEFITS = Column("benefits", "Benefits", Format.MONEY)

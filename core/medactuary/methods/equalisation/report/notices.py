@@ -1,6 +1,7 @@
 """What the reader should know about the data, and about schemes that were left out or cut."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from medactuary.analysis import (
     ALL,
     Bools,
     CheckedTable,
+    Fix,
     Format,
     Notice,
     Place,
@@ -25,18 +27,20 @@ from medactuary.methods.equalisation.model.credibility import (
     too_large,
 )
 from medactuary.methods.equalisation.model.market import BLANK, Market, Treatments
+from medactuary.methods.equalisation.model.sensitivity import uses_credibility
 from medactuary.methods.equalisation.report.results import Results
 
 
 def notices(results: Results) -> Iterator[Notice]:
     design, inputs = results.design, results.inputs
     yield from _left_out(results)
-    yield from _market_rows(inputs["market"])
+    yield from _market_rows(inputs["market"], results.rows_used)
     yield from _membership(design.market)
     yield from _cuts(results)
     yield from _coarse_cents(results)
     if design.credibility:
-        yield from _credibility(design.market, design.credibility)
+        for notice in _credibility(design.market, design.credibility):
+            yield notice if results.credibility_counts else replace(notice, level="info")
     else:
         text = (
             "With no credibility rates, residual arbitrage takes the empirical rates as the true drawing "
@@ -53,6 +57,24 @@ def notices(results: Results) -> Iterator[Notice]:
     elif design.weighting.closed.any() and not _by_pair(results.scheme):
         text = f"Closed funds change the schemes that compare pairs of insurers, but not {results.scheme}."
         yield Notice("closed-funds-unused", "warning", text, Place(option="closed_funds"))
+    yield from _later_years(results)
+
+
+def _later_years(results: Results) -> Iterator[Notice]:
+    if results.years_left_out:
+        text = (
+            f"Only the data up to {results.settled.label} are used, and not {listed(results.years_left_out)}."
+        )
+        yield Notice("later-years-left-out", "info", text, Place(option="later_years"))
+    elif results.settled is not results.years[-1] and results.design.credibility:
+        settles = uses_credibility(results.scheme)
+        text = (
+            f"The credibility rates of {results.settled.label} draw on later years, so "
+            f"{'its transfers are not those' if settles else 'the comparison of schemes is not the one'} "
+            "that could be worked out at the time. Leaving later years out is recommended."
+        )
+        fix = Fix.of("Leave later years out", later_years="no")
+        yield Notice("later-years", "warning" if settles else "info", text, Place(option="later_years"), fix)
 
 
 def needs(scheme: str, market: Market) -> str:
@@ -105,8 +127,8 @@ def _those(labels: tuple[str, ...], which: Bools | np.bool_) -> str:
     return listed(np.array(labels, dtype=object)[which])
 
 
-def _market_rows(table: CheckedTable) -> Iterator[Notice]:
-    exposure, benefits = table.numbers("exposure"), table.numbers("benefits")
+def _market_rows(table: CheckedTable, used: Bools) -> Iterator[Notice]:
+    exposure, benefits = table.numbers("exposure"), table.numbers("benefits") * used
     if (rows := (exposure == 0) & (benefits != 0)).any():
         insurers = listed(label_column(table, "insurer")[rows].unique().sort_values())
         text = (
@@ -173,7 +195,7 @@ def _cuts(results: Results) -> Iterator[Notice]:
         f"passes between parts. This affects {schemes} in {counted(len({year for year, _ in cut}), 'year')}. "
         "A link needs a class or treatment in common, a weight above 0, and not two closed funds."
     )
-    yield Notice("market-cut", "warning", text)
+    yield Notice("market-cut", "warning" if results.outcome.parts else "info", text)
 
 
 def _credibility(market: Market, model: Credibility) -> Iterator[Notice]:

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from medactuary.analysis import ALL, Floats, Inputs
+from medactuary.analysis import ALL, Bools, Floats, Inputs
 from medactuary.methods.equalisation.model.equalise import Design, Outcome, Year
+from medactuary.methods.equalisation.model.sensitivity import Payback, Stakes
 from medactuary.methods.equalisation.report.names import SCHEMES
 
 # Sections 6 and 7: each has a measure of its own, under its own name.
@@ -25,6 +26,25 @@ class Results:
     # The scheme and the year that are settled.
     scheme: str
     settled: Year
+    # The years after it, if they are not used.
+    years_left_out: tuple[str, ...]
+    # The insurers that are not screened.
+    confirmed: Bools
+    stakes: Stakes
+    payback: Payback
+
+    @property
+    def rows_used(self) -> Bools:
+        """The rows of the market's table that are not of a year left out."""
+        table = self.inputs["market"]
+        if not self.years_left_out:
+            return np.ones(len(table), dtype=bool)
+        return table.codes("year") <= table.labels("year").index(self.settled.label)
+
+    @property
+    def credibility_counts(self) -> bool:
+        """Whether any headline rests on the credibility rates."""
+        return own_measure(self.scheme) == "pairwise"
 
     @property
     def outcome(self) -> Outcome:

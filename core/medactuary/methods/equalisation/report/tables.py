@@ -4,16 +4,23 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from medactuary.analysis import ALL, CheckedTable, Column, Floats, Format, Table, ratio
+from medactuary.analysis import ALL, Column, Floats, Format, Table, ratio
 from medactuary.methods.equalisation.data.market import label_column
 from medactuary.methods.equalisation.model.schemes import components
-from medactuary.methods.equalisation.report.columns import BENEFITS, CLASS, EXPOSURE, INSURER, YEAR, labelled
+from medactuary.methods.equalisation.report.columns import (
+    BENEFITS,
+    CLASS,
+    EXPOSURE,
+    INSURER,
+    SCHEME,
+    YEAR,
+    labelled,
+)
 from medactuary.methods.equalisation.report.credibility_tables import credibility_tables, rates_table
 from medactuary.methods.equalisation.report.names import SCHEMES
 from medactuary.methods.equalisation.report.results import Results
 from medactuary.methods.equalisation.report.statements import statements_table
 
-_SCHEME = Column("scheme", "Scheme", Format.TEXT)
 _BEFORE = Column("before", "Unit cost before", Format.MONEY, "Benefits per person-year.")
 _AFTER = Column("unit_cost", "Unit cost after", Format.MONEY, "Benefits and transfer, per person-year.")
 _TRANSFER = Column("transfer", "Transfer", Format.CENTS, "Positive for an insurer that pays in.")
@@ -33,7 +40,7 @@ def tables(results: Results) -> Iterator[Table]:
     yield _unit_costs(results)
     yield arbitrage_by_year
     yield statements_table(results)
-    yield from _unequalised(results.inputs["market"])
+    yield from _unequalised(results)
     yield _components(results)
     yield _classes(results)
     yield from credibility_tables(results)
@@ -86,7 +93,7 @@ def _arbitrage(results: Results) -> tuple[Table, Table]:
     moved = [outcome.cents.clip(0).sum() / 100 for *_, outcome in rows]
     listing = [
         (YEAR, [row[0] for row in rows]),
-        (_SCHEME, [row[1] for row in rows]),
+        (SCHEME, [row[1] for row in rows]),
         *measures,
         (rates, results.true_rates),
         (Column("moved", "Money moved", Format.MONEY), moved),
@@ -106,7 +113,7 @@ def _schemes(results: Results) -> Table:
         "Every scheme in every year",
         [
             (YEAR, labelled(market.years, np.repeat([at for at, *_ in blocks], sizes))),
-            (_SCHEME, labelled(names, np.repeat([names.index(name) for *_, name in blocks], sizes))),
+            (SCHEME, labelled(names, np.repeat([names.index(name) for *_, name in blocks], sizes))),
             (INSURER, labelled(market.insurers, np.concatenate([year.insurers for _, year, _ in blocks]))),
             (_AFTER, _stacked(year.outcomes[name].unit_costs for _, year, name in blocks)),
             (_TRANSFER, _stacked(year.outcomes[name].cents for _, year, name in blocks) / 100),
@@ -179,8 +186,9 @@ def _rating_classes(results: Results) -> Iterator[Table]:
     )
 
 
-def _unequalised(source: CheckedTable) -> Iterator[Table]:
-    rows = (source.numbers("exposure") == 0) & (source.numbers("benefits") != 0)
+def _unequalised(results: Results) -> Iterator[Table]:
+    source = results.inputs["market"]
+    rows = results.rows_used & (source.numbers("exposure") == 0) & (source.numbers("benefits") != 0)
     if not rows.any():
         return
     keys = [
