@@ -772,6 +772,9 @@ def equalisation(
     closed_funds: Sequence[str] = UNSET,
     usage_share: float = UNSET,
     iterations: int = UNSET,
+    later_years: bool = UNSET,
+    exposure_unit: Literal["years", "months"] = UNSET,
+    confirmed_insurers: Sequence[str] = UNSET,
 ) -> Report:
     """Who pays whom, so that no insurer gains or loses by the mix of its members?
 
@@ -803,6 +806,15 @@ def equalisation(
         only with a table of treatments. Default: 0.5.
     iterations
         Where De Vylder's iteration for Λ gives up, and says so, if it has not converged. Default: 300.
+    later_years
+        Without them, a year is settled as it could have been at the time, and stays so as years are added.
+        Default: yes. Recommended: no.
+    exposure_unit
+        What the market's exposure counts. Results are per person-year either way. Default: years.
+        Recommended: Months, if the column's header says so.
+    confirmed_insurers
+        Their cells are not listed as suspect, however far they lie from last year and the market. Default:
+        none.
     """
     return run(
         "equalisation",
@@ -818,6 +830,9 @@ def equalisation(
                 "closed_funds": closed_funds,
                 "usage_share": usage_share,
                 "iterations": iterations,
+                "later_years": later_years,
+                "exposure_unit": exposure_unit,
+                "confirmed_insurers": confirmed_insurers,
             }
         ),
         recommended=recommended,
