@@ -55,12 +55,13 @@ def differences_in(path, workings):
     found = {}
     with CalamineWorkbook.from_path(path) as book:
         for working in workings:
-            (part,) = working["parts"]
-            rows = book.get_sheet_by_name(part["sheet"]).to_python(skip_empty_area=False)[part["top"] :]
-            for step in working["steps"]:
-                if "column" in step and "formula_column" in step:
-                    at = step["formula_column"]
-                    cells = [row[at : at + 3] for row in rows[: part["rows"]]]
+            place = working.get("down") or working["parts"][0]
+            rows = book.get_sheet_by_name(place["sheet"]).to_python(skip_empty_area=False)[place["top"] :]
+            for number, step in enumerate(working["steps"]):
+                if "column" in step and step["formula"]:
+                    at = step.get("formula_column", 1)
+                    own = rows[number : number + 1] if working.get("down") else rows[: place["rows"]]
+                    cells = [row[at : at + 3] for row in own]
                     largest = max((abs(row[1]) for row in cells if isinstance(row[1], float)), default=0)
                     sizes = (_relative(*row, largest) for row in cells)
                     found[f"{working['name']}.{step['name']}"] = max(sizes, default=0.0)

@@ -1,6 +1,7 @@
 """Verify finds what changes the look of a filing while its values stay, and lets a plain re-save pass."""
 
 import shutil
+from dataclasses import replace
 
 import pytest
 from openpyxl import load_workbook
@@ -11,11 +12,13 @@ from openpyxl.styles.colors import Color
 
 from core.workbook.frozen import WORKBOOKS
 from core.workbook.parts import rewrite
-from medactuary.analysis import InputError, silent
+from medactuary.analysis import InputError, Step, Working, silent
 from medactuary.review.verify import verify_filing
 from medactuary.workbook.opening import open_filing
 from medactuary.workbook.reading.appearance import appearance_changes
 from medactuary.workbook.reading.saved import SavedBook
+from medactuary.workbook.saving import save_filing
+from medactuary.workspace.filing import Filing
 from support.toy import edited
 
 CHART, GROUPS, CALC = "xl/charts/chart4.xml", "Toy groups", "Toy calc - premiums"
@@ -49,6 +52,22 @@ def test_a_change_inside_the_file_is_named(path, part, pattern, replacement, cel
     rewrite(path, part, pattern, replacement)
     ((_, place, remark),) = found(path)
     assert (place, words in remark) == (cell, True), remark
+
+
+def test_a_working_of_one_row_runs_downwards_and_its_formulas_are_checked(filing, tmp_path):
+    steps = (Step("a", "Given", values=[2.0]), Step("b", "Twice", values=[4.0], formula="2*{a}"))
+    uses = Step("c", "Shared", values=[2.0, 2.0], formula="SUM({one.b})/2")
+    (workspace,) = filing.workspaces
+    report = replace(
+        workspace.result.report, workings=(Working("one", "", steps), Working("two", "", (uses,)))
+    )
+    workspace = replace(workspace, result=replace(workspace.result, report=report))
+    path = save_filing(Filing((workspace,)), tmp_path / "a.xlsx").path
+    workbook = load_workbook(path)
+    assert [cell.value for cell in workbook["Toy calc - one"][6][:3]] == ["Twice", "=2*$B$5", 4]
+    assert workbook["Toy calc - two"]["A5"].value == "=SUM('Toy calc - one'!$B$6:$B$6)/2"
+    rewrite(path, "Toy calc - one", r"2\*\$B", "3*$B")
+    assert found(path) == [("Toy calc - one", "B6", "The formula was changed.")]
 
 
 def test_formats_that_mislead_are_named_and_decoration_is_not(path):

@@ -25,6 +25,7 @@ WORKBOOKS = {
 }
 # The role by which an example is cut, and how many of its labels stay.
 _KEPT = {
+    "experience": ("member", 120),
     "credibility": ("group", 4),
     "premium": ("class", 2),
     "severity": ("group", 2),

@@ -39,6 +39,8 @@ class Cell:
     # Shown while the cell is selected.
     hint: str = ""
     choices: tuple[str, ...] = ()
+    # In place of a value, with {row} for the row's number.
+    formula: str = ""
 
 
 @dataclass(frozen=True, eq=False)

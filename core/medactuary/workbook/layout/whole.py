@@ -122,7 +122,8 @@ class _Section:
         self.sheets: list[Sheet] = []
         self.records: list[Record] = []
         self.answers: list[dict[str, Any]] = []
-        self._money, self._names, self._tag = money, names, self.name.capitalize()
+        self._money, self._names, title = money, names, workspace.method.title
+        self._tag = title if title.casefold() == self.name else self.name.capitalize()
         settings, values = settings_sheet(workspace, names.new(self._tag, "settings"), money)
         content = {
             "credit": workspace.credit,

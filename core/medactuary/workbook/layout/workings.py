@@ -1,9 +1,12 @@
-"""Workings as live formulas, each beside the value that was filed and their difference."""
+"""Workings as live formulas, each beside the value that was filed and their difference.
+
+A working has a column for each step. One of a single row is laid out downwards, with a row for each step.
+"""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,26 +15,49 @@ from medactuary.importing import Cells, letters, objects
 from medactuary.workbook.layout.columns import as_cells, described, formatted
 from medactuary.workbook.layout.sheet import Body, Cell, Sheet, SheetNames, in_money
 from medactuary.workbook.layout.stored_keys import STEP, WORKING
-from medactuary.workbook.layout.styles import HEADER, LIVE, NOTE, NUMBER_HEADER, PLAIN
+from medactuary.workbook.layout.styles import HEADER, LIVE, NOTE, NUMBER_HEADER, PLAIN, SMALL_FIGURES, WORDS
 
 REFERENCE = re.compile(r"\{(?:([A-Za-z_][\w-]*)\.)?([A-Za-z_]\w*)\}")
 _TOP = 4
-_HOW = "Shaded columns are live formulas; in Protected View they are calculated once editing is enabled."
+_HOW = "Shaded cells are live formulas; in Protected View they are calculated once editing is enabled."
 # For a formula whose values are not known here.
 _ANY_SIZE = "[>=1000]#,##0;[<=-1000]-#,##0;0.0000"
 _DIFFERENCE = replace(LIVE, code="0.0E+00;-0.0E+00;0", colour=NOTE.colour, align="right")
 OWN_FORMATS = (_ANY_SIZE, _DIFFERENCE.code)
 
 
-def column_range(sheet: str, at: int, length: int) -> str:
+class Address(NamedTuple):
+    """Of a step: for the other steps of its working, and as a range for any working."""
+
+    cell: str
+    whole: str
+
+
+# By working and step.
+Addresses = Mapping[str, Mapping[str, Address]]
+
+
+def _column_range(sheet: str, at: int, length: int) -> str:
     return f"'{sheet}'!${letters(at)}${_TOP + 1}:${letters(at)}${_TOP + max(length, 1)}"
 
 
-def with_addresses(formula: str, first: Mapping[str, int], ranges: Mapping[tuple[str, str], str]) -> str:
+def addresses_across(sheet: str, first: Mapping[str, int], length: int) -> dict[str, Address]:
+    """`first` has each step's first column."""
+    return {
+        name: Address(f"{letters(at)}{{row}}", _column_range(sheet, at, length)) for name, at in first.items()
+    }
+
+
+def addresses_down(sheet: str, steps: Iterable[str]) -> dict[str, Address]:
+    cells = {name: f"$B${row}" for row, name in enumerate(steps, _TOP + 1)}
+    return {name: Address(cell, f"'{sheet}'!{cell}:{cell}") for name, cell in cells.items()}
+
+
+def with_addresses(formula: str, working: str, addresses: Addresses) -> str:
     """A step's formula as a sheet has it, with {row} for the row's number."""
 
     def address(found: re.Match[str]) -> str:
-        return ranges[found[1], found[2]] if found[1] else f"{letters(first[found[2]])}{{row}}"
+        return addresses[found[1]][found[2]].whole if found[1] else addresses[working][found[2]].cell
 
     return REFERENCE.sub(address, formula)
 
@@ -51,18 +77,23 @@ def working_sheets(
         item.name: Sheet(names.new(tag, "calc -", item.name), "working", f"Workings: {item.title}", [])
         for item in workings
     }
-    # A step's first column: its formula if it has one, so that a change runs through the whole chain.
-    first: dict[str, dict[str, int]] = {}
-    ranges = {}
-    for working in workings:
-        counts = [3 if step.formula and step.values is not None else 1 for step in working.steps]
-        first[working.name] = {step.name: sum(counts[:at]) for at, step in enumerate(working.steps)}
-        for name, at in first[working.name].items():
-            ranges[working.name, name] = column_range(sheets[working.name].name, at, len(working))
-    return [
-        (sheets[item.name], _fill(sheets[item.name], item, first[item.name], ranges, money))
+    addresses = {
+        item.name: addresses_down(sheets[item.name].name, (step.name for step in item.steps))
+        if len(item) == 1
+        else addresses_across(sheets[item.name].name, _first_columns(item), len(item))
         for item in workings
-    ]
+    }
+    filled = []
+    for working in workings:
+        fill = _fill_down if len(working) == 1 else _fill_across
+        filled.append((sheets[working.name], fill(sheets[working.name], working, addresses, money)))
+    return filled
+
+
+def _first_columns(working: Working) -> dict[str, int]:
+    """A step's formula comes first if it has one, so that a change runs through the whole chain."""
+    counts = [3 if step.formula and step.values is not None else 1 for step in working.steps]
+    return {step.name: sum(counts[:at]) for at, step in enumerate(working.steps)}
 
 
 def working_in_record(working: Working) -> dict[str, Any]:
@@ -77,19 +108,37 @@ def working_in_record(working: Working) -> dict[str, Any]:
     return WORKING.content(working) | {"steps": steps, "parts": [], "cells": cells}
 
 
-def _fill(
-    sheet: Sheet,
-    working: Working,
-    first: Mapping[str, int],
-    ranges: Mapping[tuple[str, str], str],
-    money: str,
-) -> dict[str, Any]:
-    headers, steps = [], []
+def _introduce(sheet: Sheet, working: Working) -> None:
+    live = any(step.formula for step in working.steps)
+    sheet.introduce(sheet.about, f"{working.note} {_HOW if live else ''}".strip())
+
+
+def _fill_down(sheet: Sheet, working: Working, addresses: Addresses, money: str) -> dict[str, Any]:
+    sheet.widths = [52, 20, 20, 12]
+    _introduce(sheet, working)
+    figures = (Cell(title, NUMBER_HEADER) for title in ("Value", "Filed", "Difference"))
+    sheet.header_row = sheet.add(Cell("Step", HEADER), *figures)
+    for step in working.steps:
+        columns = _columns(step, with_addresses(step.formula, working.name, addresses), 1, 1)
+        cells = [_only_cell(body) for _, body, _ in columns]
+        row = sheet.add(Cell(in_money(step.title, step.format, money), WORDS), *cells)
+        sheet.unchecked += [(row, row + 1, at) for at, cell in enumerate(cells, 1) if cell.formula]
+    return working_in_record(working) | {"down": {"sheet": sheet.name, "top": _TOP}}
+
+
+def _only_cell(column: Body) -> Cell:
+    small = column.small is not None and column.small[0]
+    style = replace(column.style, code=SMALL_FIGURES if small else column.style.code, align="right")
+    return Cell(column.values.tolist()[0], style, formula=column.formula)
+
+
+def _fill_across(sheet: Sheet, working: Working, addresses: Addresses, money: str) -> dict[str, Any]:
+    headers, steps, first = [], [], _first_columns(working)
     for step in working.steps:
         at = first[step.name]
         titled = replace(step, title=in_money(step.title, step.format, money))
         for title, body, width in _columns(
-            titled, with_addresses(step.formula, first, ranges), at, len(working)
+            titled, with_addresses(step.formula, working.name, addresses), at, len(working)
         ):
             headers.append(Cell(title, NUMBER_HEADER if step.format.numeric else HEADER))
             sheet.body.append(body)
@@ -98,8 +147,7 @@ def _fill(
                 sheet.unchecked.append((_TOP, _TOP + len(working), len(headers) - 1))
         filed = {} if step.values is None else {"column": at + bool(step.formula)} | described(step.values)
         steps.append(STEP.content(step) | filed | ({"formula_column": at} if step.formula else {}))
-    live = any(step.formula for step in working.steps)
-    sheet.introduce(sheet.about, f"{working.note} {_HOW if live else ''}".strip())
+    _introduce(sheet, working)
     sheet.header_row = sheet.add(*headers)
     return WORKING.content(working) | {
         "steps": steps,

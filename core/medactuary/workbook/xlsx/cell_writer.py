@@ -36,7 +36,9 @@ class CellWriter:
         head = [sheet.head_column(index) for index in range(len(sheet.widths))]
         for index, row in enumerate(sheet.head):
             cells = "".join(
-                f'<c r="{letters(at)}{index + 1}"{self._content(head[at][index], cell.style)}'
+                _formula(cell.formula, letters(at), str(index + 1), self._styles[cell.style])
+                if cell.formula
+                else f'<c r="{letters(at)}{index + 1}"{self._content(head[at][index], cell.style)}'
                 for at, cell in enumerate(row)
             )
             height = f' ht="{sheet.heights[index]:g}" customHeight="1"' if index in sheet.heights else ""
@@ -52,11 +54,7 @@ class CellWriter:
         values, style = body.values[piece].tolist(), self._styles[body.style]
         pairs = zip(rows, values, strict=False)
         if body.formula:
-            formula = escape(body.formula, quote=False)
-            cells = [
-                f'<c r="{letter}{row}" s="{style}"><f>{formula.replace("{row}", row)}</f></c>'
-                for row, _ in pairs
-            ]
+            cells = [_formula(body.formula, letter, row, style) for row, _ in pairs]
         elif body.values.dtype != object:
             cells = [
                 f'<c r="{letter}{row}" s="{style}"><v>{value:.15g}</v></c>' if value == value else ""
@@ -92,3 +90,7 @@ class CellWriter:
             return f' s="{self._styles[style]}" t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
         kind = ' t="b"' if isinstance(value, bool) else ""
         return f' s="{self._styles[style]}"{kind}><v>{value:.15g}</v></c>'
+
+
+def _formula(formula: str, letter: str, row: str, style: int) -> str:
+    return f'<c r="{letter}{row}" s="{style}"><f>{escape(formula, quote=False).replace("{row}", row)}</f></c>'
