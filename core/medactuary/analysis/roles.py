@@ -68,5 +68,11 @@ class InputTable:
     # Every column is meant to act, so one that is not used gets a warning.
     terms: bool = False
 
+    def is_summed(self, role: Role) -> bool:
+        """Whether a role is an amount or an exposure, rather than a limit, a factor or the like."""
+        weighs = any(other.weighted_by == role.name for other in self.roles)
+        amount = role.required or role.adds or weighs or role.name in self.one_of
+        return role.kind is Kind.NUMBER and amount and not (role.weighted_by or role.share)
+
     def role(self, name: str) -> Role:
         return {role.name: role for role in self.roles}[name]

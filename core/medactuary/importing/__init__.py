@@ -7,14 +7,18 @@ from medactuary.importing.fingerprint import fifteen_digits
 from medactuary.importing.grid import Area, Grid
 from medactuary.importing.imported import ImportedTable, ImportRecord
 from medactuary.importing.mapping import find_column
+from medactuary.importing.meaning.together import check_together
 from medactuary.importing.recipe import (
     MOST_HEADER_ROWS,
     SEPARATORS,
     SETTINGS,
     Filter,
     Recipe,
+    Rule,
     Setting,
+    is_range,
     join_list,
+    range_ends,
     split_list,
 )
 from medactuary.importing.sheets import match_sheets, sheet_called
@@ -34,21 +38,25 @@ __all__ = [
     "ImportedTable",
     "Origin",
     "Recipe",
+    "Rule",
     "Setting",
     "SourceTable",
     "address",
     "book_from_text",
     "check_source",
+    "check_together",
     "choose_sheet",
     "fifteen_digits",
     "find_column",
     "import_table",
+    "is_range",
     "join_list",
     "letters",
     "match_sheets",
     "objects",
     "open_book",
     "pieces",
+    "range_ends",
     "sheet_called",
     "split_list",
     "text_of",

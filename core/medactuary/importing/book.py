@@ -1,8 +1,8 @@
 """An opened file, or pasted text."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from threading import Lock
 from typing import BinaryIO
@@ -12,17 +12,36 @@ import numpy as np
 from medactuary.analysis import InputError, Place, Progress, portion, silent
 from medactuary.importing.cells import Cells
 from medactuary.importing.files import limits
+from medactuary.importing.files.data_sets import is_data_set, read_data_set
 from medactuary.importing.files.delimited import check_lines, read_delimited
 from medactuary.importing.files.encodings import check_is_text
+from medactuary.importing.files.markup import is_markup, read_markup
+from medactuary.importing.files.packed import unpacked
 from medactuary.importing.files.workbooks import Workbook, is_workbook
 from medactuary.importing.grid import Grid, Named
 from medactuary.importing.recipe import GUESS, Recipe
 
 
-class Book:
-    """Holds the file's bytes, not the file: Excel can save over it meanwhile. A text file's sheet is ''."""
+@dataclass(frozen=True)
+class ReadSheets:
+    """Of a file that is read whole as it opens."""
 
-    def __init__(self, name: str, path: Path | None, content: Workbook | bytes) -> None:
+    grids: Mapping[str, Grid]
+    hidden: frozenset[str] = frozenset()
+    names: tuple[Named, ...] = ()
+
+    @property
+    def sheets(self) -> tuple[str, ...]:
+        return tuple(self.grids)
+
+    def grid(self, name: str, progress: Progress) -> Grid:
+        return self.grids[name]
+
+
+class Book:
+    """Holds the file's bytes, not the file: Excel can save over it meanwhile. A lone table's sheet is ''."""
+
+    def __init__(self, name: str, path: Path | None, content: Workbook | ReadSheets | bytes) -> None:
         self.name = name
         self.path = path
         self.is_text = isinstance(content, bytes)
@@ -64,7 +83,11 @@ class Book:
 def open_book(path: Path, *, progress: Progress = silent) -> Book:
     """The content decides the format, not the file's extension."""
     with _naming(path.name):
-        content = _read(path, portion(progress, 0, 0.5))
+        content = unpacked(_read(path, portion(progress, 0, 0.1)), portion(progress, 0.1, 0.5))
+        if is_data_set(content):
+            return Book(path.name, path, ReadSheets({"": read_data_set(content, portion(progress, 0.5, 1))}))
+        if is_markup(content):
+            return Book(path.name, path, ReadSheets(*read_markup(content, portion(progress, 0.5, 1))))
         if is_workbook(content):
             return Book(path.name, path, Workbook(content, portion(progress, 0.5, 1)))
         if path.name.startswith("~$"):
@@ -117,7 +140,7 @@ def _naming(file: str, sheet: str = "") -> Iterator[None]:
         yield
     except InputError as error:
         place = replace(error.place, file=file, sheet=sheet)
-        raise InputError(error.code, error.text, error.remedy, place) from error
+        raise InputError(error.code, error.text, error.remedy, place, error.fix) from error
     except MemoryError as error:
         remedy = "Close other programs, or keep only the rows and columns that the method needs."
         raise InputError(

@@ -1,7 +1,8 @@
 """A column of mixed cells, held as numbers and as codes of its other values, for NumPy to work on."""
 
+import re
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
@@ -18,6 +19,7 @@ from medactuary.importing.cells import Cells, objects, pieces, text_of, texts_of
 from medactuary.importing.texts import (
     Codes,
     Texts,
+    among,
     are_ascii,
     as_texts,
     present_codes,
@@ -28,6 +30,7 @@ from medactuary.importing.texts import (
 DecimalPlaces = NDArray[np.int8]
 
 _CELL_TYPES = frozenset({str, bool, date, datetime, type(None)})
+_PLAIN = re.compile(r"-?(?:[1-9][0-9]*|0)(?:\.[0-9]+)?")
 _NUMBER_TYPES = frozenset({float, int, np.float64})
 
 
@@ -94,9 +97,12 @@ class CodedColumn:
         values = self.values[present[0] : present[-1] + 1] if unbroken else self.values[present]
         return CodedColumn(self.numbers, codes, values, self.places)
 
-    def blanked(self, rows: Bools) -> "CodedColumn":
-        numbers = np.where(rows, np.nan, self.numbers) if self.has_numbers else self.numbers
-        return CodedColumn(numbers, np.where(rows, -1, self.codes), self.values, self.places).compacted()
+    def overwritten(self, rows: Bools, number: float) -> "CodedColumn":
+        """NaN makes these rows blank."""
+        same = np.isnan(number) and not self.has_numbers
+        numbers = self.numbers if same else np.where(rows, number, self.numbers)
+        places = None if self.places is None else np.where(rows, 0, self.places)
+        return CodedColumn(numbers, np.where(rows, -1, self.codes), self.values, places).compacted()
 
     def present(self) -> Ints:
         """The positions of those `values` that are in some row."""
@@ -112,6 +118,14 @@ class CodedColumn:
         present = self.present()
         passed[present] = [bool(test(value)) for value in self.values[present].tolist()]
         return self.rows_with(passed)
+
+    def named(self, words: Iterable[str]) -> Bools:
+        """The rows that show one of these, in any letter case. '' is a blank."""
+        words = {text_of(word).lower() for word in words}
+        rows = self.rows_with(among(self.texts, words))
+        if self.has_numbers and (numbers := [float(word) for word in words if _PLAIN.fullmatch(word)]):
+            rows |= np.isin(self.numbers, numbers)
+        return rows | ~self.filled if "" in words else rows
 
     def value(self, row: int) -> Any:
         if self.codes[row] >= 0:

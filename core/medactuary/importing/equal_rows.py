@@ -31,14 +31,25 @@ def later_in_group(groups: Ints) -> Bools:
     return np.diff(np.maximum.accumulate(groups), prepend=-1) == 0
 
 
-def copies(columns: Callable[[], Iterable[CodedColumn]], rows: Ints) -> Bools:
-    """Which of these rows equal an earlier one of them in every column."""
+def hashes_of(columns: Iterable[CodedColumn], rows: Ints) -> NDArray[np.uint64]:
+    """One number for each of these rows, which equal rows share and others hardly ever do."""
     hashes = np.zeros(len(rows), dtype=np.uint64)
-    for column in columns():
+    for column in columns:
         for piece in pieces(len(rows), _AT_ONCE):
-            for part in _parts(column, rows[piece]):
+            for part in _parts(column, piece if len(rows) == len(column) else rows[piece]):
                 mixed = (hashes[piece] ^ part.astype(np.uint64)) * _MIXER
                 hashes[piece] = mixed ^ (mixed >> np.uint64(29))
+    return hashes
+
+
+def every_second_copy(columns: Iterable[CodedColumn], rows: Ints) -> Bools:
+    groups = groups_of(part for column in columns for part in _parts(column, rows))
+    return pd.Series(groups).groupby(groups).cumcount().to_numpy() % 2 == 1
+
+
+def copies(columns: Callable[[], Iterable[CodedColumn]], rows: Ints) -> Bools:
+    """Which of these rows equal an earlier one of them in every column."""
+    hashes = hashes_of(columns(), rows)
     ordered = np.sort(hashes)
     found = np.zeros(len(rows), dtype=bool)
     if len(shared := ordered[1:][ordered[1:] == ordered[:-1]]):
@@ -49,7 +60,7 @@ def copies(columns: Callable[[], Iterable[CodedColumn]], rows: Ints) -> Bools:
     return found
 
 
-def _parts(column: CodedColumn, rows: Ints) -> Iterator[NDArray[Any]]:
+def _parts(column: CodedColumn, rows: Ints | slice) -> Iterator[NDArray[Any]]:
     """Whole numbers that tell the cells apart."""
     if column.has_numbers:
         numbers = column.numbers[rows]

@@ -8,6 +8,7 @@ from medactuary.analysis import InputError, InputTable, Notice, Place, Role, lis
 from medactuary.importing.cells import name_key
 
 _UNIT = re.compile(r"\s*(\(.*\)|\[.*\])$")
+_SUM_OF = re.compile(r"^(?:sum of|summe von|som van|somme de|suma de|soma de|somma di) ", re.IGNORECASE)
 _COPY = re.compile(r" \([0-9]+\)$")
 
 
@@ -52,8 +53,9 @@ def map_roles(
                     f"The roles are {listed(roles, 12)}.",
                     place,
                 )
+            wanted = _rejoined(wanted, headers)
             found = tuple(dict.fromkeys(headers[find_column(headers, header, place)] for header in wanted))
-            if len(found) > 1 and not roles[name].many:
+            if len(found) > 1 and not (roles[name].many or roles[name].adds):
                 text = f"The role {name} takes one column, not {listed(found)}."
                 whole = " and ".join(found)
                 remedy = f"Choose the column '{whole}'." if whole in headers else "Choose one of them."
@@ -62,7 +64,7 @@ def map_roles(
         except InputError as problem:
             mapped.problem = mapped.problem or problem
     exact = [name_key(_COPY.sub("", header)) for header in headers]
-    loose = [name_key(_UNIT.sub("", header)) for header in headers]
+    loose = [name_key(_SUM_OF.sub("", _UNIT.sub("", header))) for header in headers]
     for by_name in (True, False):
         for role in spec.roles:
             rival = role.name in spec.one_of and any(mapped.headers.get(name) for name in spec.one_of)
@@ -86,6 +88,15 @@ def map_roles(
         )
     mapped.problem = mapped.problem or _missing(spec, mapped.headers, headers, place)
     return mapped
+
+
+def _rejoined(parts: Sequence[str], headers: Sequence[str]) -> tuple[str, ...]:
+    """A header such as 'Paid, net' arrives from a list with commas as two parts."""
+    with_commas = {header.casefold().replace(" ", "") for header in headers if "," in header}
+    for end in range(len(parts), 1, -1):
+        if ",".join(parts[:end]).casefold().replace(" ", "") in with_commas:
+            return (", ".join(parts[:end]), *_rejoined(parts[end:], headers))
+    return (parts[0], *_rejoined(parts[1:], headers)) if parts and with_commas else tuple(parts)
 
 
 def _take(

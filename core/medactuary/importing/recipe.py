@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -11,6 +12,9 @@ from medactuary.analysis import InputError
 
 MOST_HEADER_ROWS = 12
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": " "}
+FIXED = "fixed"
+RULES = ("blank", "zero", "credit", "once")
+_RANGE = re.compile(r"([^.].*?)?\s*\.\.\s*([^.].*)?")
 
 
 @dataclass(frozen=True)
@@ -49,7 +53,12 @@ SETTINGS = (
         "Sheets with the same columns, to be put under each other. The column 'sheet' tells them apart.",
     ),
     Setting("encoding", "Encoding", "Of a text file: utf-8, utf-16, cp1252, cp1250 and so on."),
-    Setting("separator", "Separator", "Between the cells of a text file.", tuple(SEPARATORS)),
+    Setting(
+        "separator",
+        "Separator",
+        "Between the cells of a text file: a name or any one character; fixed for columns of fixed width.",
+        (*SEPARATORS, FIXED),
+    ),
     Setting(
         "decimal",
         "Decimal mark",
@@ -63,16 +72,45 @@ SETTINGS = (
         "Whose count of days a date such as 21915 is: Excel's from 1900, or that of SAS from 1960.",
         ("excel", "sas"),
     ),
-    Setting("labels", "Codes", "Columns whose numbers are category codes, where a role takes either."),
+    Setting(
+        "periods",
+        "Periods",
+        "Settles periods such as 1.2022 or 2001, and gathers dates or shorter periods into longer ones.",
+        ("years", "quarters", "months", "numbers"),
+    ),
+    Setting(
+        "labels",
+        "Codes",
+        "Columns whose cells are codes just as they are written: not numbers, and not words for a blank.",
+    ),
+    Setting("percent", "In per cent", "Columns in which 20 stands for 20%."),
+    Setting("bare_ids", "Ignore leading zeros", "Columns in which 007 is 7, and in ids also m7 is M7."),
     Setting("fill_down", "Fill down", "Columns in which a blank cell stands for the label above it."),
     Setting("totals", "Total rows", "What to do with rows labelled as totals.", ("drop", "keep")),
-    Setting("keep.COLUMN", "Keep only", "Use only the rows with one of these values in the column."),
-    Setting("drop.COLUMN", "Leave out", "Leave out the rows with one of these values in the column."),
+    Setting(
+        "copies",
+        "Copies of a row",
+        "Drop all copies, or every second one if all was exported twice; or keep repeated rows unquestioned.",
+        ("drop", "halve", "keep"),
+    ),
+    Setting("add_up", "Add up by", "Rows that agree in these columns, and in each used label, become one."),
+    Setting(
+        "keep.COLUMN",
+        "Keep only",
+        "Use only the rows with one of these values in the column. FROM..TO is a range of numbers or dates.",
+    ),
+    Setting("drop.COLUMN", "Leave out", "Leave out the rows with one of these values or ranges."),
+    Setting("blank.COLUMN", "Read as blank", "Values such as <11 or 9999 that stand for a blank."),
+    Setting("zero.COLUMN", "Read as 0", "Values such as a dash that stand for 0."),
+    Setting("credit.COLUMN", "Count as negative", "Values that mark the row's amount as a credit."),
+    Setting("once.COLUMN", "Count once", "The columns within whose rows a repeated figure counts once."),
     Setting("map.ROLE", "Columns", "The column or columns of a role; empty to leave the role out."),
 )
 _BY_KEY = {setting.key: setting for setting in SETTINGS}
 _PLAIN = tuple(key for key in _BY_KEY if "." not in key)
-_LISTS = ("measures", "stack", "labels", "fill_down")
+_LISTS = ("measures", "stack", "labels", "percent", "bare_ids", "fill_down", "add_up")
+# About where a table lies in its file, and how that is cut.
+_CUTTING = ("sheet", "range", "header_rows", "unpivot", "measures", "stack", "encoding", "separator")
 
 
 @dataclass(frozen=True)
@@ -80,6 +118,16 @@ class Filter:
     column: str
     values: tuple[str, ...]
     keep: bool = True
+
+
+@dataclass(frozen=True)
+class Rule:
+    """What some values of a column mean. For `once`, the values are other columns."""
+
+    # One of RULES.
+    kind: str
+    column: str
+    values: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -103,6 +151,12 @@ class Recipe:
     # Role to headers. An absent role is guessed; () leaves it unmapped.
     mapping: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     day_numbers: str = ""
+    periods: str = ""
+    percent: tuple[str, ...] = ()
+    bare_ids: tuple[str, ...] = ()
+    copies: str = ""
+    add_up: tuple[str, ...] = ()
+    rules: tuple[Rule, ...] = ()
 
     def settings(self) -> dict[str, str]:
         """The choices that were made, as text. `Recipe().updated(...)` gives them back."""
@@ -115,6 +169,7 @@ class Recipe:
                 values[key] = tuple(value for value in values[key] if value in rule.values)
             else:
                 values[key] = values.get(key, ()) + rule.values
+        values |= {f"{rule.kind}.{rule.column}": rule.values for rule in self.rules}
         values |= {f"map.{role}": headers for role, headers in self.mapping.items()}
         return texts | {key: join_list(parts) for key, parts in values.items()}
 
@@ -127,8 +182,13 @@ class Recipe:
 
     def for_values(self) -> "Recipe":
         """What still applies once the table has been cut out of its file."""
-        kept = ("decimal", "dates", "day_numbers", "labels", "fill_down", "totals", "filters", "mapping")
-        return Recipe(**{key: getattr(self, key) for key in kept})
+        return replace(self, **{key: getattr(GUESS, key) for key in _CUTTING})
+
+    def columns(self) -> tuple[str, ...]:
+        """Those that a choice other than the mapping names."""
+        ruled = [rule.column for rule in self.filters] + [rule.column for rule in self.rules]
+        within = (name for rule in self.rules if rule.kind == "once" for name in rule.values)
+        return (*ruled, *within, *self.labels, *self.percent, *self.bare_ids, *self.fill_down, *self.add_up)
 
     def _with(self, key: str, text: str) -> "Recipe":
         kind, dot, name = key.partition(".")
@@ -139,6 +199,10 @@ class Recipe:
             rule = Filter(name, split_list(text), kind == "keep")
             others = tuple(old for old in self.filters if (old.column, old.keep) != (name, rule.keep))
             return replace(self, filters=(*others, rule) if rule.values else others)
+        if kind in RULES and name:
+            rules = tuple(old for old in self.rules if (old.kind, old.column) != (kind, name))
+            values = split_list(text)
+            return replace(self, rules=(*rules, Rule(kind, name, values)) if values else rules)
         if dot or kind not in _PLAIN:
             remedy = f"The settings are {', '.join(_BY_KEY)}."
             raise InputError("unknown-setting", f"There is no import setting '{key}'.", remedy)
@@ -160,6 +224,8 @@ def _value(setting: Setting, text: str) -> Any:
         if text in ("", *map(str, range(MOST_HEADER_ROWS + 1))):
             return int(text) if text else None
         remedy = f"Give a whole number from 0 to {MOST_HEADER_ROWS}."
+    elif setting.key == "separator" and len(text) == 1:
+        remedy = "Give a sign that is no letter, digit or quotation mark." * (text.isalnum() or text in '"\0')
     elif text and setting.choices:
         text = text.lower()
         remedy = "" if text in setting.choices else f"Choose from {', '.join(setting.choices)}."
@@ -184,6 +250,17 @@ def join_list(parts: Iterable[str]) -> str:
 def split_list(text: str) -> tuple[str, ...]:
     rows = csv.reader(io.StringIO(text.strip(), newline=""), skipinitialspace=True)
     return tuple(part.strip() for row in rows for part in row)
+
+
+def is_range(value: str) -> bool:
+    """Such as 18..64, 2024-01..2024-06 or ..0."""
+    return any(range_ends(value))
+
+
+def range_ends(value: str) -> tuple[str, str]:
+    """An open end is ''."""
+    match = _RANGE.fullmatch(value) if len(value) < 100 and re.search("[0-9]", value) else None
+    return (match[1] or "", match[2] or "") if match else ("", "")
 
 
 def how_to_set(key: str, *values: str, table: str = "") -> str:

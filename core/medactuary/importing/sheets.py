@@ -60,8 +60,8 @@ def sheet_called(book: Book, name: str) -> str:
         if len(found := [sheet for sheet in book.sheets if key(sheet) == key(name)]) == 1:
             return found[0]
     remedy = (
-        "It is a text file; leave the sheet out."
-        if book.is_text
+        "The file has no sheets; leave the sheet out."
+        if book.sheets == ("",)
         else f"Its sheets are {listed(book.sheets, 12)}."
     )
     raise InputError("unknown-sheet", f"There is no sheet '{name}'.", remedy, Place(book.name))

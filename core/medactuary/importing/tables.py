@@ -8,6 +8,7 @@ from medactuary.importing.checks.checking import check_source
 from medactuary.importing.cutting.combining import joined, stacked
 from medactuary.importing.cutting.cut import cut
 from medactuary.importing.cutting.layout import find_layout
+from medactuary.importing.cutting.pivots import flatten_pivot
 from medactuary.importing.cutting.unpivot import Unpivot, without_empty
 from medactuary.importing.grid import Area
 from medactuary.importing.imported import ImportedTable
@@ -93,6 +94,7 @@ def _part(
     layout = find_layout(grid, spec, area, recipe.header_rows, place)
     if named and not recipe.range:
         layout.note("named-range", "info", f"The table is '{named.name}', in {area}.", layout.top)
+    flatten_pivot(layout, spec)
     source, values = cut(layout, progress), 1
     unpivot = Unpivot(layout, source, spec, recipe)
     across = unpivot.across(recipe.unpivot, per_measure)

@@ -1,6 +1,6 @@
 """Many texts in one Arrow array: millions of ids take a fifth of the memory, and no loop in Python."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -44,6 +44,15 @@ def mask(truths: Any) -> Bools:
 def matching(texts: Texts, pattern: str) -> Bools:
     """Which texts hold the pattern, which is in the syntax that Python and RE2 share."""
     return mask(pc.match_substring_regex(arrow(texts), pattern))
+
+
+def among(texts: Texts, words: Collection[str]) -> Bools:
+    """Which texts are, in lower case, one of these words."""
+    if not len(texts):
+        return np.zeros(0, dtype=bool)
+    array = arrow(texts)
+    lower = pc.ascii_lower(array) if are_ascii(texts) else pc.utf8_lower(array)
+    return mask(pc.is_in(lower, to_arrow(list(words)).cast(lower.type)))
 
 
 def bytes_of(array: Any) -> tuple[NDArray[np.uint8], NDArray[Any]]:

@@ -1,4 +1,4 @@
-"""The words that mark a total or a note, in the languages of common files."""
+"""The words that mark a total, a note or a missing value, in the languages of common files."""
 
 import re
 
@@ -15,12 +15,34 @@ _WITH_TOTAL = re.compile(
 )
 _HINTS = ("tota", "sum", "gesamt", "ergebnis", "celkem", "razem", "i alt", "итого", "всего")
 TOTAL_HINT = f"(?i){'|'.join(_HINTS)}"
+_WHOLE = re.compile(
+    r"(?:all|alle|tous|todos)\b.*|national|nationwide|overall|combined|market|industry|"
+    r"united states|u\.?s\.?a?\.?",
+    re.IGNORECASE,
+)
 _NOTE = re.compile(
     r"(?:sources?|notes?|n\.?b\.?|quelle|bron|fonte|fuente|remarks?|legend)\s*[:.]|©|[*†¹²³#]+\s|"
     r"\(?[0-9a-z]\)\s|"
-    r"\(?[0-9]+ rows|end of (?:report|file)",
+    r"\(?[0-9]+ rows|end of (?:report|file)|completion time:",
     re.IGNORECASE,
 )
+# In lower case. What databases and statistics programs write for a missing value can be nobody's id.
+DATABASE_BLANKS = frozenset(
+    {"null", "(null)", "<null>", "[null]", "\\n", "nan", "<na>", "#null#", ".", "n/a"}
+)
+NO_VALUE = DATABASE_BLANKS | {"na", "n.a.", "n.a", "nat", "missing", "unknown", "(blank)", "not applicable"}
+NONE = frozenset({"none", "(none)", "keine", "kein", "geen", "aucun", "aucune"})
+DASHES = frozenset({"-", "--", "---", "–", "—", "nil", "?"})
+NO_LIMIT = frozenset(
+    {"unlimited", "no limit", "no cap", "no max", "no maximum", "uncapped", "unltd", "inf", "infinity", "∞"}
+    | {"unbegrenzt", "onbeperkt", "illimité", "ilimitado"}
+)
+# What Excel heads the first column of a compact pivot table with, as `name_key` gives it.
+ROW_LABELS = frozenset(
+    {"rowlabels", "zeilenbeschriftungen", "rijlabels", "etiquettesdelignes", "etiquetasdefila"}
+    | {"rotulosdelinha", "etichettediriga", "popiskyradku", "etykietywierszy", "radetiketter"}
+)
+NO_DATE = frozenset({"0000-00-00", "00.00.0000", "00/00/0000", "00000000"})
 
 
 def hints_at_total(text: str) -> bool:
@@ -37,6 +59,11 @@ def totalled(value: object) -> str:
     """What 'North Total' or 'Total Care Ltd' would be the total of, if it were one."""
     match = _WITH_TOTAL.fullmatch(value) if isinstance(value, str) and hints_at_total(value) else None
     return match[1] or match[2] if match else ""
+
+
+def names_a_whole(label: str) -> bool:
+    """Such as 'All funds' or 'National'."""
+    return bool(_WHOLE.fullmatch(label))
 
 
 def starts_a_note(text: str) -> bool:

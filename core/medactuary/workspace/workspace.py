@@ -22,7 +22,7 @@ from medactuary.analysis import (
     portion,
     silent,
 )
-from medactuary.importing import ImportedTable, ImportRecord, Recipe, check_source, import_table
+from medactuary.importing import ImportedTable, ImportRecord, Recipe, check_source, check_together, import_table
 from medactuary.version import __version__
 from medactuary.workspace.presentation import Presentation
 from medactuary.workspace.scenarios import Scenarios
@@ -226,10 +226,11 @@ class Workspace:
 
         inputs, runs = self.inputs, ScenarioRuns(self)
         first = 1 / (1 + runs.expected / 2)  # later runs reuse the fit
+        together = check_together(self.tables.values())
         report = self.method.run(inputs, self.options, portion(progress, 0, first))
         imported = [notice for table in self.tables.values() for notice in table.notices]
         scenarios = scenario_parts(runs.done(report, portion(progress, first, 1))) if self.scenarios else ()
-        report = Report.of(imported, report.parts(), scenarios)
+        report = Report.of(imported, together, report.parts(), scenarios)
         now = datetime.now(UTC).isoformat(timespec="seconds")
         settings = self.options.settings()
         return replace(

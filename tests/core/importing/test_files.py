@@ -228,6 +228,7 @@ def test_files_that_cannot_be_read_are_named_as_what_they_are(saved, tmp_path):
         assert words in refusal(saved(content, "export.xls")).text
     with ZipFile(tmp_path / "data.zip", "w") as archive:
         archive.writestr("data.csv", "x")
+        archive.writestr("more.csv", "x")
     assert "zip archive" in refusal(tmp_path / "data.zip").text
 
 

@@ -110,7 +110,7 @@ def test_other_dates_or_a_long_run_of_months_settle_the_order_with_a_notice():
     assert values(table) == ["2024-02", "2024-03"]
     table = periods([f"{step % 12 + 1}/1/{2020 + step // 12}" for step in range(14)])
     assert values(table)[-1] == "2021-02"
-    assert "dates=dmy" in notice(table, "date-order").text
+    assert "dates=dmy" in notice(table, "date-order").fix.flags
 
 
 @pytest.mark.parametrize(

@@ -140,7 +140,7 @@ def test_a_blank_key_leaves_its_row_out_unless_it_is_filled_down():
     text = lines(HEADER, *([None, *row[1:]] if row[1] == 2022 else row for row in ROWS))
     table = read(text)
     assert table.record.left_out == {"blank group": 3}
-    assert "fill_down=group" in notice(table, "blank-key").text
+    assert "fill_down=group" in notice(table, "blank-key").fix.flags
     assert rows_of(read(text, fill_down="group")) == CLEAN
 
 
@@ -180,7 +180,7 @@ def test_a_total_without_its_word_is_warned_of():
     table = read(lines(HEADER, *ROWS[:4], ["Coast", 2022, *total("", ROWS[:4])[2:]], *ROWS[4:]))
     assert notice(table, "possible-total").place.cell == "C6"
     country = [["Country", year, *total("", ROWS[at::2])[2:]] for at, year in enumerate((2021, 2022))]
-    assert "drop.group=Country" in notice(read(lines(HEADER, *country, *ROWS)), "possible-total").text
+    assert "drop.group=Country" in notice(read(lines(HEADER, *country, *ROWS)), "possible-total").fix.flags
     assert warnings(read("cost\n120.5\n135\n77.25\n332.75\n", COSTS)) == ["possible-total"]
     assert warnings(read("cost\n100\n200\n300\n", COSTS)) == []
 

@@ -1,4 +1,4 @@
-"""The steps of the check in their order: mapping, rows, columns, repeats."""
+"""The steps of the check in their order: mapping, rows, columns, meaning, amounts, repeats."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -8,20 +8,36 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from medactuary.analysis import CheckedTable, InputError, InputTable, Ints, Kind, Place, Progress, silent
-from medactuary.importing.cells import Cells
+from medactuary.analysis import (
+    Bools,
+    CheckedTable,
+    InputError,
+    InputTable,
+    Ints,
+    Kind,
+    Place,
+    Progress,
+    silent,
+)
+from medactuary.importing.cells import Cells, as_objects
+from medactuary.importing.checks.amounts import check_sums, settle_amounts
 from medactuary.importing.checks.columns import parse
 from medactuary.importing.checks.reader import Parsed, Reader, Use
 from medactuary.importing.checks.repeats import settle_repeats
 from medactuary.importing.checks.row_selection import select_rows
 from medactuary.importing.checks.totals import warn_of_hidden_totals
+from medactuary.importing.coded_columns import CodedColumn
 from medactuary.importing.equal_rows import copies
 from medactuary.importing.fingerprint import fingerprint
 from medactuary.importing.imported import ImportedTable, ImportRecord
 from medactuary.importing.mapping import map_roles
+from medactuary.importing.meaning.grain import question_grain
+from medactuary.importing.meaning.spans import question_policy_years, question_year
+from medactuary.importing.meaning.unused import name_unused, question_completion, question_credits
 from medactuary.importing.recipe import Recipe
 from medactuary.importing.source import SourceTable
 from medactuary.importing.split_periods import half_used
+from medactuary.importing.values.labels import read_labels
 
 
 def check_source(
@@ -60,6 +76,14 @@ def _checked(table: ImportedTable, reader: Reader, left_out: dict[str, int]) -> 
     parsed = {use: parse(reader, use, keep, used) for use in reader.uses}
     warn_of_hidden_totals(reader, used)
     columns = {use: column.values for use, column in parsed.items()}
+    question_grain(reader, columns, used)
+    question_year(reader, used)
+    timelines = {use: column.timeline for use, column in parsed.items() if column.timeline}
+    question_policy_years(reader, columns, timelines, used)
+    question_credits(reader, used)
+    question_completion(reader, used)
+    name_unused(reader, used)
+    columns, rows = settle_amounts(reader, columns, used)
     numbers = [use for use in columns if use.role.kind is Kind.NUMBER and not use.role.many]
     record = replace(
         table.record,
@@ -70,11 +94,12 @@ def _checked(table: ImportedTable, reader: Reader, left_out: dict[str, int]) -> 
         ),
     )
     reader.progress(1, "Checking")
-    columns, rows = settle_repeats(reader, columns, used)
+    columns, rows = settle_repeats(reader, columns, rows)
+    check_sums(reader, columns, rows)
     return replace(
         table,
         checked=_table(reader, columns, parsed, rows),
-        notices=(*table.notices, *reader.notices),
+        notices=tuple(dict.fromkeys((*table.notices, *reader.notices))),
         record=record,
         used=used,
         retype=partial(_typed, table.source, _typers(reader, parsed)),
@@ -108,8 +133,25 @@ def _typers(reader: Reader, parsed: Mapping[Use, Parsed]) -> dict[int, Callable[
     """A column that a filter reads, or that serves two kinds of role, stays as it was written."""
     typers = {use.column: column.typed for use, column in parsed.items()}
     mixed = {a.column for a in parsed for b in parsed if a.column == b.column and a.role.kind != b.role.kind}
-    written = mixed | {reader.find(rule.column) for rule in reader.recipe.filters}
-    return typers | {column: reader.labels(column).cells for column in written}
+    recipe = reader.recipe
+    written = mixed | {reader.find(rule.column) for rule in recipe.filters}
+    if recipe.copies:  # one spelling for all would make copies of rows that were none
+        written |= {use.column for use in parsed if use.role.kind in (Kind.PERIOD, Kind.DATE)}
+    for column, rows in reader.overwritten.items():
+        if column in typers:
+            typers[column] = partial(_with_words, typers[column], reader.written(column), rows)
+    return typers | {column: partial(_as_written, reader.written(column)) for column in written}
+
+
+def _as_written(coded: CodedColumn) -> Cells:
+    return read_labels(coded, as_codes=True).cells()
+
+
+def _with_words(typed: Callable[[], Cells], written: CodedColumn, rows: Bools) -> Cells:
+    """A saved copy keeps its NULLs, or a row of nothing else would be lost."""
+    cells = as_objects(typed())
+    cells[rows] = written.taken(np.flatnonzero(rows)).cells()
+    return cells
 
 
 def _typed(source: SourceTable, typers: Mapping[int, Callable[[], Cells]]) -> SourceTable:

@@ -1,5 +1,6 @@
 """The columns of a source table, each read once, and the messages that point at their cells."""
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,6 +14,7 @@ from medactuary.analysis import (
     Fix,
     InputError,
     InputTable,
+    Ints,
     Kind,
     Level,
     Notice,
@@ -25,14 +27,16 @@ from medactuary.analysis import (
 from medactuary.importing.cells import ERROR_MARK, ERRORS, FAILED_CELLS, UNSAVED, Cells
 from medactuary.importing.coded_columns import CodedColumn
 from medactuary.importing.mapping import find_column
-from medactuary.importing.recipe import Recipe
+from medactuary.importing.recipe import Recipe, join_list, split_list
 from medactuary.importing.source import SourceTable
 from medactuary.importing.texts import holds_byte
 from medactuary.importing.values.labels import Labels, read_labels
 from medactuary.importing.values.numbers import Numbers, marks_shown, read_numbers
+from medactuary.importing.words import DATABASE_BLANKS
 
 # Of a column that is only evidence, so many rows are looked at.
 _SAMPLE = 2000
+_OF_CODES = re.compile(r"diag|icd|dx|proc", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -67,7 +71,10 @@ class Reader:
             for role in spec.roles
             for index, header in enumerate(recipe.mapping.get(role.name, ()))
         ]
+        self.unused = sorted(set(range(len(source.headers))) - {use.column for use in self.uses})
         self.notices: list[Notice] = []
+        # By column: the rows whose words were read as blank or 0.
+        self.overwritten: dict[int, Bools] = {}
         self._progress, self._done = progress, 0.0
         self._filled_down = {self.find(name) for name in recipe.fill_down}
         self._cut: dict[int, CodedColumn] = {}
@@ -99,21 +106,64 @@ class Reader:
             self._cut[column] = self.source.coded(column, self.progress)
         return self._cut[column]
 
+    def written(self, column: int) -> CodedColumn:
+        """Before any word was read as blank or 0."""
+        coded = self._as_cut(column)
+        if column not in self._filled_down:
+            return coded
+        own = np.arange(len(coded))
+        above = np.maximum.accumulate(np.where(coded.filled, own, 0))
+        return coded.taken(np.where(self.blank_rows, own, above))
+
     def coded(self, column: int) -> CodedColumn:
         self.progress(0, "Checking")
         if column not in self._coded:
-            coded = self._as_cut(column)
-            if column in self._filled_down:
-                own = np.arange(len(coded))
-                above = np.maximum.accumulate(np.where(coded.filled, own, 0))
-                coded = coded.taken(np.where(self.blank_rows, own, above))
-            self._coded[column] = coded
+            self._coded[column] = self.written(column)
         return self._coded[column]
+
+    def overwrite(self, column: int, rows: Bools, number: float) -> None:
+        self._coded[column] = self.coded(column).overwritten(rows, number)
+        self.overwritten[column] = rows | self.overwritten.get(column, False)
+        self._labels.pop(column, None)
+        self._numbers.pop(column, None)
+
+    def mask(self, rows: Ints) -> Bools:
+        chosen = np.zeros(len(self.source), dtype=bool)
+        chosen[rows] = True
+        return chosen
+
+    def ids(self, column: int, rows: Ints) -> Ints:
+        """A number for each value of any column; -1 for a blank or NULL. Quicker than making labels."""
+        coded = self.coded(column).taken(slice(None) if len(rows) == len(self.source) else rows)
+        codes = np.where(coded.named(DATABASE_BLANKS), -1, coded.codes)
+        if not coded.has_numbers:
+            return codes
+        numbers = pd.factorize(coded.numbers)[0]
+        return np.where(numbers < 0, codes, numbers + len(coded.values))
 
     def labels(self, column: int) -> Labels:
         if column not in self._labels:
             self._labels[column] = read_labels(self.coded(column), self.progress)
         return self._labels[column]
+
+    def codes(self, column: int) -> Labels:
+        """The labels, with 250 and 250.0 apart where they are codes."""
+        labels = self.labels(column)
+        if not labels.merged:
+            return labels
+        # A program that writes whole numbers as 250.0 never writes 250.00 too.
+        several = len({text.partition(".")[2] for text in labels.merged}) > 1
+        likely = (several or _OF_CODES.search(self.header(column))) and not self.is_id(column)
+        if likely or column in map(self.find, self.recipe.labels):
+            return read_labels(self.coded(column), self.progress, as_codes=True)
+        return labels
+
+    def is_id(self, column: int) -> bool:
+        return any(use.role.key for use in self.uses if use.column == column)
+
+    def is_summand(self, use: Use) -> bool:
+        """Whether it is one of several columns that are added up."""
+        return use.role.adds and len(self.recipe.mapping[use.role.name]) > 1
 
     def numbers(self, column: int) -> Numbers:
         if column not in self._numbers:
@@ -143,8 +193,7 @@ class Reader:
     def _mark(self) -> tuple[str, bool]:
         """The decimal mark of the number columns in use, or else that of the others or of the separator."""
         numeric = {use.column for use in self.uses if use.role.kind in (Kind.NUMBER, Kind.EITHER)}
-        unused = set(range(len(self.source.columns))) - {use.column for use in self.uses}
-        for columns in (numeric, unused):
+        for columns in (numeric, self.unused):
             marks = {mark for column in columns for mark in self._marks(column)}
             if marks:
                 return (marks.pop() if len(marks) == 1 else ""), columns is numeric
@@ -167,6 +216,11 @@ class Reader:
 
     def fix(self, label: str, /, **settings: str) -> Fix:
         return Fix(label, tuple((f"{self.spec.name}:{key}", text) for key, text in settings.items()))
+
+    def adding(self, label: str, key: str, *values: str) -> Fix:
+        """A fix that adds to a setting which is a list."""
+        held = split_list(self.recipe.settings().get(key, ""))
+        return self.fix(label, **{key: join_list(dict.fromkeys((*held, *values)))})
 
     def fault(
         self, code: str, text: str, remedy: str, rows: Bools, column: int, fix: Fix | None = None

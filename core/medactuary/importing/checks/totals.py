@@ -10,9 +10,8 @@ from medactuary.analysis import Bools, Floats, Ints, Kind, counted, listed
 from medactuary.importing.cells import pieces, quoted, taken
 from medactuary.importing.checks.reader import Reader
 from medactuary.importing.coded_columns import CodedColumn
-from medactuary.importing.recipe import how_to_set
 from medactuary.importing.texts import matching
-from medactuary.importing.words import TOTAL_HINT, is_total, totalled
+from medactuary.importing.words import TOTAL_HINT, is_total, names_a_whole, totalled
 
 # A row's figures must be at least so many times their common unit before a match is more than chance.
 _TELLING = 500
@@ -23,9 +22,7 @@ class _Sums:
     """The columns that add up, over some rows."""
 
     def __init__(self, reader: Reader, rows: Ints) -> None:
-        uses = [use for use in reader.uses if use.role.kind is Kind.NUMBER and not use.role.weighted_by]
-        # Optional numbers, such as limits, are mostly not amounts.
-        uses = [use for use in uses if use.role.required or use.role.name in reader.spec.one_of]
+        uses = [use for use in reader.uses if reader.spec.is_summed(use.role)]
         self.uses = uses
         self.columns = [_stated(taken(reader.numbers(use.column).values, rows)) for use in uses]
 
@@ -117,15 +114,14 @@ def _worded(reader: Reader, rows: Ints) -> Iterator[_Worded]:
 
 
 def _note_left_out(reader: Reader, count: int, agree: bool, row: int, column: int) -> None:
-    text = f"Left out: {counted(count, 'total row')}, from {quoted(reader.coded(column).value(row))}. "
+    first = reader.private(quoted(reader.coded(column).value(row)))
+    text = f"Left out: {counted(count, 'total row')}, from {first}. "
     if agree:
         text += "The figures agree with the rows that were read."
     else:
-        text += (
-            "The figures are not the sum of the other rows. To use such rows, "
-            f"set {how_to_set('totals', 'keep')}."
-        )
-    reader.note("total-rows", "info" if agree else "warning", text, row, column)
+        text += "The figures are not the sum of the other rows."
+    fix = None if agree else reader.fix("Use them as data", totals="keep")
+    reader.note("total-rows", "info" if agree else "warning", text, row, column, fix)
 
 
 def _ends_a_block(marked: Bools) -> Bools:
@@ -152,10 +148,11 @@ def _add_up_together(sums: _Sums, found: Bools) -> bool:
 def _warn_of_kept(reader: Reader, column: int, coded: CodedColumn, kept: Bools, rows: Ints) -> None:
     header, labels = reader.header(column), coded.values[np.unique(coded.codes[kept])]
     text = (
-        f"Used as data: {counted(int(kept.sum()), 'row')} with {listed(labels)} in '{header}'. "
-        f"If they are totals, set {how_to_set(f'drop.{header}', labels[0])}."
+        f"Used as data: {counted(int(kept.sum()), 'row')} with {reader.private(listed(labels))} in "
+        f"'{header}'. They may be totals."
     )
-    reader.note("possible-total", "warning", text, rows[kept.argmax()], column)
+    fix = reader.adding("Leave them out", f"drop.{header}", *labels[:_MOST_SUBTOTALS])
+    reader.note("possible-total", "warning", text, rows[kept.argmax()], column, fix)
 
 
 def warn_of_hidden_totals(reader: Reader, rows: Ints) -> None:
@@ -216,15 +213,26 @@ def _warn_of_label(reader: Reader, rows: Ints, sums: _Sums) -> bool:
         largest = int(amounts[0].argmax())
         ours, count = amounts[:, largest], np.count_nonzero(amounts[0])
         telling = np.prod([abs(a) / _unit(v) + 1 for a, v in zip(ours, sums.columns, strict=True)]) > _TELLING
-        if largest and count > 2 and telling and _close(ours, amounts.sum(axis=1) - ours, len(rows)).all():
-            label, header = labels.texts[largest - 1], reader.header(use.column)
+        if not (largest and count > 2 and telling):
+            continue
+        label, header = labels.texts[largest - 1], reader.header(use.column)
+        others = amounts.sum(axis=1) - ours
+        exact = _close(ours, others, len(rows)).all()
+        # A published total also holds cells that are suppressed, unassigned or revised.
+        slack = 0.25 if names_a_whole(label) else 0.001 if len(ours) == 1 or count < 5 else 0.01
+        if exact or (count > 3 - (len(ours) > 1) and (np.abs(ours - others) <= slack * np.abs(ours)).all()):
             text = (
-                f"{quoted(label)} has as much as all other labels in '{header}' together. "
-                "It is used as data; "
-                f"if it is their total, set {how_to_set(f'drop.{header}', label)}."
+                f"{reader.private(quoted(label))} has {'about ' * (not exact)}as much as all other labels in "
+                f"'{header}' together. It is used as data, though it may be their total."
             )
+            fix = reader.adding("Leave it out", f"drop.{header}", label)
             reader.note(
-                "possible-total", "warning", text, rows[np.argmax(labels.codes == largest - 1)], use.column
+                "possible-total",
+                "warning",
+                text,
+                rows[np.argmax(labels.codes == largest - 1)],
+                use.column,
+                fix,
             )
             return True
     return False

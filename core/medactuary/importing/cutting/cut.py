@@ -13,13 +13,12 @@ from medactuary.importing.values.numbers import is_number
 
 
 def cut(layout: Layout, progress: Progress) -> SourceTable:
-    """The table as it lies in the sheet. A column for section headings, if any, comes last."""
+    """The table as it lies in the sheet. Columns for section headings, if any, come last."""
     grid = layout.grid
     names = column_names(layout.levels)[0]
     places = [(column, _unmerged(layout, column)) for column in layout.columns]
-    if len(layout.headings):
-        names.append("section")
-        places.append((layout.columns[0], layout.headings[np.searchsorted(layout.headings, layout.rows) - 1]))
+    names += layout.sections
+    places += [(layout.columns[0], rows) for rows in layout.sections.values()]
     columns, origins = [], []
     for done, (column, rows) in enumerate(places):
         progress(done / len(places), "Reading")

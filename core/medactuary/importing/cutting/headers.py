@@ -20,6 +20,7 @@ from medactuary.importing.recipe import MOST_HEADER_ROWS
 from medactuary.importing.source import unique_headers
 from medactuary.importing.values.moments import read_moment
 from medactuary.importing.values.numbers import is_number
+from medactuary.importing.words import ROW_LABELS
 
 # The headers are looked for in this much of a sheet.
 _ROWS, _COLUMNS = 120, 200
@@ -93,6 +94,9 @@ class Head:
 
     def guess(self, spec: InputTable, fixed_top: bool) -> tuple[int, int]:
         """The table's first row, and the number of header rows."""
+        for line in self.lines[: 1 if fixed_top else None]:
+            if name_key(line.first) in ROW_LABELS and not line.figures:
+                return line.row, 1
         start = 0 if fixed_top else self._anchor(spec)
         if start is None or (fixed_top and self._is_all_data(self.lines[0])):
             return next(line.row for line in self.lines if fixed_top or self._is_full(line)), 0

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from medactuary.analysis import InputError, InputTable, Ints, Level, Notice, Place, counted, listed
+from medactuary.analysis import InputError, InputTable, Ints, Level, Notice, Place, counted, listed, personal
 from medactuary.importing.cells import address, name_key, quoted
 from medactuary.importing.cutting.headers import Head, Line, column_names, filled_counts
 from medactuary.importing.grid import Area, Grid
@@ -30,9 +30,10 @@ class Layout:
     # The columns that hold mostly numbers.
     numeric: frozenset[int]
     rows: Ints
-    # Rows that name the block of rows under them.
-    headings: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
+    # Further columns by name: for each row, the row of the first column that names its block.
+    sections: dict[str, Ints] = field(default_factory=dict)
     notices: list[Notice] = field(default_factory=list)
+    member_level: bool = False
 
     @property
     def area(self) -> Area:
@@ -45,6 +46,10 @@ class Layout:
     def at(self, row: int, column: int | None = None) -> Place:
         cell = address(int(row), self.columns[0] if column is None else column)
         return Place(self.place.file, self.place.sheet, cell, self.place.table)
+
+    def private(self, text: str) -> str:
+        """A title or note may be a member's row that was not taken for one."""
+        return personal(text) if self.member_level else text
 
     def note(self, code: str, level: Level, text: str, row: int) -> None:
         self.notices.append(Notice(code, level, text, self.at(row)))
@@ -74,7 +79,9 @@ def find_layout(
     counts = filled_counts(grid, columns[:named])
     body = rows[np.searchsorted(rows, top + count) :]
     body = body if (own := counts[body] > 0).all() else body[own]
-    layout = Layout(grid, place, top, count, columns, levels, head.numeric, body)
+    layout = Layout(
+        grid, place, top, count, columns, levels, head.numeric, body, member_level=spec.member_level
+    )
     _note_top(layout, head)
     _drop_repeated_headers(layout)
     if within.bottom is None:
@@ -112,7 +119,8 @@ def _note_top(layout: Layout, head: Head) -> None:
         layout.note("header-rows", "info", text, layout.top)
     if not above:
         return
-    text = f"Not read: {counted(len(above), 'row')} above the table, from {quoted(above[0].first)}."
+    first = layout.private(quoted(above[0].first))
+    text = f"Not read: {counted(len(above), 'row')} above the table, from {first}."
     if any(line.figures & layout.numeric and len(line.cells) >= head.usual_width for line in above):
         text += f" Some look like data; if they are, set {how_to_set('range', address(above[0].row, 0))}."
         layout.note("rows-above", "warning", text, above[0].row)
@@ -150,8 +158,9 @@ def _end_at_next_table(layout: Layout) -> None:
         wide = [line for line in lines if len(line.cells) > 1]
         if len(wide) > 1 and wide[0].is_wordy(layout.numeric) and any(line.figures for line in wide[1:]):
             text = (
-                f"Another table seems to start here, at {quoted(lines[0].first)}, and is not read. "
-                f"To read other rows, set {how_to_set('range', address(wide[0].row, layout.columns[0]))}."
+                f"Another table seems to start here, at {layout.private(quoted(lines[0].first))}, and is "
+                "not read. To read other rows, set "
+                f"{how_to_set('range', address(wide[0].row, layout.columns[0]))}."
             )
             layout.note("second-table", "warning", text, rows[start])
             layout.rows = rows[:start]
@@ -175,7 +184,9 @@ def _drop_notes(layout: Layout, counts: NDArray[np.int16]) -> None:
         if labelled or rows[at] > rows[at - 1] + 1 or len(line.first.split()) > 4 or ": " in line.first:
             start = at
     if notes := [layout.line(row) for row in rows[start:]]:
-        text = f"Not read: {counted(len(notes), 'row')} of notes, from {quoted(notes[0].first)}."
+        text = (
+            f"Not read: {counted(len(notes), 'row')} of notes, from {layout.private(quoted(notes[0].first))}."
+        )
         level: Level = "warning" if any(line.figures & layout.numeric for line in notes) else "info"
         layout.note("notes-below", level, text, rows[start])
         layout.rows = rows[:start]
@@ -195,10 +206,11 @@ def _find_headings(layout: Layout, spec: InputTable, counts: NDArray[np.int16]) 
         return
     lone &= layout.grid.columns[layout.columns[0]].codes[rows] >= 0
     if lone[0] and name_key(layout.line(rows[0]).first).strip("0123456789"):
-        layout.headings, layout.rows = rows[lone], rows[~lone]
+        layout.rows = rows[~lone]
+        layout.sections["section"] = rows[lone][np.searchsorted(rows[lone], layout.rows) - 1]
         text = (
-            f"Headings such as {quoted(layout.line(rows[0]).first)} label the rows under them, "
-            "in the column 'section'."
+            f"Headings such as {layout.private(quoted(layout.line(rows[0]).first))} label the rows under "
+            "them, in the column 'section'."
         )
         layout.note("sections", "info", text, rows[0])
 

@@ -5,20 +5,21 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import chain, islice, zip_longest
+from itertools import chain, islice
 from typing import Any, TextIO
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from medactuary.analysis import InputError, Ints, Place, Progress
+from medactuary.analysis import InputError, Place, Progress
 from medactuary.importing.cells import address, pieces, quoted
 from medactuary.importing.files import limits
 from medactuary.importing.files.encodings import choose_encoding, undecodable
-from medactuary.importing.files.text_columns import TextColumnBuilder
+from medactuary.importing.files.fixed_width import Gaps, aligned_gaps, cut_line, ruled_gaps
+from medactuary.importing.files.text_grid import TextGrid
 from medactuary.importing.grid import Dialect, Grid
-from medactuary.importing.recipe import SEPARATORS
+from medactuary.importing.recipe import FIXED, SEPARATORS
 from medactuary.importing.values.numbers import is_number
 
 _SAMPLE = 1 << 17
@@ -26,7 +27,8 @@ _CELLS_AT_ONCE = 16_384
 # In characters. Titles and headers, which are often uneven, lie in the first block, so that one is short.
 FIRST_BLOCK, BLOCK = 1 << 15, 1 << 21
 # For a file of one column: a sign that no text holds.
-_NO_SEPARATOR = "\x1f"
+_NO_SEPARATOR = "\x1e"
+_RARE_SEPARATORS = "~^¦!#§¬þ*@:\x01\x1f"
 
 
 def check_lines(content: bytes, progress: Progress) -> None:
@@ -34,8 +36,7 @@ def check_lines(content: bytes, progress: Progress) -> None:
     for piece in pieces(len(content), 1 << 23):
         progress(piece.start / len(content), "Opening")
         lines += np.count_nonzero(np.frombuffer(content, np.uint8)[piece] == ord("\n"))
-        if lines > limits.MOST_ROWS:
-            raise _too_long()
+        limits.check_table(lines, 1)
 
 
 def read_delimited(content: bytes, encoding: str, separator: str, progress: Progress) -> Grid:
@@ -48,53 +49,52 @@ def read_delimited(content: bytes, encoding: str, separator: str, progress: Prog
             # Excel neither shows nor counts this line.
             if declared := re.match(r'"?sep=([^"\r\n])"?[\r\n]', sample):
                 text.readline()
-            sign = SEPARATORS.get(separator) or (declared[1] if declared else _guess_separator(sample))
+            lines = sample.splitlines()[: None if len(sample) < _SAMPLE else -1]
+            sign = SEPARATORS.get(separator, separator) or (
+                declared[1] if declared else _guess_separator(sample)
+            )
+            gaps = ruled_gaps(lines) or aligned_gaps(lines) if sign == FIXED else []
+            if not (separator or declared) and (gaps := _likely_gaps(lines, sign)):
+                sign = FIXED
+
+            def advance(_: float, step: str) -> None:
+                progress(raw.tell() / max(len(content), 1), step)
+
             dialect = Dialect(encoding, sign, doubtful)
-            return _grid(text, dialect, lambda _, step: progress(raw.tell() / max(len(content), 1), step))
+            return _fixed(text, gaps, dialect, advance) if sign == FIXED else _grid(text, dialect, advance)
     except UnicodeError as error:
         raise undecodable(content, encoding) from error
 
 
-class TextGrid:
-    """Gathers rows of texts, within the limits."""
+def _likely_gaps(lines: list[str], separator: str) -> Gaps:
+    """None where the separator does as well. In a printed table, commas are within the values."""
+    if gaps := ruled_gaps(lines):
+        return [] if any(sign in line for line in lines[:20] for sign in "\t|") else gaps
+    filled = [line for line in lines[:300] if line.strip()]
+    if sum("  " in line.strip() for line in filled) * 2 <= len(filled):
+        return []
+    if separator not in (" ", _NO_SEPARATOR):
+        counts = Counter(line.count(separator) for line in filled)
+        within = re.compile(r"[0-9],[0-9]|[^\W\d], [^\W\d]")
+        if (
+            separator != ","
+            or (not counts[0] and len(counts) == 1)
+            or any("," in within.sub("", line) for line in filled)
+        ):
+            return []
+    gaps = aligned_gaps(lines)
+    if separator == " " and not any('"' in line for line in filled):
+        widths = Counter(len(line.split()) for line in filled)
+        return [] if len(widths) == 1 else gaps
+    return [] if separator == " " else gaps
 
-    def __init__(self) -> None:
-        self.height = 0
-        self._builders: list[TextColumnBuilder] = []
-        self._lengths = [np.empty(0, dtype=np.int16)]
 
-    def add_rows(self, rows: list[list[str]]) -> None:
-        start = self._grow(np.fromiter(map(len, rows), np.int64, len(rows)))
-        for builder, cells in zip(self._builders, zip_longest(*rows, fillvalue=""), strict=False):
-            builder.add_texts(start, cells)
-
-    def add_block(self, block: Any) -> None:
-        start = self._grow(np.full(block.num_rows, block.num_columns))
-        for builder, cells in zip(self._builders, block.columns, strict=False):
-            builder.add_block(start, cells.combine_chunks())
-
-    def _grow(self, lengths: Ints) -> int:
-        width = max(int(lengths.max()), len(self._builders))
-        start, self.height = self.height, self.height + len(lengths)
-        if width > limits.MOST_COLUMNS:
-            raise limits.too_large(f"The file has more than {limits.MOST_COLUMNS:,} columns.")
-        if self.height * width > limits.MOST_TEXT_CELLS:
-            raise limits.too_large(f"The file has more than {limits.MOST_TEXT_CELLS:,} cells.")
-        if self.height > limits.MOST_ROWS:
-            raise _too_long()
-        self._lengths.append(lengths.astype(np.int16))
-        self._builders += [TextColumnBuilder() for _ in range(width - len(self._builders))]
-        return start
-
-    def finish(self, dialect: Dialect | None, progress: Progress) -> Grid:
-        columns = {}
-        for at in range(len(self._builders)):
-            column = self._builders.pop(0).finish(self.height, progress)
-            if column.filled.any():
-                columns[at] = column
-            if self.height > 100_000:
-                pa.default_memory_pool().release_unused()
-        return Grid(self.height, columns, dialect=dialect, lengths=np.concatenate(self._lengths))
+def _fixed(text: TextIO, gaps: Gaps, dialect: Dialect, progress: Progress) -> Grid:
+    grid = TextGrid()
+    while lines := text.readlines(1 << 17):
+        progress(0.0, "Reading")
+        grid.add_rows([cut_line(line, gaps) for line in lines])
+    return grid.finish(dialect, progress)
 
 
 def _grid(text: TextIO, dialect: Dialect, progress: Progress) -> Grid:
@@ -104,7 +104,7 @@ def _grid(text: TextIO, dialect: Dialect, progress: Progress) -> Grid:
     for block in blocks:
         progress(0.0, "Reading")
         if width and (even := _even_block(block, dialect.separator, width)) is not None:
-            grid.add_block(even)
+            grid.add_columns([cells.combine_chunks() for cells in even.columns])
             continue
         for rows in _batches(block, blocks, dialect.separator, grid.height):
             progress(0.0, "Reading")
@@ -202,10 +202,6 @@ def _open_quote(text: str, row: int, column: int) -> InputError:
     )
 
 
-def _too_long() -> InputError:
-    return limits.too_large(f"The file has more than {limits.MOST_ROWS:,} rows.")
-
-
 def _guess_separator(sample: str) -> str:
     lines = [line for line in sample.splitlines(keepends=True)[:300] if line.strip()]
     # In one column of amounts, commas and spaces are part of the numbers.
@@ -215,10 +211,23 @@ def _guess_separator(sample: str) -> str:
         if not any(sign in re.sub(r"\(.*\)|\".*\"|, ", "", header) for sign in "\t;|,") or numbers[0]:
             return _NO_SEPARATOR
     scores = {sign: _score(lines, sign) for sign in "\t;|,"}
+    # A rarer sign must be in nearly every line, so a time of day or a colon after a title is no separator.
+    for sign in _RARE_SEPARATORS:
+        everywhere = sum(sign in line for line in lines) >= max(0.8 * len(lines), 2)
+        if everywhere and not any(_is_even(lines, usual) for usual in "\t;|,"):
+            scores[sign] = _score(lines, sign) * _is_even(lines, sign)
     best = max(scores, key=scores.__getitem__)
     if scores[best]:
         return best
     return " " if _score([line.strip() for line in lines], " ") > len(lines) else _NO_SEPARATOR
+
+
+def _is_even(lines: list[str], separator: str) -> bool:
+    """Whether the first line that holds words, or one soon after, splits as most do."""
+    counts = [re.sub(r'"[^"]*"', "", line).count(separator) for line in lines]
+    usual = Counter(counts).most_common(1)[0][0]
+    heads = (line for line, count in zip(lines[:10], counts, strict=False) if count == usual)
+    return usual > 0 and any(not re.search(r"[0-9]{2}|[0-9],[0-9]", line) for line in heads)
 
 
 def _score(lines: list[str], separator: str) -> float:

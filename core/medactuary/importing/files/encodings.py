@@ -39,9 +39,9 @@ def check_is_text(content: bytes) -> None:
     if head.startswith(b"%PDF"):
         raise not_a_table("a PDF", "Copy the table and paste it, or ask for the data as a workbook.")
     text = head.decode(_marked(head) or "latin-1", errors="ignore")
-    if re.match(r"\s*(<(\?xml|!doctype|html|table|head|meta)\b|mime-version:)", text, re.IGNORECASE):
-        raise not_a_table("a web page or XML", "Open it in Excel and save it as an Excel workbook.")
-    if len(re.findall(r"[\x00-\x08\x0e-\x19]", text)) > len(text) / 50:
+    if re.match(r"\s*mime-version:", text, re.IGNORECASE):
+        raise not_a_table("a web archive", "Open it in Excel and save it as an Excel workbook.")
+    if len(re.findall(r"[\x00\x02-\x08\x0e-\x19]", text)) > len(text) / 50:  # Hive separates by \x01
         raise not_a_table("damaged or binary data")
 
 

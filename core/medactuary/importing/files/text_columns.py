@@ -63,8 +63,10 @@ class TextColumnBuilder:
             self._places.append((start, places))
 
     def add_block(self, start: int, cells: Any) -> None:
-        """The same for an Arrow array, with no nulls."""
-        if plain := _plain_numbers(cells):
+        """The same for an Arrow array, of texts with no nulls or of floats."""
+        if cells.type == pa.float64():
+            self._numbers.append((start, mask(cells)))
+        elif plain := _plain_numbers(cells):
             self._numbers.append((start, plain[0]))
             if plain[1].any():
                 self._places.append((start, plain[1]))

@@ -2,16 +2,14 @@
 
 import io
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager
 from itertools import islice
 from zipfile import ZipFile
 
 import numpy as np
-from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from medactuary.analysis import Cancelled, InputError, Progress, portion
-from medactuary.importing.cells import ERROR_MARK, FAILED_CELLS, PIECE, letters
+from medactuary.analysis import InputError, Progress, portion
+from medactuary.importing.cells import ERROR_MARK, FAILED_CELLS, PIECE
 from medactuary.importing.coded_columns import CodedColumn, ColumnBuilder
 from medactuary.importing.files import limits
 from medactuary.importing.files.ods import OdsInspector
@@ -31,7 +29,7 @@ def is_workbook(content: bytes) -> bool:
 
 class Workbook:
     def __init__(self, content: bytes, progress: Progress) -> None:
-        with _reading():
+        with limits.reading():
             self._inspector = (
                 XlsInspector(content) if content.startswith(_COMPOUND) else _zipped(content, progress)
             )
@@ -44,9 +42,9 @@ class Workbook:
         self.names = tuple(named for named in self._inspector.names if named.sheet in self.sheets)
 
     def grid(self, name: str, progress: Progress) -> Grid:
-        with _reading():
+        with limits.reading():
             remarks = self._inspector.remarks(name, portion(progress, 0, 0.25))
-            _check_extent(remarks)
+            limits.check_sheet(remarks.last_row, remarks.last_column)
             progress(0.25, "Reading")
             sheet = self._calamine.get_sheet_by_name(name)
             builders = _builders(sheet, portion(progress, 0.8, 1))
@@ -67,18 +65,6 @@ class Workbook:
         )
 
 
-@contextmanager
-def _reading() -> Iterator[None]:
-    try:
-        yield
-    except (InputError, Cancelled, KeyboardInterrupt, SystemExit, MemoryError):
-        raise
-    except PasswordError as error:
-        raise limits.protected() from error
-    except BaseException as error:  # broken bytes fail in many ways, and a panic in calamine is no Exception
-        raise limits.damaged() from error
-
-
 def _zipped(content: bytes, progress: Progress) -> Inspector:
     archive = ZipFile(io.BytesIO(content))
     check_archive(archive)
@@ -86,27 +72,18 @@ def _zipped(content: bytes, progress: Progress) -> Inspector:
     if "mimetype" in parts and b"spreadsheet" in archive.read("mimetype"):
         inspector = OdsInspector(archive, progress)
         for remarks in inspector.sheets.values():
-            _check_extent(remarks)
+            limits.check_sheet(remarks.last_row, remarks.last_column)
         return inspector
     main = next((part for part in ("xl/workbook.xml", "xl/workbook.bin") if part in parts), "")
     if not main:
         raise limits.not_a_table(
-            "a zip archive or another kind of document", "Unpack it, or choose a workbook."
+            "another kind of document, or an archive within an archive", "Unpack it, or choose a workbook."
         )
     # Calamine unpacks the texts whole, so their declared size is verified first.
     for part in (part for part in parts if "sharedstrings" in part.lower()):
         for _ in blocks(archive, part, progress):
             pass
     return XlsxInspector(archive, main) if main.endswith("xml") else XlsbInspector(archive, main)
-
-
-def _check_extent(remarks: Remarks) -> None:
-    if (remarks.last_row + 1) * (remarks.last_column + 1) > limits.MOST_SHEET_CELLS:
-        text = (
-            f"Values reach row {remarks.last_row + 1:,} and column {letters(remarks.last_column)}, "
-            f"which spans more than {limits.MOST_SHEET_CELLS:,} cells."
-        )
-        raise limits.too_large(text, "Delete stray cells far from the table, or save it as CSV.")
 
 
 def _builders(sheet: CalamineSheet, progress: Progress) -> defaultdict[int, ColumnBuilder]:

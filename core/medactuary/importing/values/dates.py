@@ -87,6 +87,8 @@ def are_days(texts: Sequence[str]) -> bool:
     some = texts[:: len(texts) // 200 + 1]
     if some and all(re.fullmatch(r"(?:19[7-9]|20[0-4])[0-9][1-4]", text) for text in some):
         return False
+    if some and all(re.fullmatch(r"[0-4][0-9](?:0[1-9]|1[0-2])", text) for text in some):
+        return False  # 2501 is January 2025
     days = sum(bool(read_date(text).readings) or not 0 <= (day_number(text) or 0) < 2500 for text in some)
     return days * 2 >= len(some)
 

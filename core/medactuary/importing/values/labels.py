@@ -3,7 +3,7 @@
 import heapq
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -41,6 +41,8 @@ class Labels:
     codes: Codes
     # Distinct, in no particular order. Some may be in no row.
     texts: Texts
+    # Spellings such as 250.0 that were read as another in the column.
+    merged: tuple[str, ...] = ()
 
     def taken(self, rows: Ints | Bools) -> "Labels":
         """Rows are in their order, so as many as there are is all of them."""
@@ -87,9 +89,10 @@ def categorical(codes: Codes | Ints, labels: Texts) -> pd.Categorical:
     return pd.Categorical.from_codes(codes, dtype=kind, validate=False)
 
 
-def without_leading_zeros(texts: Texts) -> Texts:
-    """And in capitals: what two spellings of an id have in common. M007 is M7."""
-    return as_texts(pc.replace_substring_regex(pc.utf8_upper(arrow(texts)), r"^([^0-9]*)0+([0-9])", r"\1\2"))
+def bare(texts: Texts, *, capitals: bool) -> Texts:
+    """Without leading zeros: what two spellings of an id have in common. M007 is M7."""
+    array = pc.utf8_upper(arrow(texts)) if capitals else arrow(texts)
+    return as_texts(pc.replace_substring_regex(array, r"^([^0-9]*)0+([0-9])", r"\1\2"))
 
 
 def read_labels(coded: CodedColumn, progress: Progress = silent, *, as_codes: bool = False) -> Labels:
@@ -114,7 +117,10 @@ def read_labels(coded: CodedColumn, progress: Progress = silent, *, as_codes: bo
     ).all():
         cut = pc.replace_substring_regex(arrow(labels.texts), r"\.0+$", "")
         whole = labels.respelt(as_texts(pc.if_else(decimal, cut, arrow(labels.texts))))
-        return labels if as_codes and len(whole.texts) < len(labels.texts) else whole
+        if len(whole.texts) == len(labels.texts):
+            return whole
+        shared = pd.Index(as_texts(pc.if_else(decimal, cut, arrow(labels.texts)))).duplicated(keep=False)
+        return labels if as_codes else replace(whole, merged=tuple(labels.texts[shared & decimal][:100]))
     return labels
 
 

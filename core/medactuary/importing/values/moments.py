@@ -33,6 +33,9 @@ _NOISE = re.compile(
     r"[*†¹²³]+$|\s*\([a-z]{1,12}\.?\)$|(?<=[0-9]{4})jj00$|(?<=[0-9])(?:st|nd|rd|th|er|e)\b"
     r"|[ t:][0-9]{1,2}:[0-9]{2}(?::[0-9.:]+)?\s*(?:[ap]m|z|utc|[-+][0-9:]{2,5})?$"
 )
+_FISCAL = r"(?P<year>(?:[fpu]y ?)?[0-9]{2,4} ?[-/] ?[0-9]{2,4})"
+_PART = r"(?P<unit>q|qtr|quarter|h|m|month|p|period) ?(?P<number>[0-9]{1,2})"
+_FISCAL_PARTS = re.compile(rf"{_FISCAL}[-, _/]*{_PART}"), re.compile(rf"{_PART}[-, _/]+{_FISCAL}")
 FIRST_YEAR, LAST_YEAR = 1900, 2199
 DAYS = 365
 ORDERS = ("dmy", "mdy", "ymd")
@@ -99,6 +102,14 @@ def fiscal_year(text: str) -> int | None:
     )
     year = _year(match[1]) if match else None
     return year if match and year and str(year + 1).endswith(match[2]) else None
+
+
+def fiscal_part(text: str) -> Moment | None:
+    """2019/20 Q1 or Q1 FY19/20, counted within the financial year."""
+    for pattern in _FISCAL_PARTS:
+        if (match := pattern.fullmatch(tidy(text[:60]))) and (year := fiscal_year(match["year"])):
+            return _within({"q": 4, "h": 2}.get(match["unit"][0], 12), year, match["number"])
+    return None
 
 
 def day(year: int | None, month: int, number: int) -> Moment | None:

@@ -23,6 +23,10 @@ _CURRENCY = re.compile(rf"[A-Z]{{0,2}}\$|[€£¥₹₩₪₺₽₦₱฿]|(?<![
 _SIGNS = str.maketrans("−–—‐‑’‘`´", "-----''''", "\u200b\u200e\u200f\ufeff")
 _SHAPE = re.compile(r"(\(?) *([-+]?) *([0-9.,' ]*[0-9][.,]?)([eE][-+]?[0-9]{1,3})? *(%?) *(-?) *(\)?) *(%?)")
 _SIMPLE = re.compile(r"-?[0-9]{1,15},[0-9]{1,2}")
+# A ledger's mark for credit or debit.
+_SIDE = re.compile(
+    r"(?P<first>cr|dr|db)\.? ?(?P<after>[^a-z].*)|(?P<before>.*[^a-z])(?P<last>cr|dr|db)\.?", re.IGNORECASE
+)
 
 
 def _digits(mark: str, other: str) -> re.Pattern[str]:
@@ -48,6 +52,11 @@ def read_number(value: Any) -> Reading:
         return Reading()
     if _SIMPLE.fullmatch(value):
         return Reading(math.nan, float(value.replace(",", ".")))
+    if side := _SIDE.fullmatch(value):
+        point, comma, unit = read_number(side["after"] or side["before"])
+        sign = -1 if (side["first"] or side["last"]).lower() == "cr" else 1
+        # A minus as well could mean either.
+        return Reading() if point < 0 or comma < 0 else Reading(sign * point, sign * comma, unit)
     # Not the whole of NFKC, which would turn a footnote's ¹ into a digit.
     text = value if value.isascii() else "".join(map(_narrow, value.translate(_SIGNS)))
     unit = ""

@@ -13,13 +13,21 @@ from medactuary.analysis import Ints, Level, Timeline, counted, listed
 from medactuary.importing.cells import quoted
 from medactuary.importing.recipe import how_to_set
 from medactuary.importing.values.labels import Labels
-from medactuary.importing.values.moments import DAYS, ORDERS, Moment, fiscal_year, read_moment, tidy
+from medactuary.importing.values.moments import (
+    DAYS,
+    ORDERS,
+    Moment,
+    fiscal_part,
+    fiscal_year,
+    read_moment,
+    tidy,
+)
+from medactuary.importing.values.period_codes import Choice, Hints, Remark, date_ranges, respelt
 
 _NAMES = {1: "year", 2: "half-year", 4: "quarter", 12: "month", 52: "week", DAYS: "day"}
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _FIGURES = re.compile(r"([0-9]{1,2})([-/. ]) ?[0-9]{1,2}[-/. ] ?(?:[0-9]{2}|[0-9]{4})")
-# Excel's day numbers of 1970 to 2099, which is how a date shows once it has lost its format.
-_SERIALS, _SERIAL_ZERO = range(25_569, 73_051), date(1899, 12, 30).toordinal()
+_PER_YEAR = {"years": 1, "quarters": 4, "months": 12}
 MOST_PERIODS = 50_000
 
 
@@ -34,19 +42,18 @@ class Periods:
     steps: Ints
     per_year: int | None
     label: Callable[[int], str]
-    # Code, level and text of what the user should be told.
-    remarks: tuple[tuple[str, Level, str], ...] = ()
+    remarks: tuple[Remark, ...] = ()
 
     def timeline(self) -> tuple[Ints, Timeline]:
         """Each row's position among the periods, and those periods."""
         steps = np.unique(self.steps)
         return np.searchsorted(steps, self.steps), Timeline(steps, self.per_year, self.label)
 
-    def remarking(self, code: str, level: Level, text: str) -> "Periods":
-        return replace(self, remarks=(*self.remarks, (code, level, text)))
+    def remarking(self, code: str, level: Level, text: str, choice: Choice | None = None) -> "Periods":
+        return replace(self, remarks=(*self.remarks, Remark(code, level, text, choice)))
 
 
-def read_periods(column: Labels, rows: Ints, order: str, elsewhere: Callable[[], Iterable[str]]) -> Periods:
+def read_periods(column: Labels, rows: Ints, hints: Hints, elsewhere: Callable[[], Iterable[str]]) -> Periods:
     """The periods of these rows, none of them blank. Other rows, and `elsewhere`, are evidence for dates."""
     used = column.taken(rows)
     present = used.present()
@@ -55,25 +62,84 @@ def read_periods(column: Labels, rows: Ints, order: str, elsewhere: Callable[[],
         text = f"The column has {len(texts):,} different periods, such as {quoted(texts[0])}."
         raise PeriodError("too-many-periods", texts[0], text, "Choose a column of months, quarters or years.")
     positions = np.searchsorted(present, used.codes)
-    periods = _fiscal(texts)
-    if periods is None:
-        texts_read = _respelt(texts)
-        if any(_FIGURES.fullmatch(tidy(text)) for text in texts):
-            periods = _dates_in_figures(texts, order, lambda: [*column.texts, *elsewhere()])
+    if hints.length == "numbers" and (periods := _numbered(texts, [])):
+        return _noting_gaps(replace(periods, steps=periods.steps[positions]))
+    if (periods := _fiscal(texts) or _fiscal_parts(texts)) is None:
+        ranges = date_ranges(texts)
+        spelt, remarks = ([start for start, _ in ranges], ()) if ranges else respelt(texts, hints)
+        moments = [read_moment(text) for text in spelt]
+        if any(_FIGURES.fullmatch(tidy(text)) for text in spelt):
+            ends = [end for _, end in ranges]
+            periods = _dates_in_figures(
+                spelt, hints.order, lambda: [*column.texts, *ends, *elsewhere()], ends
+            )
+        elif _lack_years(moments):
+            return _noting_gaps(_with_years_carried(column, rows))
         else:
-            moments = [read_moment(text) for text in texts_read]
-            if _lack_years(moments):
-                return _noting_gaps(_with_years_carried(column, rows))
             periods = (None if all(moments) else _numbered(texts, moments)) or _calendar(
                 texts, moments, positions
             )
-            if periods.per_year == 4 and texts_read[0] == f"{texts[0][:4]}Q{texts[0][-1]}" != texts[0]:
-                text = (
-                    f"{quoted(texts[0])} is read as a quarter, as no period goes beyond 4. "
-                    "Write months as 2024-01."
-                )
-                periods = periods.remarking("read-as-quarters", "info", text)
+        if ranges:
+            periods = _as_long_as(periods, ranges, texts)
+        periods = _gathered(replace(periods, remarks=(*remarks, *periods.remarks)), hints.length, texts[0])
     return _noting_gaps(replace(periods, steps=periods.steps[positions]))
+
+
+def _gathered(periods: Periods, length: str, example: str) -> Periods:
+    """Into the longer periods that the user asks for."""
+    wanted = _PER_YEAR.get(length)
+    if wanted is None or wanted == periods.per_year:
+        return periods
+    moments = [read_moment(periods.label(step)) for step in periods.steps.tolist()]
+    months = [_month_of(moment) for moment in moments if moment and moment.year]
+    if len(months) < len(moments) or not wanted <= months[0].per_year <= 12:
+        text = f"Periods such as {quoted(example)} cannot be gathered into {length}."
+        raise PeriodError("bad-setting", example, text, "Clear the setting 'Periods'.")
+    steps = np.array([moment.step * wanted // moment.per_year for moment in months])
+    kept = tuple(
+        remark for remark in periods.remarks if remark.code not in ("daily-periods", "dates-as-periods")
+    )
+    return Periods(steps, wanted, partial(_label, wanted), kept)
+
+
+def _as_long_as(periods: Periods, ranges: Sequence[tuple[str, str]], texts: Sequence[str]) -> Periods:
+    """Ranges are placed by their starts, and must be as long as those are apart."""
+    lengths = [_months_between(*ends) for ends in ranges]
+    usual = Counter(length for found in lengths for length in found).most_common(1)
+    months = usual[0][0] if usual else 0
+    if periods.per_year == 52:
+        return periods
+    if odd := [text for text, found in zip(texts, lengths, strict=True) if months not in found]:
+        text = (
+            f"{quoted(odd[0])} is not as long as the other periods, or not whole months, but counts as one."
+        )
+        periods = periods.remarking("uneven-periods", "warning", text)
+    if not periods.per_year or months not in (1, 3, 6, 12) or months * periods.per_year == 12:
+        return periods
+    starts = periods.steps * (12 // periods.per_year)
+    if len(np.unique(starts % months)) == 1 and months * periods.per_year > 12:
+        return Periods(starts // months, 12 // months, partial(_label, 12 // months), periods.remarks)
+    text = f"Periods such as {quoted(texts[0])} last {counted(months, 'month')}, "
+    text += f"but are read by their starts as {_NAMES[periods.per_year]}s."
+    return periods.remarking(
+        "uneven-periods",
+        "warning",
+        text,
+        ("Read them as years", "periods", "years") if months == 12 else None,
+    )
+
+
+def _months_between(start: str, end: str) -> set[int]:
+    """Under each order of dates that makes it a whole number."""
+    found = set()
+    for order in ORDERS:
+        first, last = read_moment(start, order), read_moment(end, order)
+        if first and last and first.per_year == last.per_year:
+            months = (last.step - first.step + 1) * (
+                12 / 365.25 if first.per_year == DAYS else 12 / first.per_year
+            )
+            found |= {round(months)} if months > 0.5 and abs(months - round(months)) < 0.15 else set()
+    return found
 
 
 def _label(per_year: int, step: int) -> str:
@@ -95,21 +161,18 @@ def _fiscal(texts: Sequence[str]) -> Periods | None:
     return Periods(np.array(years), 1, lambda step: f"{step}/{(step + 1) % 100:02}")
 
 
-def _respelt(texts: Sequence[str]) -> Sequence[str]:
-    """Spellings that only the whole column explains."""
-    if all(re.fullmatch(r"[0-9]{5}", text) and int(text) in _SERIALS for text in texts):
-        return [date.fromordinal(int(text) + _SERIAL_ZERO).isoformat() for text in texts]
-    if (
-        all(re.fullmatch(r"[0-9]{4}[-/. ][1-4]", text) for text in texts)
-        and len({text[:4] for text in texts}) > 1
-    ):
-        return [f"{text[:4]}Q{text[5]}" for text in texts]
-    if any(re.fullmatch(r"[0-9]{4}\.0[1-9]", text) for text in texts):  # as a number, October lost its zero
-        return [f"{text}0" if re.fullmatch(r"[0-9]{4}\.1", text) else text for text in texts]
-    short = [match for text in texts if (match := re.fullmatch(r"(0?[1-9]|1[0-2])[-/]([0-9]{2})", text))]
-    if len(short) == len(texts) and any(int(match[2]) > 12 for match in short):
-        return [f"{_MONTHS[int(match[1]) - 1]} {match[2]}" for match in short]
-    return texts
+def _fiscal_parts(texts: Sequence[str]) -> Periods | None:
+    parts = [part for part in map(fiscal_part, texts) if part]
+    if len(parts) < len(texts) or len({part.per_year for part in parts}) > 1:
+        return None
+    per_year = parts[0].per_year
+
+    def label(step: int) -> str:
+        year, index = divmod(step, per_year)
+        within = f"M{index + 1:02}" if per_year == 12 else f"{'Q' if per_year == 4 else 'H'}{index + 1}"
+        return f"{year}/{(year + 1) % 100:02} {within}"
+
+    return Periods(np.array([part.step for part in parts]), per_year, label)
 
 
 def _numbered(texts: Sequence[str], moments: Sequence[Moment | None]) -> Periods | None:
@@ -124,7 +187,15 @@ def _numbered(texts: Sequence[str], moments: Sequence[Moment | None]) -> Periods
     ):
         return None
     prefix = min(prefix for prefix, _ in parts)
-    return Periods(np.array([int(number) for _, number in parts]), None, lambda step: f"{prefix}{step}")
+    steps = np.array([int(number) for _, number in parts])
+    periods = Periods(steps, None, lambda step: f"{prefix}{step}")
+    if moments and not prefix and steps.min() > 100 and np.ptp(steps) >= 3 * len(steps):
+        text = (
+            f"Periods such as {quoted(texts[0])} are taken as counts, so that {np.ptp(steps) + 1:,} periods "
+            f"pass in these {len(steps)}. If they are codes for dates, write them as 2024-01 or 2024-Q1."
+        )
+        return periods.remarking("periods-as-counts", "warning", text)
+    return periods
 
 
 def _calendar(texts: Sequence[str], moments: Sequence[Moment | None], positions: Ints) -> Periods:
@@ -209,12 +280,16 @@ def _spaced(days: Ints, example: str) -> Periods:
     periods = Periods(steps, per_year if per_year != DAYS else None, partial(_label, per_year))
     if per_year == DAYS:
         text = "The dates are not whole weeks or months apart, so each day counts as a period of its own."
-        return periods.remarking("daily-periods", "warning", text)
+        return periods.remarking(
+            "daily-periods", "warning", text, ("Gather them into months", "periods", "months")
+        )
     text = f"The dates are read as {_NAMES[per_year]}s: {quoted(example)} is {periods.label(int(steps[0]))}."
     return periods.remarking("dates-as-periods", "info", text)
 
 
-def _dates_in_figures(texts: Sequence[str], chosen: str, evidence: Callable[[], Iterable[str]]) -> Periods:
+def _dates_in_figures(
+    texts: Sequence[str], chosen: str, evidence: Callable[[], Iterable[str]], ends: Sequence[str]
+) -> Periods:
     matches = [match for text in texts if (match := _FIGURES.fullmatch(tidy(text)))]
     # Nobody writes the month first with points, or a year of one digit.
     orders = ["dmy"] if all(match[2] == "." for match in matches) else list(ORDERS)
@@ -235,17 +310,18 @@ def _dates_in_figures(texts: Sequence[str], chosen: str, evidence: Callable[[], 
         return readings[first]
     dates = [text for text in evidence() if _FIGURES.fullmatch(tidy(text))]
     fitting = [order for order in readings if all(read_moment(text, order) for text in dates)]
+    if len(fitting) != 1 and ends:
+        fitting = [order for order in readings if all(read_moment(text, order) for text in ends)]
     if len(fitting) != 1:
         fitting = [order for order, found in readings.items() if _is_long_run(found)]
     at = next(i for i in range(len(texts)) if labels[first][i] != labels[differing[0]][i])
     days = {order: _label(DAYS, moment.number) for order in readings if (moment := read[order][at])}
     if len(fitting) == 1:
-        rejected = [order for order in readings if order not in fitting]
-        text = (
-            f"{quoted(texts[at])} is read as {days[fitting[0]]}, as the other dates suggest. "
-            f"If that is wrong, set {how_to_set('dates', *rejected)}."
+        other = next(order for order in readings if order not in fitting)
+        text = f"{quoted(texts[at])} is read as {days[fitting[0]]}, as the other dates suggest."
+        return readings[fitting[0]].remarking(
+            "date-order", "info", text, (f"Read dates as {other}", "dates", other)
         )
-        return readings[fitting[0]].remarking("date-order", "info", text)
     text = f"{quoted(texts[at])} can be {' or '.join(dict.fromkeys(days.values()))}."
     raise PeriodError("ambiguous-date", texts[at], text, f"Set {how_to_set('dates', *readings)}.")
 
@@ -295,7 +371,7 @@ def _with_years_carried(column: Labels, rows: Ints) -> Periods:
 def _noting_gaps(periods: Periods) -> Periods:
     steps = np.unique(periods.steps)
     jumps = np.flatnonzero(np.diff(steps) > 1)
-    if not len(jumps) or any(code == "daily-periods" for code, _, _ in periods.remarks):
+    if not len(jumps) or any(remark.code == "daily-periods" for remark in periods.remarks):
         return periods
     edges = [(int(steps[at]) + 1, int(steps[at + 1]) - 1) for at in jumps]
     gaps = (" to ".join(periods.label(step) for step in dict.fromkeys(edge)) for edge in edges)

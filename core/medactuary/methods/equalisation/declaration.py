@@ -35,6 +35,7 @@ _BENEFITS = Role(
     synonyms=("benefits_paid", "claims_paid", "claim_amount", "spending", "amount", "paid"),
     minimum=-_LARGEST,
     maximum=_LARGEST,
+    adds=True,
 )
 
 MARKET = InputTable(
