@@ -18,7 +18,7 @@ from medactuary.methods.solvency.model.engines import Simulation, simulate
 from medactuary.methods.solvency.model.plan import Plan
 from medactuary.methods.solvency.options import SolvencyOptions
 from medactuary.methods.solvency.report.results import Basis
-from medactuary.methods.solvency.run import basis_of
+from medactuary.methods.solvency.run import Steps
 from medactuary.workspace.loading import load_workspace
 from paper_plan import paper_plan
 
@@ -52,7 +52,7 @@ def plain_years(plan: Plan, years: int) -> Floats:
 def timed(inputs: Inputs, options: SolvencyOptions) -> tuple[float, Basis, Simulation]:
     """The time to fit and simulate."""
     start = time.perf_counter()
-    basis = basis_of(inputs, options, silent)
+    basis = Steps(inputs, options).basis(silent)
     simulation = simulate(
         basis.plan, basis.risks, basis.questions, basis.effort, rng=np.random.default_rng(1), progress=silent
     )
@@ -85,8 +85,8 @@ def against_numpy(inputs: Inputs) -> None:
 def against_statsmodels(inputs: Inputs) -> None:
     import statsmodels.api as sm
 
-    ours = seconds(lambda: basis_of(inputs, SolvencyOptions(), silent), repeats=3)
-    basis = basis_of(inputs, SolvencyOptions(), silent)
+    ours = seconds(lambda: Steps(inputs, SolvencyOptions()).basis(silent), repeats=3)
+    basis = Steps(inputs, SolvencyOptions()).basis(silent)
     data, members = basis.records.experience, basis.records.experience.members
     design = members.design[members.cell]
     rows, counts = design[data.member], np.bincount(data.member, minlength=len(design))

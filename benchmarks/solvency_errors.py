@@ -20,10 +20,12 @@ from medactuary.methods.solvency.model.engines import Effort, simulate
 from medactuary.methods.solvency.model.measures import Outcome
 from medactuary.methods.solvency.options import SolvencyOptions
 from medactuary.methods.solvency.report.results import Basis
-from medactuary.methods.solvency.run import basis_of
+from medactuary.methods.solvency.run import Steps
 from medactuary.workspace.loading import load_workspace
 
 ALL = "process,parameter,trend"
+DONORS = {"model": "member-years"}
+DESIGN = {"annual_deductible": 500, "annual_coinsurance": 0.2, "family_out_of_pocket": 2000}
 # The members of the data and of next year, the σ of log cost, and the options.
 PLANS: dict[str, tuple[int, int, float, dict[str, Any]]] = {
     "small": (6000, 60, 1.0, {"risks": "process"}),
@@ -41,6 +43,11 @@ PLANS: dict[str, tuple[int, int, float, dict[str, Any]]] = {
         {"risks": ALL, "specific_retention": 2000, "annual_deductible": 200, "trend_sd": 0.1},
     ),
     "little-data": (300, 300, 1.0, {"curves": "linear", "severity_model": "empirical", "annual_cap": 5000}),
+    "donors-small": (6000, 60, 1.0, DONORS),
+    "donors-all": (1500, 1500, 1.0, DONORS | {"risks": ALL, "trend_sd": 0.05}),
+    "donors-heavy-tail": (1500, 1500, 1.5, DONORS),
+    "donors-pareto": (6000, 300, 1.5, DONORS | {"tail": "pareto", "specific_retention": 30_000}),
+    "donors-design": (1000, 3000, 1.0, DONORS | DESIGN),
 }
 
 
@@ -53,15 +60,18 @@ def invented(size: int, next_year: int, sigma: float) -> dict[str, pd.DataFrame]
     amount = np.array([100, 300, 3000])[branch] * rng.lognormal(
         0.008 * (age[member] - 45) - sigma**2 / 2, sigma
     )
-    members = pd.DataFrame(
-        {"member": np.arange(size), "family": np.sort(rng.integers(size // 2, size=size)), "age": age}
+    family = np.sort(rng.integers(size // 2, size=size))
+    members = pd.DataFrame({"member": np.arange(size), "family": family, "age": age})
+    again = np.arange(next_year)
+    next_members = members.iloc[again % size].assign(
+        member=again, family=lambda m: m.family + again // size * size
     )
     terms = {"deductible": [20, 50, 300], "coinsurance": 0.1, "family_cap": [400, 1500, None]}
     return {
         "members": members,
         "episodes": pd.DataFrame({"member": member, "branch": np.array([*"abc"])[branch], "amount": amount}),
         "benefits": pd.DataFrame({"branch": [*"abc"], **terms}),
-        "portfolio": members.iloc[:next_year],
+        "portfolio": next_members,
     }
 
 
@@ -76,7 +86,7 @@ def outcome_of(basis: Basis, options: SolvencyOptions, seed: int) -> Outcome:
 def trial(name: str, seeds: int, years: int) -> None:
     size, next_year, sigma, changes = PLANS[name]
     options = SolvencyOptions(precision=0.02, years=10_000).updated(changes)
-    basis = basis_of(load_workspace(METHOD, invented(size, next_year, sigma)).inputs, options, silent)
+    basis = Steps(load_workspace(METHOD, invented(size, next_year, sigma)).inputs, options).basis(silent)
     fast = [outcome_of(basis, options, seed) for seed in range(seeds)]
     literal = outcome_of(basis, options.updated({"engine": "literal", "years": years}), seeds)
     for measure, at in (("VaR", 0), ("ES", 2)):

@@ -5,6 +5,11 @@ from dataclasses import replace
 from medactuary.analysis import InputTable, Kind, Method, Role
 from medactuary.methods.solvency.options import SolvencyOptions
 
+
+def _names(words: str) -> tuple[str, ...]:
+    return tuple(words.split())
+
+
 _MEMBER = Role(
     "member",
     Kind.LABEL,
@@ -17,21 +22,9 @@ _FAMILY = Role(
     Kind.LABEL,
     "Members with the same label share the family terms.",
     required=False,
-    synonyms=(
-        "family_id",
-        "family_no",
-        "family_number",
-        "household",
-        "household_id",
-        "subscriber",
-        "subscriber_id",
-        "subscriber_no",
-        "subscriber_number",
-        "policyholder",
-        "policyholder_id",
-        "principal_member",
-        "main_member",
-        "employee_id",
+    synonyms=_names(
+        "family_id family_no family_number household household_id subscriber subscriber_id subscriber_no "
+        "subscriber_number policyholder policyholder_id principal_member main_member employee_id"
     ),
     blank="a family of one",
     key=True,
@@ -41,7 +34,10 @@ _EXPOSURE = Role(
     Kind.NUMBER,
     "Time insured, in years unless another unit is chosen; a full year if there is no such column.",
     required=False,
-    synonyms=("member_years", "exposure_years", "years_insured"),
+    synonyms=_names(
+        "member_years exposure_years years_insured member_months exposure_months months_insured "
+        "months_covered months_enrolled enrolled_months exposure_days days_insured days_covered"
+    ),
     minimum=0,
     maximum=36_600,
 )
@@ -65,7 +61,7 @@ _BRANCH = Role(
 
 
 def _term(name: str, help: str, blank: str, usual_names: str) -> Role:
-    synonyms = tuple(usual_names.split())
+    synonyms = _names(usual_names)
     return Role(
         name, Kind.NUMBER, help, required=False, synonyms=synonyms, blank=blank, minimum=0, maximum=1e15
     )
@@ -231,7 +227,7 @@ METHOD = Method(
         "for Health Plans."
     ),
     exhibits=(
-        "table:benefit_terms",
+        "table:benefits",
         "table:annual_terms",
         "chart:profit",
         "table:capital",

@@ -137,7 +137,7 @@ class SolvencyOptions(Options):
     exposure_unit: str = option(
         "years",
         "Unit of exposure",
-        "What the column of time insured counts, for the members and for next year's.",
+        "What the column of time insured counts. A header that says months or days is believed anyway.",
         choices={unit: unit.capitalize() for unit in IN_A_YEAR},
         section=_DATA,
         recommended=_unit,

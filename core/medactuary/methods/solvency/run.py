@@ -1,7 +1,8 @@
 """From members and episodes to capital: read, fit, simulate, check and report."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 from math import inf
 from typing import TypeVar
@@ -12,6 +13,7 @@ from medactuary.analysis import (
     Fix,
     InputError,
     Inputs,
+    Notice,
     Place,
     Progress,
     Report,
@@ -25,7 +27,7 @@ from medactuary.methods.solvency.data.donors import lack_of_donors
 from medactuary.methods.solvency.data.history import read_history
 from medactuary.methods.solvency.data.idle_terms import idle_terms
 from medactuary.methods.solvency.data.noting import with_notices
-from medactuary.methods.solvency.data.records import Reading, next_year, read_records
+from medactuary.methods.solvency.data.records import Reading, Records, next_year, read_records
 from medactuary.methods.solvency.model.comparison import Comparison, Models, compare_models, sampling_errors
 from medactuary.methods.solvency.model.engines import Effort, Simulation, simulate
 from medactuary.methods.solvency.model.experience import Experience
@@ -55,10 +57,10 @@ from medactuary.methods.solvency.report.headlines import headlines, ruin
 from medactuary.methods.solvency.report.member_years import member_years
 from medactuary.methods.solvency.report.model_check import model_check
 from medactuary.methods.solvency.report.names import COUNT_MODELS, RISKS, SEVERITY_MODELS
-from medactuary.methods.solvency.report.parts import of_everyone
+from medactuary.methods.solvency.report.parts import left_out, of_everyone
 from medactuary.methods.solvency.report.results import Answer, Basis, Results, Showing
 from medactuary.methods.solvency.report.second_opinion import second_opinion
-from medactuary.methods.solvency.report.standard_formula import standard_formula
+from medactuary.methods.solvency.report.standard_formula import rule_sets, standard_formula
 from medactuary.methods.solvency.report.tail_check import tail_check
 from medactuary.methods.solvency.report.terms import terms
 from medactuary.regulation.rule_sets import RULE_SETS
@@ -69,31 +71,23 @@ T = TypeVar("T")
 # The literal simulation keeps every year of every branch.
 _MOST_BRANCH_YEARS = 25_000_000
 # A simulation is kept while only these change: they are asked of it, or shown beside it.
-_AFTERWARDS = dict.fromkeys(
-    (
-        "contribution",
-        "own_funds",
-        "next_premium",
-        "last_premium",
-        "future_premium",
-        "reserves",
-        "worked_claim",
-        "worked_branch",
-    ),
-    "",
-) | {"target_probability": "5%", "round_bands": "no", "second_opinion": "no"}
+_AFTERWARDS = {
+    *("contribution", "own_funds", "target_probability"),
+    *("worked_claim", "worked_branch", "round_bands", "second_opinion"),
+    *("valuation", "rules", "next_premium", "last_premium", "future_premium", "reserves", "diversification"),
+    *("equalisation_premium_sigma", "equalisation_reserve_sigma"),
+}
 
 
 def run(inputs: Inputs, options: SolvencyOptions, *, rng: Generator, progress: Progress) -> Report:
-    rules, day = RULE_SETS[options.rules], valuation_day(options.valuation)
-    for_check, for_capital = rng.spawn(2)
-    basis = basis_of(inputs, options, portion(progress, 0, 0.1))
-    experience, showing = basis.records.experience, _showing(options, basis.records.branches)
-    models = _Fits(inputs, options, experience, portion(progress, 0.1, 0.15)).every_model()
-    comparison = _comparison(inputs, options, basis, models, for_check, portion(progress, 0.15, 0.35))
-    found = _answer(inputs, options, basis, for_capital, portion(progress, 0.35, 0.9))
-    opinions = _opinions(inputs, options, basis, models, portion(progress, 0.9, 0.98))
-    sampling = sampling_errors(experience, basis.plan.terms, options.trend)
+    steps, (for_check, for_capital) = Steps(inputs, options), rng.spawn(2)
+    basis = steps.basis(portion(progress, 0, 0.1))
+    showing = _showing(options, basis.records.branches)
+    models = steps.every_model(portion(progress, 0.1, 0.15))
+    comparison = steps.comparison(basis, models, for_check, portion(progress, 0.15, 0.35))
+    found = steps.answer(basis, for_capital, portion(progress, 0.35, 0.9))
+    opinions = steps.opinions(basis, models, portion(progress, 0.9, 0.98))
+    sampling = sampling_errors(basis.records.experience, basis.plan.terms, options.trend)
 
     progress(0.98, "Writing the report")
     r = Results(
@@ -108,7 +102,7 @@ def run(inputs: Inputs, options: SolvencyOptions, *, rng: Generator, progress: P
         headlines(r),
         capital(r),
         charts(r),
-        rule_set_notices(rules, day),
+        rule_set_notices(r.formula.rules, r.valuation),
         standard_formula(r),
         model_check(r),
         fits(r),
@@ -117,165 +111,131 @@ def run(inputs: Inputs, options: SolvencyOptions, *, rng: Generator, progress: P
         tail_check(r),
         member_years(r),
         second_opinion(r),
+        rule_sets(r),
         ruin(r),
     )
     return Report.of(
-        r.notices,
-        idle_options(options),
-        of_everyone(from_members, int(experience.claimants[-1])),
-        terms(r),
+        r.notices, idle_options(options), of_everyone(from_members, r.records), terms(r), left_out(r.records)
     )
 
 
 def answer(inputs: Inputs, options: SolvencyOptions, *, rng: Generator, progress: Progress) -> Report:
     """The headlines of `run` and the checks that a scenario can turn, without the model check."""
-    basis = basis_of(inputs, options, portion(progress, 0, 0.1))
-    r = _answer(inputs, options, basis, rng.spawn(2)[1], portion(progress, 0.1, 1))
+    steps = Steps(inputs, options)
+    r = steps.answer(steps.basis(portion(progress, 0, 0.1)), rng.spawn(2)[1], portion(progress, 0.1, 1))
     from_members = chain(headlines(r), standard_formula(r), engine(r), ruin(r))
-    return Report.of(r.notices, of_everyone(from_members, int(r.records.experience.claimants[-1])))
+    dated = rule_set_notices(r.formula.rules, r.valuation)
+    return Report.of(r.notices, dated, of_everyone(from_members, r.records))
 
 
-def basis_of(inputs: Inputs, options: SolvencyOptions, progress: Progress) -> Basis:
-    if not options.risks:
-        raise InputError("no-risks", "No risk is chosen.", "Choose at least one.", Place(option="risks"))
-    progress(0.0, "Reading the episodes")
-    reading, data = _reading(options), (inputs["members"], inputs["episodes"])
-    records, notices = remembered(
-        "solvency records", data, reading, lambda: with_notices(read_records(*data, reading))
-    )
-    members, of_members = _kept(
-        "members",
-        inputs,
-        ("portfolio",),
-        options,
-        None,
-        lambda: with_notices(next_year(inputs, records, reading)),
-    )
-    design = _annual(options), options.episode_sharing == "in-turn"
-    benefits, of_terms = with_notices(read_terms(inputs.get("benefits"), records.branches, *design))
-    fewest_years = RULE_SETS[options.rules].fewest_years
-    history, of_history = with_notices(read_history(inputs.get("premium_history"), fewest_years))
+class Steps:
+    """The work of a run. Each step is remembered until something changes that it depends on."""
 
-    fitted = _Fits(inputs, options, records.experience, portion(progress, 0.2, 1))
-    counts, costs = fitted.counts(options.count_model), fitted.costs(options.severity_model)
-    lack = lack_of_donors(records.experience) if options.model == "member-years" else ()
-    plan: Plan
-    if options.model == "member-years" and not lack:
-        plan = DonorPlan.of(members, fitted.donors(), benefits, options.trend)
-    else:
-        plan = EpisodePlan.of(members, counts, costs, benefits, options.trend)
-    notices += (*of_members, *of_terms, *idle_terms(inputs, plan, records.branches), *of_history, *lack)
+    def __init__(self, inputs: Inputs, options: SolvencyOptions) -> None:
+        if not options.risks:
+            raise InputError("no-risks", "No risk is chosen.", "Choose at least one.", Place(option="risks"))
+        self._inputs, self._options, self._reading = inputs, options, _reading(options)
+        self._paper = options.count_model, options.severity_model
 
-    names = tuple(name for name in RISKS if name in options.risks)
-    risks = Risks(names, ParameterRisk.of(counts, costs, members.design), options.trend_sd)
-    contributions = None if options.contribution is None else options.contribution * plan.exposure.sum()
-    questions = Questions(options.level, contributions, options.own_funds, options.target_probability)
-    effort = Effort(options.engine, options.precision, options.years or usual_years(plan))
-    return Basis(records, fitted.paper, counts, costs, plan, risks, questions, effort, history, notices)
+    def basis(self, progress: Progress) -> Basis:
+        inputs, options, day = self._inputs, self._options, valuation_day(self._options.valuation)
+        progress(0.0, "Reading the episodes")
+        records, notices = self._records()
+        members, of_members = self._kept(
+            "members", lambda: with_notices(next_year(inputs, records, self._reading)), tables=["portfolio"]
+        )
+        design = _annual(options), options.episode_sharing == "in-turn"
+        benefits, of_terms = with_notices(read_terms(inputs.get("benefits"), records.branches, *design))
+        fewest_years = RULE_SETS[options.rules].fewest_years
+        history, of_history = with_notices(read_history(inputs.get("premium_history"), fewest_years))
 
-
-def _kept(
-    name: str,
-    inputs: Inputs,
-    more: tuple[str, ...],
-    options: SolvencyOptions,
-    settings: Hashable,
-    work: Callable[[], T],
-) -> T:
-    """Work that depends on the members and episodes as read, and on these other tables and settings."""
-    tables = [inputs[table] for table in ("members", "episodes", *more) if table in inputs]
-    return remembered(f"solvency {name}", tables, (_reading(options), settings), work)
-
-
-class _Fits:
-    """Each model is fitted once for these data, whatever the terms, trend and contribution."""
-
-    def __init__(
-        self, inputs: Inputs, options: SolvencyOptions, experience: Experience, progress: Progress
-    ) -> None:
-        self._inputs, self._options, self._experience, self._progress = inputs, options, experience, progress
-        self.paper = options.count_model, options.severity_model
-
-    def counts(self, kind: str) -> CountModel:
-        return self._kept(kind, lambda: fit_count_model(self._experience, kind, self._progress))
-
-    def costs(self, kind: str) -> CostModel:
-        return self._kept(kind, lambda: fit_cost_model(self._experience, kind, self._progress))
-
-    def donors(self, *, known_cost: bool = False) -> Donors:
-        experience = self._experience.of_known_cost() if known_cost else self._experience
-        pareto = self._options.model == "member-years" and self._options.tail == "pareto"
-        name = f"donors, {pareto}, {experience is self._experience}"
-        return self._kept(name, lambda: find_donors(experience, pareto, self._progress))
-
-    def every_model(self) -> Models:
+        fitting = portion(progress, 0.2, 0.2)
         counts, costs = (
-            {kind: self.counts(kind) for kind in COUNT_MODELS},
-            {kind: self.costs(kind) for kind in SEVERITY_MODELS},
+            self._counts(options.count_model, fitting),
+            self._costs(options.severity_model, fitting),
         )
-        return Models(
-            counts,
-            costs,
-            self.paper,
-            None if lack_of_donors(self._experience) else self.donors(known_cost=True),
+        lack = lack_of_donors(records.experience) if options.model == "member-years" else ()
+        plan: Plan
+        if options.model == "member-years" and not lack:
+            plan = DonorPlan.of(members, self._donors(records.experience, fitting), benefits, options.trend)
+        else:
+            plan = EpisodePlan.of(members, counts, costs, benefits, options.trend)
+        notices += (*of_members, *of_terms, *idle_terms(inputs, plan, records.branches), *of_history, *lack)
+
+        names = tuple(name for name in RISKS if name in options.risks)
+        risks = Risks(names, ParameterRisk.of(counts, costs, members.design), options.trend_sd)
+        contributions = None if options.contribution is None else options.contribution * plan.exposure.sum()
+        questions = Questions(options.level, contributions, options.own_funds, options.target_probability)
+        effort = Effort(options.engine, options.precision, options.years or usual_years(plan))
+        return Basis(
+            records, self._paper, counts, costs, plan, risks, questions, effort, history, day, notices
         )
 
-    def _kept(self, name: str, work: Callable[[], T]) -> T:
-        return _kept(name, self._inputs, (), self._options, None, work)
+    def answer(self, basis: Basis, rng: Generator, progress: Progress) -> Answer:
+        options = self._options
+        settings = tuple(pair for pair in options.settings().items() if pair[0] not in _AFTERWARDS)
+        asked, simulation = self._kept(
+            "simulation",
+            lambda: (basis.questions, _simulation(basis, rng, progress)),
+            settings,
+            ["benefits", "portfolio"],
+        )
+        if asked != basis.questions:
+            simulation = replace(simulation, outcome=simulation.outcome.asked(basis.questions, progress))
+        premiums = options.next_premium, options.last_premium, options.future_premium
+        equalisation = options.equalisation_premium_sigma, options.equalisation_reserve_sigma
+        volumes = Volumes(*premiums, options.reserves, options.diversification, equalisation)
+        contributions = simulation.outcome.figures.contributions
+        formula = formula_of(RULE_SETS[options.rules], volumes, basis.history, contributions)
+        return Answer(**vars(basis), simulation=simulation, formula=formula)
 
+    def every_model(self, progress: Progress) -> Models:
+        experience, fitting = self._experience, portion(progress, 0, 0)
+        counts = {kind: self._counts(kind, fitting) for kind in COUNT_MODELS}
+        costs = {kind: self._costs(kind, fitting) for kind in SEVERITY_MODELS}
+        donors = None if lack_of_donors(experience) else self._donors(experience.of_known_cost(), fitting)
+        return Models(counts, costs, self._paper, donors)
 
-def _comparison(
-    inputs: Inputs, options: SolvencyOptions, basis: Basis, models: Models, rng: Generator, progress: Progress
-) -> Comparison:
-    benefits, experience = basis.plan.terms, basis.records.experience
-    settings = benefits.annual, benefits.in_turn, models.paper, models.donors, options.seed
-    return _kept(
-        "comparison",
-        inputs,
-        ("benefits",),
-        options,
-        settings,
-        lambda: compare_models(experience, models, benefits, rng, progress),
-    )
+    def comparison(self, basis: Basis, models: Models, rng: Generator, progress: Progress) -> Comparison:
+        benefits = basis.plan.terms
+        settings = benefits.annual, benefits.in_turn, models.paper, models.donors, self._options.seed
+        work = partial(compare_models, self._experience, models, benefits, rng, progress)
+        return self._kept("comparison", work, settings, ["benefits"])
 
+    def opinions(self, basis: Basis, models: Models, progress: Progress) -> tuple[Opinion, ...]:
+        if not self._options.second_opinion:
+            return ()
+        yearly = models.donors.yearly if models.donors and isinstance(basis.plan, DonorPlan) else None
+        fitted = basis.counts, basis.costs, yearly
+        return self._kept(
+            "opinions", partial(refit_with_statsmodels, self._experience, *fitted, progress), fitted
+        )
 
-def _opinions(
-    inputs: Inputs, options: SolvencyOptions, basis: Basis, models: Models, progress: Progress
-) -> tuple[Opinion, ...]:
-    if not options.second_opinion:
-        return ()
-    yearly = models.donors.yearly if models.donors and isinstance(basis.plan, DonorPlan) else None
-    fitted = basis.counts, basis.costs, yearly
-    return _kept(
-        "opinions",
-        inputs,
-        (),
-        options,
-        fitted,
-        lambda: refit_with_statsmodels(basis.records.experience, *fitted, progress),
-    )
+    @property
+    def _experience(self) -> Experience:
+        return self._records()[0].experience
 
+    def _records(self) -> tuple[Records, tuple[Notice, ...]]:
+        tables = self._inputs["members"], self._inputs["episodes"]
+        return self._kept("records", lambda: with_notices(read_records(*tables, self._reading)))
 
-def _answer(
-    inputs: Inputs, options: SolvencyOptions, basis: Basis, rng: Generator, progress: Progress
-) -> Answer:
-    asked, simulation = _kept(
-        "simulation",
-        inputs,
-        ("benefits", "portfolio"),
-        options,
-        options.updated(_AFTERWARDS),
-        lambda: (basis.questions, _simulation(basis, rng, progress)),
-    )
-    if asked != basis.questions:
-        simulation = replace(simulation, outcome=simulation.outcome.asked(basis.questions, progress))
-    premiums = options.next_premium, options.last_premium, options.future_premium
-    equalisation = options.equalisation_premium_sigma, options.equalisation_reserve_sigma
-    volumes = Volumes(*premiums, options.reserves, options.diversification, equalisation)
-    formula = formula_of(
-        RULE_SETS[options.rules], volumes, basis.history, simulation.outcome.figures.contributions
-    )
-    return Answer(**vars(basis), simulation=simulation, formula=formula)
+    def _counts(self, kind: str, progress: Progress) -> CountModel:
+        return self._kept(kind, partial(fit_count_model, self._experience, kind, progress))
+
+    def _costs(self, kind: str, progress: Progress) -> CostModel:
+        return self._kept(kind, partial(fit_cost_model, self._experience, kind, progress))
+
+    def _donors(self, experience: Experience, progress: Progress) -> Donors:
+        pareto = self._options.model == "member-years" and self._options.tail == "pareto"
+        name = "donors" if experience is self._experience else "donors of known cost"
+        return self._kept(name, partial(find_donors, experience, pareto, progress), pareto)
+
+    def _kept(
+        self, name: str, work: Callable[[], T], settings: Hashable = None, tables: Sequence[str] = ()
+    ) -> T:
+        """Work that depends on the members and episodes as read, and on these settings and other tables."""
+        given = [self._inputs[table] for table in ("members", "episodes", *tables) if table in self._inputs]
+        return remembered(f"solvency {name}", given, (self._reading, settings), work)
 
 
 def _simulation(basis: Basis, rng: Generator, progress: Progress) -> Simulation:

@@ -9,7 +9,7 @@ import pandas as pd
 import medactuary
 from medactuary.analysis import silent
 from medactuary.methods.solvency import METHOD
-from medactuary.methods.solvency.run import basis_of
+from medactuary.methods.solvency.run import Steps
 from medactuary.workspace.loading import load_workspace
 from medactuary_resources import EXAMPLES
 from support import REFERENCE
@@ -65,7 +65,7 @@ def from_r():
 
 def basis_for(tables, mapping=None, **options):
     workspace = load_workspace(METHOD, tables, mapping=mapping, options=options)
-    return basis_of(workspace.inputs, workspace.options, silent)
+    return Steps(workspace.inputs, workspace.options).basis(silent)
 
 
 def run(tables, mapping=None, **options):

@@ -15,7 +15,7 @@ from medactuary.methods.solvency.model.fast.doubts import Doubt, Inaccurate
 from medactuary.methods.solvency.model.fast.engine import simulate_fast
 from medactuary.methods.solvency.model.literal import simulate_literally
 from medactuary.methods.solvency.options import SolvencyOptions
-from medactuary.methods.solvency.run import basis_of
+from medactuary.methods.solvency.run import Steps
 from support.reports import notices, statuses
 
 ALL = "process,parameter,trend"
@@ -44,7 +44,9 @@ def main(figures):
 @pytest.mark.parametrize("engine", [fast, lambda basis: literal(basis, 4000)], ids=["fast", "literal"])
 def test_a_small_plan_with_every_term_agrees_with_a_simulation_in_r(engine):
     terms = {"annual_deductible": 300, "annual_cap": 1e5, "specific_retention": 2e4, "specific_limit": 5e4}
-    outcome = engine(basis_of(meps(), SolvencyOptions(curves="linear", risks=("process",), **terms), silent))
+    outcome = engine(
+        Steps(meps(), SolvencyOptions(curves="linear", risks=("process",), **terms)).basis(silent)
+    )
     want, errors = (np.array(list(part.values())) for part in from_r()["small_plan"].values())
     assert np.all(np.abs(main(outcome.figures) - want) < 3 * np.hypot(errors, main(outcome.errors)))
 

@@ -11,7 +11,7 @@ from core.methods.solvency.plans import THETA, basis_for, from_r, invented, meps
 from medactuary.analysis import Report, silent
 from medactuary.methods.solvency.options import SolvencyOptions
 from medactuary.methods.solvency.report.fits import fits
-from medactuary.methods.solvency.run import basis_of
+from medactuary.methods.solvency.run import Steps
 from medactuary.numerics import newton
 from support.reports import notices, statuses
 
@@ -22,7 +22,7 @@ def report_of(basis):
 
 @cache
 def meps_report(**options):
-    return report_of(basis_of(meps(), SolvencyOptions(**options), silent))
+    return report_of(Steps(meps(), SolvencyOptions(**options)).basis(silent))
 
 
 def rows(report, table, part, branch):

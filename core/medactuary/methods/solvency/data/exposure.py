@@ -14,11 +14,11 @@ def likely_unit(table: CheckedTable) -> str | None:
     """The unit that the header and the figures point to, if they do."""
     if not table.has("exposure"):
         return None
-    given, header = table.numbers("exposure"), " ".join(table.headers.get("exposure", ())).casefold()
+    given = table.numbers("exposure")
     if given.max() <= ONE_YEAR:
         return "years"
-    if named := [unit for unit in ("months", "days") if unit[:-1] in header]:
-        return named[0]
+    if named := _named_unit(table):
+        return named
     if np.mean(given[given > 0] > ONE_YEAR) < 0.5:
         return None
     return "months" if 6 <= given.max() <= 12 * ONE_YEAR else "days" if given.max() > _MOST_YEARS else None
@@ -30,7 +30,11 @@ def years_insured(table: CheckedTable, unit: str, *, next_year: bool) -> Noting[
             text = f"Exposure is said to be in {unit}, but no column of the members is mapped to it. "
             yield Notice("exposure-unit", "warning", text + "Everyone counts for a full year.", table.place)
         return np.ones(len(table))
-    years, likely = table.numbers("exposure") / IN_A_YEAR[unit], likely_unit(table)
+    likely = likely_unit(table)
+    if unit == "years" and likely and likely == _named_unit(table):
+        unit, text = likely, f"Exposure is read in {likely}, as its header says."
+        yield Notice("exposure-unit", "info", text, table.locate(0, "exposure"))
+    years = table.numbers("exposure") / IN_A_YEAR[unit]
     if not years.any():
         raise InputError(
             "no-exposure", "Every exposure is 0.", "Give the time insured.", table.locate(0, "exposure")
@@ -56,3 +60,8 @@ def years_insured(table: CheckedTable, unit: str, *, next_year: bool) -> Noting[
         )
         yield Notice("exposure-unit", "warning", text, Place(option="exposure_unit"), fix)
     return years
+
+
+def _named_unit(table: CheckedTable) -> str | None:
+    header = " ".join(table.headers.get("exposure", ())).casefold()
+    return next((unit for unit in ("months", "days") if unit[:-1] in header), None)

@@ -15,6 +15,7 @@ from medactuary.analysis import (
     Inputs,
     Ints,
     Notice,
+    Place,
     counted,
     listed,
     personal,
@@ -58,6 +59,9 @@ class Records:
     covariates: tuple[Covariate, ...]
     # [covariate, member]
     values: Floats
+    # The table of episodes as it was given.
+    place: Place
+    episodes_given: int
 
     @property
     def shows_own_values(self) -> bool:
@@ -97,7 +101,7 @@ def read_records(table: CheckedTable, episodes: CheckedTable, reading: Reading) 
     position = np.cumsum(exposure > 0) - 1
     branches = tuple(labels[code] for code in used)
     experience = Experience(members, len(branches), position[member[kept]], branch, amount[kept])
-    return Records(experience, branches, covariates, values)
+    return Records(experience, branches, covariates, values, episodes.place, len(episodes))
 
 
 def next_year(inputs: Inputs, records: Records, reading: Reading) -> Noting[Members]:
@@ -160,7 +164,7 @@ def _amounts(episodes: CheckedTable, member: Ints, negatives: str) -> Noting[Flo
     """The amounts, with 0 for each episode that is to be left out."""
     amount = np.where(member < 0, 0.0, episodes.numbers("amount"))
     if (free := (amount == 0) & (member >= 0)).any():
-        text = f"Left out of all three parts: {counted(int(free.sum()), 'episode')} that cost 0."
+        text = f"Left out: {counted(int(free.sum()), 'episode')} that cost 0."
         yield Notice("zero-amounts", "info", text, episodes.first(free, "amount"))
     if (blank := np.isnan(amount)).any():
         text = (
@@ -172,15 +176,13 @@ def _amounts(episodes: CheckedTable, member: Ints, negatives: str) -> Noting[Flo
         return amount
     place, total = episodes.first(negative, "amount"), show_money(float(amount[negative].sum()))
     what = f"{counted(int(negative.sum()), 'negative amount')} ({personal(total)} in all)"
+    fix = Fix.of("Net the reversals", negative_amounts="net")
     if negatives == "refuse":
         remedy = "If these are reversals, choose under 'Negative amounts' to net them or leave them out."
-        fix = Fix.of("Net the reversals", negative_amounts="net")
         raise InputError("negative-amounts", f"The episodes hold {what}.", remedy, place, fix)
     if negatives == "leave-out":
         text = f"Left out: {what}. The episodes that they reverse still count in full."
-        yield Notice(
-            "negative-amounts", "warning", text, place, Fix.of("Net the reversals", negative_amounts="net")
-        )
+        yield Notice("negative-amounts", "warning", text, place, fix)
         return np.where(negative, 0.0, amount)
     netted = net_reversals(member * len(episodes.labels("branch")) + episodes.codes("branch"), amount)
     text = f"Netted against the same member's episodes in the branch: {what}."

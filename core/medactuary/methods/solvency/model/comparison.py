@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 from numpy.random import Generator
@@ -65,9 +66,7 @@ def compare_models(
             return DonorPlan.of(experience.members, models.donors, gross, trend=0)
         return like_for_like(experience, models.counts[choice[0]], models.costs[choice[1]], gross)
 
-    choices = [(count, cost) for count in models.counts for cost in models.costs] + [MEMBER_YEARS] * bool(
-        models.donors
-    )
+    choices = list(product(models.counts, models.costs)) + [MEMBER_YEARS] * bool(models.donors)
     means, tails, for_tails = {}, {}, np.random.default_rng(rng.integers(2**63))
     for at, choice in enumerate(choices):
         plan, share = plan_of(choice), portion(progress, at / len(choices), (at + 1) / len(choices))

@@ -6,12 +6,14 @@ episodes come at the highest of their frequencies, and each state keeps its shar
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 from numpy.random import Generator
 
 from medactuary.methods.solvency.model.plan import EpisodePlan, Plan, Rates
+from medactuary.methods.solvency.model.terms import Terms
 from medactuary.numerics import Floats, Ints
 
 # The work of one batch, in episodes: a few hundredths of a second.
@@ -142,27 +144,24 @@ def draw_episodes(
 
 
 def member_payments(plan: Plan, states: States, state: int, lives: Lives, drawn: list[Episodes]) -> Payments:
-    terms, owners, size = plan.terms, [episodes.life for episodes in drawn], len(lives.cell)
-    claims = _added(terms.claims, states, state, drawn, owners, size)
-    covered = (
-        _added(terms.covered, states, state, drawn, owners, size) if terms.annual.limits_sharing else None
-    )
-    return Payments(claims, *terms.settle(claims, lives.family, covered))
+    claims, covered = _member_claims(plan.terms, states, state, lives, drawn)
+    return Payments(claims, *plan.terms.settle(claims, lives.family, covered))
 
 
 def family_payments(plan: Plan, states: States, state: int, lives: Lives, drawn: list[Episodes]) -> Payments:
-    if not plan.terms.by_member:
-        claims = _added(
-            plan.terms.claims, states, state, drawn, [each.family for each in drawn], lives.families
-        )
-        paid = np.minimum(claims, plan.terms.family_cap[:, None])
-        return Payments(claims, paid, paid)
-    members = member_payments(plan, states, state, lives, drawn)
-    claims, paid = (
-        totals(amounts, lives.family, lives.families) for amounts in (members.claims, members.paid)
-    )
-    insured = members.retained is not members.paid
-    return Payments(claims, paid, totals(members.retained, lives.family, lives.families) if insured else paid)
+    """Members are told apart only as far as the terms need it."""
+    terms, by_family = plan.terms, partial(totals, owner=lives.family, owners=lives.families)
+    if terms.annual.specific.retention < np.inf:
+        members = member_payments(plan, states, state, lives, drawn)
+        return Payments(by_family(members.claims), by_family(members.paid), by_family(members.retained))
+    if terms.by_member:
+        claims, covered = _member_claims(terms, states, state, lives, drawn)
+        claims, owed = by_family(claims), by_family(terms.before_family_caps(claims, lives.family, covered))
+    else:
+        families = [episodes.family for episodes in drawn]
+        claims = owed = _added(terms.claims, states, state, drawn, families, lives.families)
+    paid = np.minimum(owed, terms.family_cap[:, None])
+    return Payments(claims, paid, paid)
 
 
 def totals(amounts: Floats, owner: Ints, owners: int) -> Floats:
@@ -194,6 +193,15 @@ def _proneness(theta: float, size: int, known: Ints, rng: Generator) -> Floats:
     gamma = rng.standard_gamma(theta, size)
     gamma[known] += rng.standard_exponential(len(known))
     return gamma / theta
+
+
+def _member_claims(
+    terms: Terms, states: States, state: int, lives: Lives, drawn: list[Episodes]
+) -> tuple[Floats, Floats | None]:
+    """The claims, and if an out-of-pocket maximum needs it, what they would be with no cost sharing."""
+    by_member = states, state, drawn, [episodes.life for episodes in drawn], len(lives.cell)
+    covered = _added(terms.covered, *by_member) if terms.annual.limits_sharing else None
+    return _added(terms.claims, *by_member), covered
 
 
 def _added(

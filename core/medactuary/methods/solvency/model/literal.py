@@ -96,28 +96,19 @@ def _years(
         payments_of = _with_episodes(plan, risks, world, portion(progress, 0, 0))
 
     def simulate(number: int) -> tuple[Floats, Floats, Floats, Floats]:
-        payments, span = (
-            payments_of(batches[number], np.random.default_rng([entropy, 1, number])),
-            batches[number].years,
-        )
+        payments = payments_of(batches[number], np.random.default_rng([entropy, 1, number]))
 
         def by_year(amounts: Floats) -> Floats:
-            return amounts.reshape(plan.branches, span, -1).sum(axis=2)
+            return amounts.reshape(plan.branches, batches[number].years, -1).sum(axis=2)
 
         kept = [by_year(each.retained) for each in payments]
-        return (
-            np.sum(kept, axis=1),
-            by_year(payments[0].claims).sum(axis=0),
-            by_year(payments[-1].paid),
-            kept[-1],
-        )
+        claims = by_year(payments[0].claims).sum(axis=0)
+        return np.sum(kept, axis=1), claims, by_year(payments[-1].paid), kept[-1]
 
     by_risk, claims = np.zeros((len(risks.names), years)), np.zeros(years)
     paid, retained = np.zeros((plan.branches, years)), np.zeros((plan.branches, years))
-    step = f"Simulating {years:,} years"
-    for start, parts in zip(
-        first_year, in_batches(simulate, range(len(batches)), progress, step), strict=True
-    ):
+    simulated = in_batches(simulate, range(len(batches)), progress, f"Simulating {years:,} years")
+    for start, parts in zip(first_year, simulated, strict=True):
         for whole, part in zip((by_risk, claims, paid, retained), parts, strict=True):
             whole[..., start : start + part.shape[-1]] += part
     return by_risk, claims, paid, retained
@@ -167,10 +158,8 @@ def _with_donors(plan: DonorPlan, risks: Risks, world: Callable[[int], Generator
     deals = lru_cache(4)(lambda block, years: plan.deal(years, world(block).spawn(1)[0]))
 
     def simulate(batch: Batch, rng: Generator) -> list[Payments]:
-        (lives, _, fitted), members = (
-            _by_year(plan, batch),
-            slice(plan.starts[batch.first], plan.starts[batch.last]),
-        )
+        lives, _, fitted = _by_year(plan, batch)
+        members = slice(plan.starts[batch.first], plan.starts[batch.last])
         states, found = States.of([fitted, _trended(fitted, risks, batch.years, world(batch.block))]), []
         for dealt in deals(batch.block, batch.years)[: 1 + ("parameter" in risks.names)]:
             drawn = plan.episodes(lives, dealt[:, members].ravel(), rng)

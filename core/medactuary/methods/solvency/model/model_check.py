@@ -47,6 +47,8 @@ class ModelCheck:
     # The same for the plan, from how the observed families differ, and its standard error.
     actual_sd: float
     actual_sd_error: float
+    # The model's expenditure before any terms, [branch, cell].
+    expenditure: Floats
 
     @property
     def misfit(self) -> float:
@@ -104,10 +106,8 @@ def check_model(plan: Plan, actual: Floats, rng: Generator, progress: Progress) 
 
     def products(sample: Sample, states: States) -> Floats:
         """Sums of products of 1, the expected claims, the claims' error and the amount paid."""
-        payments, mean = (
-            family_payments(plan, states, 0, sample.lives, sample.drawn),
-            expected[:, sample.families],
-        )
+        payments = family_payments(plan, states, 0, sample.lives, sample.drawn)
+        mean = expected[:, sample.families]
         parts = [np.ones(mean.shape), mean, _with_total(payments.claims) - mean, _with_total(payments.paid)]
         stacked = np.stack(parts, axis=1)
         return stacked @ stacked.transpose(0, 2, 1)
@@ -129,7 +129,8 @@ def check_model(plan: Plan, actual: Floats, rng: Generator, progress: Progress) 
     squares = (actual.sum(axis=0) - fitted * actual.sum() / max(fitted.sum(), 1e-300)) ** 2
     actual_sd = float(np.sqrt(squares.sum()))
     actual_sd_error = float(np.sqrt(len(squares) * squares.var())) / max(2 * actual_sd, 1e-300)
-    return ModelCheck(_with_total(actual).sum(axis=1), modelled, error, sd, actual_sd, actual_sd_error)
+    paid = _with_total(actual).sum(axis=1)
+    return ModelCheck(paid, modelled, error, sd, actual_sd, actual_sd_error, plan.expenditure)
 
 
 def _with_total(by_branch: Floats) -> Floats:

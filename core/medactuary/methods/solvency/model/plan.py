@@ -41,11 +41,8 @@ class Plan(ABC):
     def in_families(members: Members) -> tuple[Ints, Floats, Ints]:
         """The first three fields."""
         order = np.argsort(members.family, kind="stable")
-        return (
-            members.cell[order],
-            members.exposure[order],
-            np.append(0, np.cumsum(np.bincount(members.family))),
-        )
+        starts = np.append(0, np.cumsum(np.bincount(members.family)))
+        return members.cell[order], members.exposure[order], starts
 
     @abstractmethod
     def mean_claims(self, cost: Floats) -> Floats:
@@ -67,6 +64,16 @@ class Plan(ABC):
     @cached_property
     def cell_exposure(self) -> Floats:
         return np.asarray(np.bincount(self.cell, self.exposure, self.rates.cost.shape[1]), dtype=float)
+
+    @property
+    def episode_counts(self) -> Floats:
+        """Expected in the year, [branch, cell]."""
+        return self.rates.frequency * self.cell_exposure
+
+    @property
+    def expenditure(self) -> Floats:
+        """What those episodes cost before any terms."""
+        return self.episode_counts * self.rates.cost
 
     @cached_property
     def family_work(self) -> Floats:
@@ -98,13 +105,10 @@ class Plan(ABC):
     def pays_nothing(self) -> bool:
         """Whether the terms leave less than a billionth of the expenditure to pay."""
         terms, annual = self.terms, self.terms.annual
-        most = np.minimum(
-            np.minimum(terms.member_cap, terms.family_cap), np.minimum(terms.episode_cap, annual.cap)
-        )
+        most = np.min([terms.episode_cap, terms.member_cap, terms.family_cap], axis=0).clip(max=annual.cap)
         if annual.limits_sharing or annual.coinsurance == 1:
             return not (annual.limits_sharing and most.any())
-        expenditure = np.sum(self.rates.frequency * self.rates.cost @ self.cell_exposure)
-        return bool(self.expected_claims(self.rates)[most > 0].sum() < 1e-9 * expenditure)
+        return bool(self.expected_claims(self.rates)[most > 0].sum() < 1e-9 * self.expenditure.sum())
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ from medactuary.methods.solvency.model.cost_shapes import Lognormal
 from medactuary.methods.solvency.model.experience import Experience
 from medactuary.methods.solvency.model.member_years.groups import YearlyCosts
 from medactuary.methods.solvency.model.three_part import CostModel, CountModel
-from medactuary.numerics import Floats, Ints, Progress, glm_peer
+from medactuary.numerics import Floats, Ints, Progress, glm_peer, portion
 from medactuary.numerics.glm import Fit, log_shares
 
 # Rows times coefficients; beyond this statsmodels would take many minutes or gigabytes.
@@ -72,11 +72,7 @@ def _refits(
         peer = glm_peer.poisson if np.isinf(fit.dispersion) else glm_peer.negative_binomial
         yield _Refit("count", branch, fit, members.cell, _given(peer, episodes, members.exposure))
     if counts.split and experience.branches > 1:
-        split = partial(
-            glm_peer.multinomial,
-            branch=experience.branch,
-            progress=lambda *_: progress(0.1, "Refitting with statsmodels"),
-        )
+        split = partial(glm_peer.multinomial, branch=experience.branch, progress=portion(progress, 0, 0))
         yield _Refit("branch", -1, counts.split, experience.cell, None if counts.thin.any() else split)
     for branch, fit in enumerate(costs.fits):
         cost = glm_peer.lognormal if isinstance(costs.shapes[branch], Lognormal) else glm_peer.gamma
@@ -86,15 +82,10 @@ def _refits(
     for branch, fit in enumerate(yearly.fits if yearly else ()):
         rows, exposure = known.branch == branch, np.minimum(members.exposure, 1)
         if rows.any():
-            shares = (
-                np.bincount(known.member[rows], known.amount[rows], len(exposure)) / known.amount[rows].sum()
-            )
+            costs_by_member = np.bincount(known.member[rows], known.amount[rows], len(exposure))
+            relative = costs_by_member / costs_by_member.sum() * exposure.sum()
             yield _Refit(
-                "yearly cost",
-                branch,
-                fit,
-                members.cell,
-                _given(glm_peer.poisson, shares * exposure.sum(), exposure),
+                "yearly cost", branch, fit, members.cell, _given(glm_peer.poisson, relative, exposure)
             )
 
 

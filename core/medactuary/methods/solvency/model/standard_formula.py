@@ -42,6 +42,10 @@ class Formula:
         reserves, spread = (self.given.reserves or 0.0) * with_reserves, self.given.diversification
         return standard_charge(self.rules, self.premium_volume, reserves, spread, self.sigmas[basis])
 
+    def under(self, rules: RuleSet) -> Charge:
+        """The standard charge for the same volumes under any rule set."""
+        return formula_of(rules, self.given, None, self.next_premium).charge()
+
 
 def formula_of(rules: RuleSet, given: Volumes, history: History | None, contributions: float) -> Formula:
     next_premium = contributions if given.next_premium is None else given.next_premium

@@ -85,9 +85,8 @@ class Terms:
     def claims(self, branch: int, costs: Floats) -> Floats:
         """The claim for each episode: equation 8, floored at zero."""
         least, before = self._thresholds(branch)
-        owed = np.minimum(
-            (costs - before if before else costs) * (1 - self.coinsurance[branch]), costs - least
-        )
+        shared = costs - before if before else costs
+        owed = np.minimum(shared * (1 - self.coinsurance[branch]), costs - least)
         return np.minimum(np.maximum(owed, 0, out=owed), self.episode_cap[branch], out=owed)
 
     def covered(self, branch: int, costs: Floats) -> Floats:
@@ -95,10 +94,17 @@ class Terms:
         return np.minimum(costs, self.episode_cap[branch])
 
     def settle(self, claims: Floats, family: Ints, covered: Floats | None = None) -> tuple[Floats, Floats]:
-        """From the year's `claims[branch, member]`, what is paid, and what of it the plan retains.
+        """From the year's `claims[branch, member]`, what is paid, and what of it the plan retains."""
+        paid, cover = self.before_family_caps(claims, family, covered), self.annual.specific
+        for branch in np.flatnonzero(np.isfinite(self.family_cap)):
+            paid[branch] = _within(paid[branch], family, self.family_cap[branch])
+        if cover.retention == inf:
+            return paid, paid
+        total = paid.sum(axis=0)
+        return paid, paid * _share(total - cover.recovery(total), total)
 
-        Out-of-pocket maxima need `covered` too: what lies above a cap is not cost sharing.
-        """
+    def before_family_caps(self, claims: Floats, family: Ints, covered: Floats | None) -> Floats:
+        """Out-of-pocket maxima need `covered` too: what lies above a cap is not cost sharing."""
         annual, paid = self.annual, claims.copy()
         for branch in np.flatnonzero((self.member_deductible > 0) | np.isfinite(self.member_cap)):
             paid[branch] = np.clip(
@@ -114,12 +120,7 @@ class Terms:
         if annual.cap < inf:
             total = paid.sum(axis=0)
             paid *= _share(np.minimum(total, annual.cap), total)
-        for branch in np.flatnonzero(np.isfinite(self.family_cap)):
-            paid[branch] = _within(paid[branch], family, self.family_cap[branch])
-        if annual.specific.retention == inf:
-            return paid, paid
-        total = paid.sum(axis=0)
-        return paid, paid * _share(total - annual.specific.recovery(total), total)
+        return paid
 
     def _thresholds(self, branch: int) -> tuple[float, float]:
         """The least that the member pays of an episode, and how much of it comes off before coinsurance."""
@@ -151,9 +152,8 @@ class Terms:
         low, high, capped = start - middle, middle - end, cap if cap < inf else 0
         first = low[1] - least * low[0] + (1 - share) * (high[1] - before * high[0]) + capped * end[0]
         second = low[2] - 2 * least * low[1] + least**2 * low[0]
-        second += (1 - share) ** 2 * (high[2] - 2 * before * high[1] + before**2 * high[0]) + capped**2 * end[
-            0
-        ]
+        shared = high[2] - 2 * before * high[1] + before**2 * high[0]
+        second += (1 - share) ** 2 * shared + capped**2 * end[0]
         return np.maximum(first, 0), np.maximum(second, 0)
 
 

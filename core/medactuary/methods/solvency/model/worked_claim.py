@@ -5,7 +5,7 @@ from math import inf
 
 import numpy as np
 
-from medactuary.methods.solvency.model.terms import AnnualTerms, Terms
+from medactuary.methods.solvency.model.terms import Terms
 
 # In the order in which they act.
 STEPS = (
@@ -37,10 +37,8 @@ def usual_claim(terms: Terms, branch: int, mean_cost: float) -> float:
 def worked_claim(terms: Terms, branch: int, cost: float) -> dict[str, float]:
     """What the plan bears after each term that is set, for a member alone who has no other claim."""
     none, unlimited = np.zeros(len(terms.copay)), np.full(len(terms.copay), inf)
-    so_far, found = (
-        Terms(none, none, unlimited, none, unlimited, unlimited, none, AnnualTerms(), terms.in_turn),
-        {},
-    )
+    so_far = Terms(none, none, unlimited, none, unlimited, unlimited, none, in_turn=terms.in_turn)
+    found = {}
     for step in STEPS:
         if hasattr(terms, step):
             value = getattr(terms, step)

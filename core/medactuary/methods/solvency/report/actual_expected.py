@@ -28,6 +28,7 @@ from medactuary.methods.solvency.report.results import Results
 _MOST_VIEWS = 60
 # The oldest or youngest is singled out by an edge that fewer members share.
 _FEW = 11
+_PER_YEAR = ("episodes", "expenditure")
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,19 +42,19 @@ class _Banded:
     episodes: Floats
     share: Floats
     cost: Floats
+    # Of the episodes of known cost, and under the model in use.
+    expenditure: Floats
     # [branch, band]
     people: Ints
 
 
 def actual_expected(results: Results) -> Iterator[Part]:
-    records, experience, members = (
-        results.records,
-        results.records.experience,
-        results.records.experience.members,
-    )
+    records, experience = results.records, results.records.experience
+    members = experience.members
     branches = (*records.branches, records.whole_label)
     rates = Rates(results.counts.frequency(members.design), results.costs.cost(members.design))
-    sums, rounded = _by_cell(experience, rates), results.showing.round_bands
+    sums = _by_cell(experience, rates, results.comparison.means[results.used].expenditure)
+    rounded = results.showing.round_bands
     own_values = not rounded and any(map(_has_own_values, records.covariates, records.values))
     banded = [
         _banded(
@@ -63,7 +64,9 @@ def actual_expected(results: Results) -> Iterator[Part]:
     ] or [_banded(experience, sums, ALL, False, np.zeros(len(members.exposure), dtype=np.int64), (ALL,))]
     by_size = np.argsort(-np.bincount(experience.branch), kind="stable").tolist()
     yield _table(banded, branches, own_values)
-    for kind, order in (("episodes", [-1, *by_size]), ("share", by_size), ("cost", by_size)):
+    # The member-year model has no parts for the number, branch and cost of episodes.
+    for kind in ("episodes", "share", "cost") if results.used == results.paper else ("expenditure",):
+        order = [-1, *by_size] if kind in _PER_YEAR else by_size
         for chart in islice(_charts(banded, branches, kind, order), _MOST_VIEWS):
             yield replace(chart, member_level=own_values)
 
@@ -96,8 +99,9 @@ def _people(experience: Experience, band: Ints, bands: int) -> Ints:
     return np.where(people > 0, people, np.bincount(band, minlength=bands))
 
 
-def _by_cell(experience: Experience, rates: Rates) -> Floats:
-    """[episodes, those expected, those with a cost, their cost, the cost expected of them; branch; cell]."""
+def _by_cell(experience: Experience, rates: Rates, expenditure: Floats) -> Floats:
+    """[kind, branch, cell]: episodes and those expected, the same for the cost of those with one,
+    their number, and the expenditure that was given."""
     members, priced = experience.members, experience.priced
     slot, size = experience.branch * rates.cost.shape[1] + experience.cell, rates.cost.size
     episodes, known, cost = (
@@ -105,7 +109,7 @@ def _by_cell(experience: Experience, rates: Rates) -> Floats:
         for weights in (None, priced, np.nan_to_num(experience.amount))
     )
     expected = rates.frequency * np.bincount(members.cell, members.exposure)
-    return np.array([episodes, expected, known, cost, known * rates.cost])
+    return np.array([episodes, expected, cost, known * rates.cost, known, expenditure])
 
 
 def _banded(
@@ -118,19 +122,18 @@ def _banded(
     by_band = np.concatenate([by_band, by_band.sum(axis=1, keepdims=True)], axis=1)
     exposure = np.asarray(np.bincount(band, members.exposure, len(labels)), dtype=float)
     episodes = by_band[:2]
-    share, cost = ratio(episodes, episodes[:, -1:]), ratio(by_band[3:], by_band[2])
-    return _Banded(
-        name, labels, ordered, exposure, episodes, share, cost, _people(experience, band, len(labels))
-    )
+    share, cost = ratio(episodes, episodes[:, -1:]), ratio(by_band[2:4], by_band[4])
+    people = _people(experience, band, len(labels))
+    return _Banded(name, labels, ordered, exposure, episodes, share, cost, by_band[[2, 5]], people)
 
 
 def _table(banded: list[_Banded], branches: tuple[str, ...], own_values: bool) -> Table:
     rows = [
         (each, branch, band) for each in banded for branch in branches for band in range(len(each.labels))
     ]
-    episodes, share, cost = (
+    episodes, share, cost, expenditure = (
         np.hstack([getattr(each, kind).reshape(2, -1) for each in banded])
-        for kind in ("episodes", "share", "cost")
+        for kind in ("episodes", "share", "cost", "expenditure")
     )
     columns = [
         (Column("covariate", "Covariate", Format.TEXT), [each.name for each, _, _ in rows]),
@@ -146,12 +149,14 @@ def _table(banded: list[_Banded], branches: tuple[str, ...], own_values: bool) -
         (Column("expected_share", "Expected share", Format.PERCENT), share[1]),
         (Column("cost", "Mean cost", Format.MONEY), cost[0]),
         (Column("expected_cost", "Expected cost", Format.MONEY), cost[1]),
+        (Column("expenditure", "Expenditure", Format.MONEY), expenditure[0]),
+        (Column("expected_expenditure", "Expected expenditure", Format.MONEY), expenditure[1]),
     ]
     return Table.of(
         "actual_expected",
         "Actual against expected",
         columns,
-        note="Under the paper's model.",
+        note="The expected expenditure is that of the model in use, and the rest that of the paper's.",
         detail=True,
         people=np.hstack([each.people.ravel() for each in banded]),
         totals_by=("covariate", "branch"),
@@ -163,11 +168,12 @@ def _charts(banded: list[_Banded], branches: tuple[str, ...], kind: str, order: 
         "episodes": ("Number of episodes", Axis("Episodes per member-year")),
         "share": ("Probability of the branch", Axis("Share of episodes", Format.PERCENT)),
         "cost": ("Cost of an episode", Axis("Mean cost", Format.MONEY)),
+        "expenditure": ("Yearly cost", Axis("Expenditure per member-year", Format.MONEY)),
     }[kind]
     for branch in order:
         for each in banded:
             values = getattr(each, kind)[:, branch]
-            actual, expected = ratio(values, each.exposure) if kind == "episodes" else values
+            actual, expected = ratio(values, each.exposure) if kind in _PER_YEAR else values
             x = np.arange(len(each.labels), dtype=float)
             model = (
                 Line("Expected", x, expected, 1) if each.ordered else Points("Expected", x, expected, 1, True)

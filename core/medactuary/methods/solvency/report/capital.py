@@ -12,13 +12,8 @@ from medactuary.methods.solvency.report.results import Results
 
 
 def capital(results: Results) -> Iterator[Part]:
-    plan, questions, outcome, annual = (
-        results.plan,
-        results.questions,
-        results.outcome,
-        results.plan.terms.annual,
-    )
-    claimants = results.records.experience.claimants[:-1]
+    plan, questions, outcome = results.plan, results.questions, results.outcome
+    annual, claimants = plan.terms.annual, results.records.experience.claimants[:-1]
     yield _capital(questions, outcome)
     yield _distribution(outcome)
     yield _position(plan, questions, outcome)
@@ -125,64 +120,38 @@ def _allocation(branches: tuple[str, ...], people: Ints, questions: Questions, o
         (Column("share", "Share", Format.PERCENT, simulated=True), shares.ravel()),
     ]
     note = "What each branch costs above its mean in the plan's worst years. The branches add up to the ES."
-    return Table.of(
-        "allocation",
-        "Expected shortfall by branch",
-        columns,
-        note=note,
-        people=np.tile(people, len(levels)),
-        totals_by=("level",),
-    )
+    title, people = "Expected shortfall by branch", np.tile(people, len(levels))
+    return Table.of("allocation", title, columns, note=note, people=people, totals_by=("level",))
 
 
 def _branches(plan: Plan, branches: tuple[str, ...], people: Ints, outcome: Outcome) -> Table:
-    episodes = plan.rates.frequency * plan.cell_exposure
     columns = [
         (Column("branch", "Branch", Format.TEXT), list(branches)),
-        (Column("episodes", "Episodes"), episodes.sum(axis=1)),
-        (Column("expenditure", "Expenditure", Format.MONEY), np.sum(episodes * plan.rates.cost, axis=1)),
+        (Column("episodes", "Episodes"), plan.episode_counts.sum(axis=1)),
+        (Column("expenditure", "Expenditure", Format.MONEY), plan.expenditure.sum(axis=1)),
         *with_error("reimbursement", "Reimbursement", outcome.figures.paid, outcome.errors.paid),
     ]
-    return Table.of(
-        "branches",
-        "Next year by branch",
-        columns,
-        note="Expected values, before any stop-loss.",
-        people=people,
-        totals_by=(),
-    )
+    note = "Expected values, before any stop-loss."
+    return Table.of("branches", "Next year by branch", columns, note=note, people=people, totals_by=())
 
 
 def _stop_loss(results: Results) -> Table:
-    outcome, sampling, cover = results.outcome, results.sampling, results.plan.terms.annual.aggregate
+    figures, errors, sampling = results.outcome.figures, results.outcome.errors, results.sampling
+    specific = figures.specific_recovery * sampling.recovery if figures.specific_recovery else 0
     # An aggregate recovery moves with the expected cost as often as a year ends inside the layer.
-    spread, gross = outcome.distribution, outcome.figures.mean + outcome.figures.aggregate_recovery
-    inside = spread.weights[spread.values == cover.retention].sum()
-    specific = (
-        outcome.figures.specific_recovery * sampling.recovery if outcome.figures.specific_recovery else 0
-    )
-    words = (
-        "How far the recovery may be off because the data are one sample of members. Blank: none reached it."
-    )
-    values, errors = (
-        [each.specific_recovery, each.aggregate_recovery] for each in (outcome.figures, outcome.errors)
-    )
+    years, retention = results.outcome.distribution, results.plan.terms.annual.aggregate.retention
+    inside = years.weights[years.values == retention].sum()
+    aggregate = inside * (figures.mean + figures.aggregate_recovery) * sampling.retained
+    recoveries = ([each.specific_recovery, each.aggregate_recovery] for each in (figures, errors))
+    words = "How far the recovery may be off because the data are a sample. Blank: no member reached it."
     columns = [
         (Column("cover", "Cover", Format.TEXT), ["specific", "aggregate"]),
-        *with_error("recovery", "Expected recovery", values, errors),
-        (
-            Column("sampling_error", "Sampling error", Format.MONEY, words, True),
-            [specific, inside * gross * sampling.retained],
-        ),
+        *with_error("recovery", "Expected recovery", *recoveries),
+        (Column("sampling_error", "Sampling error", Format.MONEY, words, True), [specific, aggregate]),
     ]
     note = "The reinsurer's premium is in no figure here: take it out of the contribution."
-    return Table.of(
-        "stop_loss",
-        "Stop-loss",
-        columns,
-        note=note,
-        people=np.array([sampling.members_above, results.records.experience.claimants[-1]]),
-    )
+    people = np.array([sampling.members_above, results.records.experience.claimants[-1]])
+    return Table.of("stop_loss", "Stop-loss", columns, note=note, people=people)
 
 
 def _notices(results: Results) -> Iterator[Notice]:

@@ -1,6 +1,7 @@
 """The engine's checks of itself: its simulation error, and simulated against exact moments."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -71,40 +72,29 @@ def engine(results: Answer) -> Iterator[Part]:
 
 
 def _precision(simulation: Simulation, questions: Questions, precision: float) -> Check:
-    outcome, title = simulation.outcome, "Simulation error"
+    outcome, check = simulation.outcome, partial(Check, "simulation-error", "Simulation error")
     figures = outcome.figures
     if not figures.sd:
-        return Check(
-            "simulation-error",
-            title,
-            "caution",
-            "Every simulated year costs the plan the same.",
-            "Check the risks and the stop-loss: nothing is left to vary.",
-        )
+        advice = "Check the risks and the stop-loss: nothing is left to vary."
+        return check("caution", "Every simulated year costs the plan the same.", advice)
     worst = float(np.max(outcome.errors.capital / np.maximum(np.abs(figures.capital), figures.sd)))
-    text = (
-        f"The {simulation.engine} engine has the capital to a standard error of {show(worst, Format.PERCENT)}"
-    )
+    text = f"The {simulation.engine} engine has the capital to a standard error of "
+    text += show(worst, Format.PERCENT)
     if simulation.engine == "fast":
         if worst <= 1.5 * precision:
-            return Check("simulation-error", title, "pass", f"{text} or less.")
+            return check("pass", f"{text} or less.")
         advice = "Allow for the capital's simulation error, which is above the target."
-        return Check("simulation-error", title, "caution", f"{text}, which misses the target.", advice)
+        return check("caution", f"{text}, which misses the target.", advice)
     in_tail = outcome.years * (1 - max(level for _, level in questions.measures))
     text += f", from {outcome.years:,} years."
-    years = min(int(max(4 * outcome.years, 1.25 * _FEWEST_TAIL_YEARS * outcome.years / in_tail)), 1_000_000)
-    more = (
-        "Simulate more years.",
-        Fix.of(f"Simulate {years:,} years", years=str(years)) if years > outcome.years else None,
-    )
+    years = min(int(outcome.years * max(4, 1.25 * _FEWEST_TAIL_YEARS / in_tail)), 1_000_000)
+    fix = Fix.of(f"Simulate {years:,} years", years=str(years)) if years > outcome.years else None
     if in_tail < _FEWEST_TAIL_YEARS:
-        text += f" Only {in_tail:.3g} of them lie in the tail, too few to trust that error: simulate more."
-        return Check("simulation-error", title, "caution" if in_tail > 4.99 else "fail", text, *more)
+        text += f" Only {in_tail:.3g} of them lie in the tail, too few to trust that error."
+        return check("caution" if in_tail > 4.99 else "fail", text, "Simulate more years.", fix)
     if worst > _LITERAL_PRECISION:
-        return Check(
-            "simulation-error", title, "caution", f"{text} Four times the years would halve it.", *more
-        )
-    return Check("simulation-error", title, "pass", text)
+        return check("caution", f"{text} Four times the years would halve it.", "Simulate more years.", fix)
+    return check("pass", text)
 
 
 def _moments(plan: Plan, outcome: Outcome) -> Check:
@@ -117,14 +107,8 @@ def _moments(plan: Plan, outcome: Outcome) -> Check:
     text += f"and the standard deviation {gaps[1] / exact[1]:+.2%} " if exact[1] > 0 else ""
     text += "from the exact figure"
     status: Status = "fail" if mean > _FAIL_FROM else "caution" if max(mean, sd) > _CAUTION_FROM else "pass"
+    check = partial(Check, "exact-moments", "Simulated against exact moments", status)
     if status == "pass":
-        text += ", within the simulation error."
-    else:
-        text += ", more than the simulation error explains. The simulation may not have seen the far tail."
-    return Check(
-        "exact-moments",
-        "Simulated against exact moments",
-        status,
-        text,
-        "Simulate more, or try another seed, before using the capital." * (status != "pass"),
-    )
+        return check(f"{text}, within the simulation error.")
+    text += ", more than the simulation error explains. The simulation may not have seen the far tail."
+    return check(text, "Simulate more, or try another seed, before using the capital.")

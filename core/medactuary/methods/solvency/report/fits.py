@@ -125,10 +125,8 @@ def _coefficients(records: Records, parts: list[_Model], terms: list[str]) -> Ta
     rows: list[_Model] = []
     names: list[str] = []
     found: list[Floats] = []
-    behind, people = (
-        dict(zip((*records.branches, records.whole_label), _people_by_term(records), strict=True)),
-        [],
-    )
+    people = []
+    behind = dict(zip((*records.branches, records.whole_label), _people_by_term(records), strict=True))
     for part in parts:
         fit, labels = part.fit, records.branches if part.name == "branch" else (part.branch,)
         shape = (len(labels), len(terms))
@@ -154,28 +152,16 @@ def _coefficients(records: Records, parts: list[_Model], terms: list[str]) -> Ta
         "The base's relativity is its episodes a year, its odds or its mean cost; the others multiply it. "
         f"Odds are against '{largest}'. A spline's coefficients are its heights at the knots."
     )
-    return Table.of(
-        "coefficients",
-        "Coefficients and relativities",
-        columns,
-        note=note,
-        detail=True,
-        people=np.array(people),
-    )
+    title = "Coefficients and relativities"
+    return Table.of("coefficients", title, columns, note=note, detail=True, people=np.array(people))
 
 
 def _convergence(parts: list[_Model]) -> Check:
     title = "Convergence of the fits"
     if stuck := [f"{part.name} ({part.branch})" for part in parts if not part.fit.converged]:
         text = f"The fit did not converge for {listed(stuck)}. Use fewer covariates, or linear curves."
-        return Check(
-            "convergence",
-            title,
-            "fail",
-            text,
-            "Do not use the paper's model until its fits converge.",
-            Fix.of("Use linear curves", curves="linear"),
-        )
+        advice = "Do not use the paper's model until its fits converge."
+        return Check("convergence", title, "fail", text, advice, Fix.of("Use linear curves", curves="linear"))
     return Check("convergence", title, "pass", "Every model reached its maximum likelihood.")
 
 

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from medactuary.analysis import Check, Format, Headline, Part, show, show_level, show_money
 from medactuary.methods.solvency.report.results import Answer
 
+_MEASURABLE = 1e-6
+
 
 def headlines(results: Answer) -> Iterator[Part]:
     figures, errors, questions = results.outcome.figures, results.outcome.errors, results.questions
@@ -41,10 +43,9 @@ def headlines(results: Answer) -> Iterator[Part]:
         )
     else:
         text = "What Solvency II asks for premium and reserve risk, whatever the model says."
-        drawn = (
-            questions.contributions is None and results.formula.given.next_premium is None and figures.mean
+        share = (
+            formula * errors.mean / figures.mean if results.premium_is_simulated and figures.mean else None
         )
-        share = formula * errors.mean / figures.mean if drawn else None
         yield Headline("Standard formula", formula, Format.MONEY, text, share, "standard_formula", 6)
     yield from _position(results)
 
@@ -64,6 +65,8 @@ def _position(results: Answer) -> Iterator[Part]:
         return
     text = f"The chance that the year's loss exceeds the own funds of {show_money(questions.own_funds)}."
     chance, error = figures.ruin_probability, errors.ruin_probability
+    if chance < _MEASURABLE:
+        text += " It is smaller than the simulation can measure."
     yield Headline("Probability of ruin", chance, Format.PERCENT, text, error, "ruin_probability", 3)
 
 
@@ -73,9 +76,10 @@ def ruin(results: Answer) -> Iterator[Part]:
     if questions.own_funds is None:
         return
     allowed, title = round(1 - questions.level, 10), "Probability of ruin"
-    text = f"Ruin has a probability of {show(figures.ruin_probability, Format.PERCENT, 2)}, "
-    text += f"and the confidence level allows {show_level(allowed)}."
-    if figures.ruin_probability <= allowed + 1e-9:
+    chance = figures.ruin_probability
+    shown = "below 0.01%" if chance < 1e-4 else show(chance, Format.PERCENT, 2)
+    text = f"The probability of ruin is {shown}, and the confidence level allows {show_level(allowed)}."
+    if chance <= allowed + 1e-9:
         yield Check("ruin", title, "pass", text)
         return
     missing = show_money(figures.shortfall[0] - questions.own_funds)

@@ -59,7 +59,7 @@ def member_years(results: Results) -> Iterator[Part]:
 
 def _check(results: Results, plan: DonorPlan) -> Check:
     donors, exposure = plan.donors, results.records.experience.members.exposure
-    cost = plan.rates.frequency * plan.rates.cost * plan.cell_exposure
+    cost = plan.expenditure
     joined = exposure[exposure < _SHORT_STAY].sum() / exposure.sum()
     rescaled = cost[np.abs(np.log2(plan.rescaling)) > 1].sum() / cost.sum()
     status: Status = "caution"

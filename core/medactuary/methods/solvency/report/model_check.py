@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -24,7 +25,13 @@ from medactuary.analysis import (
 )
 from medactuary.methods.solvency.model.comparison import MEMBER_YEARS, Choice, Models
 from medactuary.methods.solvency.model.model_check import ModelCheck
-from medactuary.methods.solvency.report.parts import recommending, with_error, with_notice
+from medactuary.methods.solvency.report.parts import (
+    against,
+    gap_column,
+    recommending,
+    with_error,
+    with_notice,
+)
 from medactuary.methods.solvency.report.results import Results
 
 # A gap counts if it is both material and more than chance explains.
@@ -41,12 +48,9 @@ def model_check(results: Results) -> Iterator[Part]:
     # The member-year model is ranked with the paper's six only when it is in use.
     tests = {choice: test for choice, test in means.items() if choice != MEMBER_YEARS or choice == used}
     best = min(tests, key=lambda choice: tests[choice].misfit)
-    yield from with_notice(
-        recommending(_verdict(labels, tests, used, best), rival is not None and not _off(rival).any())
-    )
-    yield from with_notice(
-        recommending(_spread(tests[used]), rival is not None and _spread(rival).status == "pass")
-    )
+    closer, wider = (not _off(rival).any(), _spread(rival).status == "pass") if rival else (False, False)
+    yield from with_notice(recommending(_verdict(labels, tests, used, best), closer))
+    yield from with_notice(recommending(_spread(tests[used]), wider))
     yield _by_branch(labels, results)
     yield _choices(tests, results.models, used, best)
     by_cost = {
@@ -67,57 +71,35 @@ def _off(test: ModelCheck) -> Bools:
 def _verdict(
     labels: tuple[str, ...], tests: Mapping[Choice, ModelCheck], used: Choice, best: Choice
 ) -> Check:
-    test, title = tests[used], "Model against the observed episodes"
+    test, check = tests[used], partial(Check, "model-check", "Model against the observed episodes")
     gaps, off = _gaps(test), _off(test)
     if not test.actual[-1]:
-        return Check(
-            "model-check",
-            title,
-            "caution",
-            "The terms pay nothing on the observed episodes.",
-            "Check the benefit terms.",
-        )
-    side = "more" if gaps[-1] > 0 else "less"
-    text = f"The model pays {abs(gaps[-1]):.1%} {side} than the terms pay on the observed episodes"
+        return check("caution", "The terms pay nothing on the observed episodes.", "Check the benefit terms.")
+    text = f"The model pays {against(gaps[-1], 1)} the terms pay on the observed episodes"
     if not off.any():
-        return Check("model-check", title, "pass", f"{text}. Each branch is within 5%, or within chance.")
+        return check("pass", f"{text}. Each branch is within 5%, or within chance.")
     worst = [at for at in np.argsort(-np.abs(test.modelled - test.actual)[:-1]) if off[at]]
     text += f", and is off in {listed(labels[at] for at in worst)}." if worst else "."
     fix = None
     if best not in (used, MEMBER_YEARS):
-        fix = Fix.of(
-            "Use the model that fits best", model="episodes", count_model=best[0], severity_model=best[1]
-        )
+        fix = Fix.of("Use the best model", model="episodes", count_model=best[0], severity_model=best[1])
         text += (
             f" The gaps by branch add up to {test.misfit:.1%}; with {best[1]} costs and {best[0]} counts "
             f"they add up to {tests[best].misfit:.1%}."
         )
     status: Status = "fail" if off[-1] and abs(gaps[-1]) > _GROSS else "caution"
-    return Check(
-        "model-check",
-        title,
-        status,
-        text,
-        "Do not rely on the cost of the branches that the model check names.",
-        fix,
-    )
+    return check(status, text, "Do not rely on the cost of the branches that the model check names.", fix)
 
 
 def _spread(test: ModelCheck) -> Check:
-    title, modelled = "Spread between families", test.sd[-1]
+    check, modelled = partial(Check, "spread", "Spread between families"), test.sd[-1]
     text = (
         f"The observed families imply a standard deviation of {show_money(test.actual_sd)} "
         f"for the year of the data, and the model's {show_money(modelled)}."
     )
     if test.actual_sd > max(_WIDER * modelled, modelled + 2 * test.actual_sd_error):
-        return Check(
-            "spread",
-            title,
-            "caution",
-            f"{text} The model understates process risk.",
-            "Take the capital as too low.",
-        )
-    return Check("spread", title, "pass", text)
+        return check("caution", f"{text} The model understates process risk.", "Take the capital as too low.")
+    return check("pass", text)
 
 
 def _by_branch(labels: tuple[str, ...], results: Results) -> Table:
@@ -135,24 +117,14 @@ def _by_branch(labels: tuple[str, ...], results: Results) -> Table:
         (Column("verdict", "The model is", Format.TEXT, simulated=True), verdicts.tolist()),
     ]
     if MEMBER_YEARS in means:
-        for name, title, choice in (
-            ("paper_gap", "Gap, paper's model", results.paper),
-            ("member_years_gap", "Gap, member-years", MEMBER_YEARS),
-        ):
-            columns.append((Column(name, title, Format.PERCENT, simulated=True), _gaps(means[choice])))
+        columns += [(gap_column(choice), _gaps(means[choice])) for choice in (results.paper, MEMBER_YEARS)]
     note = (
         "Reimbursement for the members of the data and their episodes of known cost, with no trend or "
         "stop-loss. A gap counts above 5% and 2.5 standard deviations. Member-years come from these same "
         "episodes, so they are bound to be close."
     )
-    return Table.of(
-        "model_check",
-        "Model check",
-        columns,
-        note=note,
-        people=results.records.experience.claimants,
-        totals_by=(),
-    )
+    people = results.records.experience.claimants
+    return Table.of("model_check", "Model check", columns, note=note, people=people, totals_by=())
 
 
 def _choices(tests: Mapping[Choice, ModelCheck], models: Models, used: Choice, best: Choice) -> Table:
@@ -190,9 +162,7 @@ def _chart(labels: tuple[str, ...], by_cost: Mapping[str, ModelCheck]) -> Chart:
         Bars(cost.capitalize(), np.arange(len(shown), dtype=float), np.nan_to_num(_gaps(test))[shown], colour)
         for colour, (cost, test) in enumerate(by_cost.items())
     )
-    x, y = (
-        Axis("Branch", labels=tuple(labels[at] for at in shown)),
-        Axis("Modelled against actual", Format.PERCENT),
-    )
+    x = Axis("Branch", labels=tuple(labels[at] for at in shown))
+    y = Axis("Modelled against actual", Format.PERCENT)
     note = "Reimbursement in the largest branches under each model. Shorter bars are better."
     return Chart("model_check", "Model check", x, y, layers, note=note, horizontal=True)

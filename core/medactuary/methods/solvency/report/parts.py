@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from medactuary.analysis import Chart, Check, Column, Fix, Format, Headline, Notice, Part, Table
+from medactuary.methods.solvency.data.records import Records
+from medactuary.methods.solvency.model.comparison import MEMBER_YEARS, Choice
 
 
 def with_error(
@@ -16,6 +18,19 @@ def with_error(
     column = Column(name, title, format, help, simulated=True, error=f"{name}_error")
     words = f"The standard error from simulation of: {title}."
     return [(column, value), (Column(f"{name}_error", f"{title} ±", format, words, simulated=True), error)]
+
+
+def gap_column(model: Choice) -> Column:
+    """For the two models side by side."""
+    name, title = ("member_years", "member-years") if model == MEMBER_YEARS else ("paper", "paper's model")
+    return Column(f"{name}_gap", f"Gap, {title}", Format.PERCENT, simulated=True)
+
+
+def against(gap: float, decimals: int = 0) -> str:
+    """A relative gap in words, as in "pays 5% more than"."""
+    if not round(100 * gap, decimals):
+        return "as much as"
+    return f"{abs(gap):.{decimals}%} {'more' if gap > 0 else 'less'} than"
 
 
 def with_notice(check: Check) -> Iterator[Part]:
@@ -34,8 +49,9 @@ def recommending(check: Check, member_years_pass: bool) -> Check:
     return replace(check, text=text, advice="Use the recommended member-year model.", fix=fix)
 
 
-def of_everyone(parts: Iterable[Part], people: int) -> Iterator[Part]:
+def of_everyone(parts: Iterable[Part], records: Records) -> Iterator[Part]:
     """Figures of the whole plan rest on all its claimants, unless they are marked with fewer."""
+    people = int(records.experience.claimants[-1])
     for part in parts:
         if isinstance(part, Table) and part.people is None:
             yield replace(part, people=np.full(len(part.frame), people))
@@ -43,3 +59,11 @@ def of_everyone(parts: Iterable[Part], people: int) -> Iterator[Part]:
             yield replace(part, people=people)
         else:
             yield part
+
+
+def left_out(records: Records) -> Iterator[Notice]:
+    """The sum of the notices that say why."""
+    given, used = records.episodes_given, len(records.experience.amount)
+    if used < given:
+        text = f"The model uses {used:,} of these {given:,} episodes, and leaves out {given - used:,}."
+        yield Notice("episodes-used", "info", text, records.place)

@@ -1,6 +1,7 @@
 """All that a run has found."""
 
 from dataclasses import dataclass
+from datetime import date
 
 from medactuary.analysis import Notice
 from medactuary.methods.solvency.data.records import Records
@@ -35,6 +36,7 @@ class Basis:
     questions: Questions
     effort: Effort
     history: History | None
+    valuation: date | None
     notices: tuple[Notice, ...]
 
     @property
@@ -52,6 +54,11 @@ class Answer(Basis):
     @property
     def outcome(self) -> Outcome:
         return self.simulation.outcome
+
+    @property
+    def premium_is_simulated(self) -> bool:
+        """Without a premium or contribution of the user's, the formula's volume is the simulated mean."""
+        return self.formula.given.next_premium is None and self.questions.contributions is None
 
 
 @dataclass(frozen=True)

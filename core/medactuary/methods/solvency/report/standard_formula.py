@@ -1,6 +1,7 @@
 """The standard formula beside the model: its tables, its workings and the comparison."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from medactuary.analysis import (
 )
 from medactuary.methods.solvency.model.standard_formula import Formula, History
 from medactuary.methods.solvency.report.results import Answer
+from medactuary.regulation.rule_sets import RULE_SETS
 from medactuary.regulation.specific import SpecificSigma
 
 # The model is "far below" the standard formula under this share of it.
@@ -28,8 +30,7 @@ _FAR_BELOW = 0.5
 
 def standard_formula(results: Answer) -> Iterator[Part]:
     formula = results.formula
-    # Without a premium of the user's, the volume is the simulated mean.
-    table = _charges(formula, formula.given.next_premium is None and results.questions.contributions is None)
+    table = _charges(formula, results.premium_is_simulated)
     yield table
     yield _working(formula, table)
     yield from _notices(formula)
@@ -65,13 +66,8 @@ def _comparison(results: Answer) -> Iterator[Part]:
     code, title, risks = "standard-formula", "Capital against the standard formula", results.risks.names
     model = results.outcome.figures.capital[results.questions.measures.index(("VaR", 0.995))]
     if not (formula := results.formula.charge(with_reserves=False).capital):
-        yield Check(
-            code,
-            title,
-            "caution",
-            "With no premium, the formula asks for no capital.",
-            "Give next year's premium or a contribution.",
-        )
+        advice = "Give next year's premium or a contribution."
+        yield Check(code, title, "caution", "With no premium, the formula asks for no capital.", advice)
         return
     text = (
         f"The model's capital at 99.5% is {show(model / formula, Format.PERCENT, 0)} of the standard "
@@ -89,14 +85,24 @@ def _comparison(results: Answer) -> Iterator[Part]:
     advice, fix = "Do not hold less than the standard formula asks on the strength of this model.", None
     if "trend" not in risks:
         text += " Add trend risk before relying on the model's figure."
-        advice, fix = (
-            "Add trend risk before relying on the capital.",
-            Fix.of("Add trend risk", risks=",".join((*risks, "trend"))),
-        )
-    yield from (
-        Check(code, title, "caution", text, advice, fix),
-        Notice("below-standard-formula", "warning", text, fix=fix),
-    )
+        advice = "Add trend risk before relying on the capital."
+        fix = Fix.of("Add trend risk", risks=",".join((*risks, "trend")))
+    yield Check(code, title, "caution", text, advice, fix)
+    yield Notice("below-standard-formula", "warning", text, fix=fix)
+
+
+def rule_sets(results: Answer) -> Iterator[Part]:
+    formula, every = results.formula, RULE_SETS.values()
+    capital = [formula.under(rules).capital for rules in every]
+    columns = [
+        (Column("rules", "Rule set", Format.TEXT), [rules.name for rules in every]),
+        (Column("first_day", "In force from", Format.TEXT), [str(rules.first_day) for rules in every]),
+        (Column("capital", "Capital", Format.MONEY, simulated=results.premium_is_simulated), capital),
+        (Column("used", "Used", Format.FLAG), [rules is formula.rules for rules in every]),
+    ]
+    note = "Premium and reserve risk for medical expense, with the standard σ."
+    note += " The rule sets differ only in other modules." * (len(set(capital)) == 1)
+    yield Table.of("rule_sets", "Standard formula under each rule set", columns, note=note)
 
 
 def _notices(formula: Formula) -> Iterator[Notice]:
@@ -104,6 +110,14 @@ def _notices(formula: Formula) -> Iterator[Notice]:
     assumed += ["no claims provision"] * (formula.given.reserves is None)
     if assumed:
         yield Notice("formula-volumes", "info", f"The standard formula assumes {' and '.join(assumed)}.")
+    if formula.specific and formula.given.diversification < 1:
+        undiversified = replace(formula, given=replace(formula.given, diversification=1))
+        text = "Annex III allows no geographical diversification with an undertaking-specific σ. Its row "
+        text += (
+            f"has some; without, it is {show_money(undiversified.charge('undertaking-specific').capital)}."
+        )
+        fix = Fix.of("Take no diversification", diversification="1")
+        yield Notice("specific-diversified", "warning", text, Place(option="diversification"), fix)
     held = zip(formula.given.equalisation, formula.sigmas.get("equalisation", ()), strict=False)
     for risk, (given, used) in zip(("premium", "reserve"), held, strict=False):
         if given is not None and used != given:

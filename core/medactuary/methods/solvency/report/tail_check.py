@@ -1,6 +1,7 @@
 """The model check for the costliest member-years and for stop-loss recoveries."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -19,8 +20,16 @@ from medactuary.analysis import (
     show_money,
 )
 from medactuary.methods.solvency.model.comparison import MEMBER_YEARS, Comparison
+from medactuary.methods.solvency.model.member_years.plan import DonorPlan
+from medactuary.methods.solvency.model.plan import Plan
 from medactuary.methods.solvency.model.tail_check import Layers
-from medactuary.methods.solvency.report.parts import recommending, with_error, with_notice
+from medactuary.methods.solvency.report.parts import (
+    against,
+    gap_column,
+    recommending,
+    with_error,
+    with_notice,
+)
 from medactuary.methods.solvency.report.results import Results
 
 # A gap counts if it is both material and more than chance explains. A recovery off by this factor fails.
@@ -33,14 +42,14 @@ def tail_check(results: Results) -> Iterator[Part]:
     comparison, covered = results.comparison, np.isfinite(results.plan.terms.annual.specific.retention)
     if not comparison.layers:
         return
-    yield _table(results, covered)
-    rival = comparison.tails.get(MEMBER_YEARS)
-    rival_off = _off(comparison, rival) if rival else np.ones(len(comparison.layers), dtype=bool)
+    model, rival = comparison.tails[results.used], comparison.tails.get(MEMBER_YEARS)
+    yield _table(comparison, model, covered)
+    rival_close = ~_off(comparison, rival) if rival else np.zeros(len(comparison.layers), dtype=bool)
     if tails := len(comparison.layers) - covered:
-        yield from with_notice(recommending(_costliest(results, tails), not rival_off[:tails].any()))
+        yield from with_notice(recommending(_costliest(comparison, model, tails), rival_close[:tails].all()))
     if covered:
-        enough = comparison.observed.members[-1] >= _FEWEST_ABOVE
-        yield from with_notice(recommending(_recovery(results), enough and not rival_off[-1]))
+        rival_passes = rival_close[-1] and comparison.observed.members[-1] >= _FEWEST_ABOVE
+        yield from with_notice(recommending(_recovery(comparison, model, results.plan), rival_passes))
 
 
 def _gaps(comparison: Comparison, model: Layers) -> Floats:
@@ -53,52 +62,34 @@ def _off(comparison: Comparison, model: Layers) -> Bools:
     return np.abs(model.amount - actual) > np.maximum(_MATERIAL * actual, chance)
 
 
-def _against(gap: float) -> str:
-    return f"{abs(gap):.0%} {'more' if gap > 0 else 'less'} than"
-
-
-def _costliest(results: Results, count: int) -> Check:
-    comparison, model, title = (
-        results.comparison,
-        results.comparison.tails[results.used],
-        "Costliest member-years",
-    )
+def _costliest(comparison: Comparison, model: Layers, count: int) -> Check:
+    """Of the first so many layers, which leave out the stop-loss."""
+    check = partial(Check, "tail", "Costliest member-years")
     gaps, off = _gaps(comparison, model)[:count], _off(comparison, model)[:count]
     at = int(np.argmax(np.abs(gaps) * off)) if off.any() else count - 1
-    text = (
-        f"Above {show_money(comparison.layers[at].retention)} a member, the model pays {_against(gaps[at])} "
-    )
-    text += "the terms pay on the observed years"
+    text = f"Above {show_money(comparison.layers[at].retention)} a member, the model pays "
+    text += f"{against(gaps[at])} the terms pay on the observed years"
     if not off.any():
-        return Check("tail", title, "pass", f"{text}. Each layer is within 15%, or within chance.")
+        return check("pass", f"{text}. Each layer is within 15%, or within chance.")
     advice = "Do not price stop-loss, caps or high deductibles with this model."
-    return Check("tail", title, "caution", f"{text}, which chance does not explain.", advice)
+    return check("caution", f"{text}, which chance does not explain.", advice)
 
 
-def _recovery(results: Results) -> Check:
-    comparison, model, title = (
-        results.comparison,
-        results.comparison.tails[results.used],
-        "Stop-loss recovery",
-    )
-    if comparison.observed.members[-1] < _FEWEST_ABOVE:
+def _recovery(comparison: Comparison, model: Layers, plan: Plan) -> Check:
+    check, observed = partial(Check, "recovery", "Stop-loss recovery"), comparison.observed
+    if observed.members[-1] < _FEWEST_ABOVE:
         text = f"Fewer than {_FEWEST_ABOVE} observed members reach the retention, so the data say little "
         text += "of what the specific stop-loss recovers. It may be several times the figure shown."
-        stress = results.used == MEMBER_YEARS and not (results.models.donors and results.models.donors.tail)
-        fix = Fix.of("Try a Pareto tail", tail="pareto") if stress else None
-        return Check("recovery", title, "caution", text, "Do not price the stop-loss from these data.", fix)
-    gap, error = (
-        _gaps(comparison, model)[-1],
-        comparison.observed.sd[-1] / max(comparison.observed.amount[-1], 1e-300),
-    )
-    text = (
-        f"The model recovers {_against(np.nan_to_num(gap))} the stop-loss would have on the observed years, "
-    )
+        untried = isinstance(plan, DonorPlan) and not plan.donors.tail
+        fix = Fix.of("Try a Pareto tail", tail="pareto") if untried else None
+        return check("caution", text, "Do not price the stop-loss from these data.", fix)
+    gap, error = np.nan_to_num(_gaps(comparison, model)[-1]), ratio(observed.sd, observed.amount, 0)[-1]
+    text = f"The model recovers {against(gap)} the stop-loss would have on the observed years, "
     text += f"whose own sampling error is {error:.0%}."
     if not _off(comparison, model)[-1]:
-        return Check("recovery", title, "pass", text)
+        return check("pass", text)
     status: Status = "caution" if 1 / _GROSS < 1 + gap < _GROSS else "fail"
-    return Check("recovery", title, status, text, "Do not use the stop-loss recovery, or the cost net of it.")
+    return check(status, text, "Do not use the stop-loss recovery, or the cost net of it.")
 
 
 def _people(comparison: Comparison) -> Ints:
@@ -108,20 +99,13 @@ def _people(comparison: Comparison) -> Ints:
     return np.where(between > 0, np.minimum(between, above[:, None]), above[:, None]).min(axis=1)
 
 
-def _table(results: Results, covered: bool) -> Table:
-    comparison, observed, model = (
-        results.comparison,
-        results.comparison.observed,
-        results.comparison.tails[results.used],
-    )
+def _table(comparison: Comparison, model: Layers, covered: bool) -> Table:
+    observed, thresholds = comparison.observed, [layer.retention for layer in comparison.layers]
     kinds = ["paid above"] * (len(comparison.layers) - covered) + ["stop-loss recovery"] * int(covered)
     sampling = "How far the actual figure strays by chance, judged from the observed members."
     columns = [
         (Column("layer", "Layer", Format.TEXT), kinds),
-        (
-            Column("threshold", "Per member and year", Format.MONEY),
-            [layer.retention for layer in comparison.layers],
-        ),
+        (Column("threshold", "Per member and year", Format.MONEY), thresholds),
         (Column("members", "Members above", Format.COUNT), observed.members),
         (Column("modelled_members", "Modelled members", simulated=True), model.members),
         (Column("actual", "Actual", Format.MONEY), observed.amount),
@@ -129,13 +113,7 @@ def _table(results: Results, covered: bool) -> Table:
         *with_error("modelled", "Modelled", model.amount, model.error),
     ]
     for choice, each in comparison.tails.items():
-        name, title = (
-            ("member_years", "member-years") if choice == MEMBER_YEARS else ("paper", "paper's model")
-        )
-        columns.append(
-            (Column(f"{name}_gap", f"Gap, {title}", Format.PERCENT, simulated=True), _gaps(comparison, each))
-        )
+        columns.append((gap_column(choice), _gaps(comparison, each)))
     note = "For the members of the data, with no trend. A gap counts above 15% and 2.5 standard deviations."
-    return Table.of(
-        "tail_check", "Model check of the costliest years", columns, note=note, people=_people(comparison)
-    )
+    title = "Model check of the costliest years"
+    return Table.of("tail_check", title, columns, note=note, people=_people(comparison))

@@ -32,7 +32,7 @@ _ANNUAL = {
 
 def terms(results: Results) -> Iterator[Part]:
     yield _by_branch(results.records.branches, results.plan.terms)
-    yield _annual(results.plan.terms)
+    yield from _annual(results.plan.terms)
     yield _worked(results)
 
 
@@ -43,10 +43,10 @@ def _by_branch(branches: tuple[str, ...], given: Terms) -> Table:
         columns.append((Column(name, title, format), np.where(np.isinf(values), np.nan, values)))
     rule = EPISODE_SHARING["in-turn" if given.in_turn else "larger"].lower()
     note = f"The member pays any copay, and then this of each episode: {rule}. A blank is no cap."
-    return Table.of("benefit_terms", "Benefit terms by branch", columns, note=note)
+    return Table.of("benefits", "Benefit terms by branch", columns, note=note)
 
 
-def _annual(given: Terms) -> Table:
+def _annual(given: Terms) -> Iterator[Table]:
     annual, none = given.annual, AnnualTerms()
     fields = {name.removeprefix("annual_"): title for name, title in _ANNUAL.items()}
     values = {
@@ -57,28 +57,27 @@ def _annual(given: Terms) -> Table:
     for kind, cover in (("Specific", annual.specific), ("Aggregate", annual.aggregate)):
         if cover.retention < np.inf:
             values |= {f"{kind} stop-loss retention": cover.retention, f"{kind} stop-loss limit": cover.limit}
-    values = {title: value for title, value in values.items() if value < np.inf} or {"None": np.nan}
-    figures, is_share = (
-        np.array([*values.values()], dtype=float),
-        np.array([*values]) == fields["coinsurance"],
-    )
+    values = {title: value for title, value in values.items() if value < np.inf}
+    if not values:
+        return
+    figures = np.array(list(values.values()), dtype=float)
+    is_share = np.array(list(values)) == fields["coinsurance"]
     columns = [
         (Column("term", "Term", Format.TEXT), list(values)),
         (Column("amount", "Amount", Format.MONEY), np.where(is_share, np.nan, figures)),
         (Column("share", "Member's share", Format.PERCENT), np.where(is_share, figures, np.nan)),
     ]
     note = "Over all branches together, in the order in which they act. Terms that are not set are left out."
-    return Table.of("annual_terms", "Annual terms and stop-loss", columns, note=note)
+    yield Table.of("annual_terms", "Annual terms and stop-loss", columns, note=note)
 
 
 def _worked(results: Results) -> Table:
     plan, showing = results.plan, results.showing
-    episodes = plan.rates.frequency * plan.cell_exposure
-    expenditure = np.sum(episodes * plan.rates.cost, axis=1)
+    episodes, expenditure = plan.episode_counts.sum(axis=1), plan.expenditure.sum(axis=1)
     branch = int(np.argmax(expenditure)) if showing.worked_branch is None else showing.worked_branch
     cost = showing.worked_claim
     if cost is None:
-        cost = usual_claim(plan.terms, branch, expenditure[branch] / max(episodes[branch].sum(), 1e-300))
+        cost = usual_claim(plan.terms, branch, expenditure[branch] / max(episodes[branch], 1e-300))
     after = worked_claim(plan.terms, branch, cost)
     titles = _BY_BRANCH | _ANNUAL | {"specific": "Specific stop-loss"}
     plan_pays = np.array([cost, *after.values()])

@@ -43,10 +43,6 @@ def donor_errors(plan: DonorPlan, influence: Floats) -> list[DonorError]:
         sd = variance**0.5
         return DonorError(sd, 2 * float(cubes.sum()) / sd**3, float(cubes @ per_use) / sd)
 
-    first, second, third = (
-        own.sum(axis=0),
-        np.einsum("rd,rd->d", own, own),
-        np.einsum("rd,rd,rd->d", own, own, own),
-    )
+    first, second, third = own.sum(axis=0), np.sum(own * own, axis=0), np.sum(own * own * own, axis=0)
     rests = (error(first - one, second - one * one, third - one * one * one, len(own) - 1) for one in own)
     return [error(first, second, third, len(own)), *rests]

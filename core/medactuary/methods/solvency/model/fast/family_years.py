@@ -21,8 +21,6 @@ from medactuary.methods.solvency.model.fast.doubts import Doubt, Inaccurate
 from medactuary.methods.solvency.model.plan import Plan, Rates
 from medactuary.numerics import Floats, Ints, Progress, in_batches, ratio
 
-# Independent parts of the sample, left out in turn to measure its error.
-REPLICATES = 20
 _STRATA = 44
 _SIZE_CLASSES = 4
 # A family's total is shared between two knots, which stand 2% apart.
@@ -47,11 +45,13 @@ class _Tally:
 
 class FamilyYears:
     """The first state of the world is the fitted one. A `series` is what the plan retains in each state,
-    and last the claims in the first."""
+    and last the claims in the first. Replicates are independent parts, left out in turn to find errors."""
 
-    def __init__(self, plan: Plan, rates: list[Rates], draw: Draw, donors: int, progress: Progress) -> None:
+    def __init__(
+        self, plan: Plan, rates: list[Rates], draw: Draw, replicates: int, donors: int, progress: Progress
+    ) -> None:
         """`donors` is their number where their influence is wanted, and else 0."""
-        self._plan, self._states, self._draw = plan, States.of(rates), draw
+        self.plan, self.replicates, self._states, self._draw = plan, replicates, States.of(rates), draw
         expected = plan.expected_in_each(rates, progress)
         self.exact_claims = expected.sum(axis=2)
         means = plan.by_family(expected[0].sum(axis=0) / plan.cell_exposure)
@@ -65,20 +65,20 @@ class FamilyYears:
         series, strata = len(rates) + 1, len(self.sizes)
         # In each replicate.
         self.years = 0
-        self._histograms = np.zeros((REPLICATES, series, _KNOTS, strata))
-        self._branch_sums = np.zeros((REPLICATES, len(rates), 3, plan.branches))
+        self._histograms = np.zeros((replicates, series, _KNOTS, strata))
+        self._branch_sums = np.zeros((replicates, len(rates), 3, plan.branches))
         self.branch_histogram = np.zeros((plan.branches, _KNOTS, strata))
         self._family_sums = np.zeros((series, 2, plan.families))
         self._rounding = np.zeros(series)
         self._products = np.zeros((3, plan.branches))
-        self.influence = np.zeros((REPLICATES, donors))
+        self.influence = np.zeros((replicates, donors))
         self._reach = self._blocks = 0
 
     def grow(self, years: int, rng: Generator, progress: Progress) -> None:
         """Add this many years of every family to each replicate."""
         batches = []
-        for replicate in range(REPLICATES):
-            batches += [(replicate, batch) for batch in batches_of(self._plan, years, block=self._blocks)]
+        for replicate in range(self.replicates):
+            batches += [(replicate, batch) for batch in batches_of(self.plan, years, block=self._blocks)]
             self._blocks = batches[-1][1].block + 1
         work = list(zip(batches, rng.spawn(len(batches)), strict=True))
         tallies = in_batches(
@@ -108,7 +108,8 @@ class FamilyYears:
         The claims are as simulated; the other two are corrected by the claims' error.
         """
         whole = self._branch_sums.sum(axis=0)
-        means = np.array([whole / REPLICATES, *((whole - self._branch_sums) / (REPLICATES - 1))]) / self.years
+        rests = (whole - self._branch_sums) / (self.replicates - 1)
+        means = np.array([whole / self.replicates, *rests]) / self.years
         slopes = ratio(self._products[1:], self._products[0], 1)
         error = means[:, :, :1] - self.exact_claims[:, None]
         means[:, :, 1:] = np.maximum(means[:, :, 1:] - slopes * error, 0)
@@ -116,7 +117,7 @@ class FamilyYears:
 
     def excess_variances(self) -> Floats:
         """For each series, the variance that pooling unlike families and rounding to knots have added."""
-        years, stratum = self.years * REPLICATES, self._stratum
+        years, stratum = self.years * self.replicates, self._stratum
         excess = self._rounding / years
         for series, (total, squares) in enumerate(self._family_sums):
             mean = total / years
@@ -126,12 +127,12 @@ class FamilyYears:
 
     def branch_covariances(self) -> Floats:
         """Of what the plan retains in each branch with its total, in the fitted state."""
-        chances = self.branch_histogram / (self.years * REPLICATES * self.sizes)
+        chances = self.branch_histogram / (self.years * self.replicates * self.sizes)
         means = self.knots @ chances
         return (self.knots**2 @ chances - means * means.sum(axis=0)) @ self.sizes
 
     def _tally(self, batch: Batch, rng: Generator) -> _Tally:
-        plan, years, sample = self._plan, batch.years, self._draw(batch, rng)
+        plan, years, sample = self.plan, batch.years, self._draw(batch, rng)
         families, lives, drawn, weights = sample.families, sample.lives, sample.drawn, sample.weights
         states = range(len(self._states.costs))
         base = family_payments(plan, self._states, 0, lives, drawn)
@@ -150,9 +151,8 @@ class FamilyYears:
 
         def histogram(at: int, times: Floats | float = 1.0) -> Floats:
             lower: Floats = np.asarray(np.bincount(slots[at], (weights - upper[at]) * times, reach * strata))
-            return (lower + np.bincount(slots[at] + strata, upper[at] * times, reach * strata)).reshape(
-                reach, -1
-            )
+            both = lower + np.bincount(slots[at] + strata, upper[at] * times, reach * strata)
+            return both.reshape(reach, -1)
 
         by_year = amounts[:, : (batch.last - batch.first) * years].reshape(len(amounts), years, -1)
         shares = base.retained / np.where(series[0] > 0, series[0], 1)
@@ -171,9 +171,8 @@ class FamilyYears:
             return 0.0
         expected, weights = self._expected[sample.families], sample.weights
         surplus = weights * (retained - expected * ratio(retained @ weights, expected @ weights, 0))
-        return np.asarray(
-            np.bincount(sample.donor, surplus[sample.lives.family], self.influence.shape[1]), float
-        )
+        by_donor = np.bincount(sample.donor, surplus[sample.lives.family], self.influence.shape[1])
+        return np.asarray(by_donor, dtype=float)
 
 
 def _products(payments: Payments, weights: Floats) -> Floats:

@@ -54,7 +54,7 @@ class Years:
 
 class Mixture:
     def __init__(self, names: tuple[str, ...], sensitivity: Sensitivity | None) -> None:
-        self._names, self._sensitivity = names, sensitivity
+        self.names, self.sensitivity = names, sensitivity
         # The risks that have states of their own, and the first of each one's pair.
         paired = [name for name in names if name == "trend" or (name == "parameter" and sensitivity)]
         self._pairs = {name: 1 + 2 * at for at, name in enumerate(paired)}
@@ -65,9 +65,8 @@ class Mixture:
         self._scatter = scores[-1]
         weights = np.cumprod(np.exp((1 - _STRETCH**2) * scores[: len(names)] ** 2 / 2), axis=0)
         self._weights = weights / weights.sum(axis=1, keepdims=True)
-        place = np.interp(
-            self._z.get("process", np.zeros(_POINTS)), SCORES, np.arange(len(SCORES)) * (1 - 1e-12)
-        )
+        process = self._z.get("process", np.zeros(_POINTS))
+        place = np.interp(process, SCORES, np.arange(len(SCORES)) * (1 - 1e-12))
         self._score, self._fraction = place.astype(np.int64), place % 1
 
     def by_risk(
@@ -79,20 +78,20 @@ class Mixture:
         """
         logs, shapes = np.log(means), self._at_scores(deviations / means[: len(deviations), None])
         level, shape, found = np.full(_POINTS, logs[0]), shapes[0], []
-        for name, weights in zip(self._names, self._weights, strict=True):
+        for name, weights in zip(self.names, self._weights, strict=True):
             if name in self._pairs:
                 level = level + self._parabola(name, logs, self._z[name])
                 shape = shape + self._parabola(name, shapes, self._z[name])
-            if name == "parameter" and self._sensitivity:
-                scatter = correction * self._sensitivity.scatter
-                level += correction * self._sensitivity.shift + np.sqrt(scatter) * self._scatter - scatter / 2
-                shape *= np.sqrt(1 + correction * self._sensitivity.inflation)
+            if name == "parameter" and self.sensitivity:
+                scatter = correction * self.sensitivity.scatter
+                level += correction * self.sensitivity.shift + np.sqrt(scatter) * self._scatter - scatter / 2
+                shape *= np.sqrt(1 + correction * self.sensitivity.inflation)
             if name == "parameter" and donors:
                 error = donors.scores(self._z[name])
                 variance = _NORMAL @ deviations[0] ** 2
                 widening = np.sqrt(np.maximum(1 + ratio(donors.coupling, variance, 0) * error, 0))
                 shape = shape * widening + donors.sd / means[0] * error
-            if name == "trend" and self._sensitivity:
+            if name == "trend" and self.sensitivity:
                 both = logs[-1] - logs[4] - logs[2] + logs[0]
                 level += both * self._z["parameter"] * self._z["trend"] / NODE**2
             found.append(Years(np.exp(level) * np.maximum(1 + shape, 0), weights))
@@ -101,7 +100,7 @@ class Mixture:
     def expected(self, by_state: Floats, correction: float) -> Floats:
         """The mean, over parameter and trend risk, of amounts given for each state and, last, branch."""
         changes = (self._parabola(name, by_state, z) / 2 for name in self._pairs for z in (-1, 1))
-        shifts = np.clip(self._sensitivity.branch_shifts, -0.5, 0.5) if self._sensitivity else 0
+        shifts = np.clip(self.sensitivity.branch_shifts, -0.5, 0.5) if self.sensitivity else 0
         return np.maximum(by_state[0] + sum(changes), 0) * (1 + correction * shifts)
 
     def parts(self, branch_means: Floats, branch_amounts: Floats, errors: Floats | None) -> Floats:
@@ -138,6 +137,5 @@ class Mixture:
         return centre - by_state[0] + step * ((high - low) / 2 + step * ((high + low) / 2 - centre))
 
     def _at_scores(self, by_score: Floats) -> Floats:
-        return by_score.take(self._score, axis=1) + self._fraction * np.diff(by_score).take(
-            self._score, axis=1
-        )
+        below, step = (each.take(self._score, axis=1) for each in (by_score, np.diff(by_score)))
+        return below + self._fraction * step

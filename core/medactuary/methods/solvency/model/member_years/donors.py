@@ -50,10 +50,8 @@ def find_donors(experience: Experience, pareto: bool, progress: Progress) -> Don
     members = replace(experience.members, exposure=np.minimum(experience.members.exposure, 1))
     experience = replace(experience, members=members, amount=_filled(experience))
     yearly = fit_yearly_costs(experience, progress)
-    relative, exposure = (
-        yearly.relative(members.design),
-        np.asarray(np.bincount(members.cell, members.exposure), float),
-    )
+    relative = yearly.relative(members.design)
+    exposure = np.asarray(np.bincount(members.cell, members.exposure), dtype=float)
     grouping = find_grouping(relative, exposure)
     cell_group = grouping.groups(relative)
     donor, starts = _whole_years(cell_group[members.cell], members.exposure)
@@ -76,6 +74,7 @@ def find_donors(experience: Experience, pareto: bool, progress: Progress) -> Don
     count, total = (np.bincount(slot, each, shape[0] * shape[1]).reshape(shape) for each in (None, amount))
     cost = ratio(total, count, 1)
     ratios = amount / cost.ravel()[slot]
+    shapes = _shapes(slot, ratios, donor == top, tail)
     return Donors(
         yearly,
         grouping,
@@ -86,9 +85,7 @@ def find_donors(experience: Experience, pareto: bool, progress: Progress) -> Don
         frequency=count / sizes,
         cost=cost,
         relative=np.array([np.bincount(cell_group, row * exposure) for row in relative]) / sizes,
-        shapes={
-            divmod(at, len(sizes)): each for at, each in _shapes(slot, ratios, donor == top, tail).items()
-        },
+        shapes={divmod(at, len(sizes)): each for at, each in shapes.items()},
         top=top,
         largest=float(totals.max()),
         tail=tail,
@@ -109,13 +106,16 @@ def _filled(experience: Experience) -> Floats:
 def _whole_years(group: Ints, exposure: Floats) -> tuple[Ints, Ints]:
     """Each member's donor, and where each group's donors start.
 
-    A full year is a donor. Part years are laid end to end, and those whose middles fall in the same year
-    make one, so that every episode counts once and no member's year is split.
+    A full year is a donor. Part years are laid end to end, long and short in turn, and those whose middles
+    fall in the same year make one, so that every episode counts once and no member's year is split.
     """
     donor, starts = np.empty(len(group), dtype=np.int64), [0]
     for at in range(int(group.max()) + 1):
         own = np.flatnonzero(group == at)
         own = own[np.argsort(-exposure[own], kind="stable")]
+        # Short stays are often the costliest by the month: a year made of them alone would be a false tail.
+        part = own[exposure[own] < 1]
+        own[len(own) - len(part) :] = np.column_stack([part, part[::-1]]).ravel()[: len(part)]
         ends = np.cumsum(exposure[own])
         # Nudged off the whole and half years on which sums of months fall, and which rounding would decide.
         size = max(int(ends[-1] + 0.5 + 1e-7), 1)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
@@ -90,21 +91,17 @@ class DonorPlan(Plan):
         branch = donors.branch[episode]
         if len(part := np.flatnonzero((lives.exposure < 1)[life])):
             branch[part[rng.random(len(part)) >= lives.exposure[life[part]]]] = self.branches
-        order, ends = (
-            np.argsort(branch, kind="stable"),
-            np.cumsum(np.bincount(branch, minlength=self.branches)),
-        )
+        order = np.argsort(branch, kind="stable")
         life, ratio = life[order], donors.ratio[episode[order]]
         if factor is None and donors.tail:
             factor, on_top = np.ones(len(donor)), donor == donors.top
             factor[on_top] = rng.choice(donors.tail.factors, on_top.sum(), p=donors.tail.chances)
         if factor is not None:
             ratio *= factor[life]
-        parts = (
-            np.split(each, ends)[: self.branches]
-            for each in (life, lives.family[life], lives.cell[life], ratio)
-        )
-        return [Episodes(*each, chance=None) for each in zip(*parts, strict=True)]
+        edges = np.append(0, np.cumsum(np.bincount(branch, minlength=self.branches)[: self.branches]))
+        family, cell = lives.family[life], lives.cell[life]
+        spans = (slice(*pair) for pair in pairwise(edges))
+        return [Episodes(life[own], family[own], cell[own], ratio[own], chance=None) for own in spans]
 
 
 class EvenDraws:
@@ -118,9 +115,8 @@ class EvenDraws:
 
     def plain(self, batch: Batch, rng: Generator) -> Sample:
         lives, donor = self._lives(batch)
-        return Sample(
-            batch.families, lives, self._plan.episodes(lives, donor, rng), np.ones(lives.families), donor
-        )
+        drawn = self._plan.episodes(lives, donor, rng)
+        return Sample(batch.families, lives, drawn, np.ones(lives.families), donor)
 
     def draw(self, batch: Batch, rng: Generator) -> Sample:
         """Under a Pareto tail, a family with the costliest donor comes once for each factor."""
