@@ -598,8 +598,8 @@ def solvency(
         A reversal can be left out, or netted against the same member's episodes in its branch. Default:
         refuse.
     exposure_unit
-        What the column of time insured counts, for the members and for next year's. Default: years.
-        Recommended: months or days where the header or the figures point to them.
+        What the column of time insured counts. A header that says months or days is believed anyway.
+        Default: years. Recommended: months or days where the header or the figures point to them.
     unknown_values
         Codes such as 999 in a numeric covariate. They are read as blanks, which form a class of their own.
         Default: none. Recommended: impossible ages, and codes such as 999 or -1 that stand far from the
