@@ -28,7 +28,7 @@ from medactuary_desktop.report.blocks import (
 CREATOR = f"MedActuary {__version__}"
 _MOST_ROWS = 200
 # In the body of a short report.
-_MOST_ROWS_FOR_A_BOARD = 25
+_MOST_ROWS_FOR_A_BOARD = 35
 _MOST_COLUMNS_FOR_A_BOARD = 7
 _HEADLINES_ON_THE_COVER = 3
 _SHOWN_ELSEWHERE = ("entity", "currency", "unit", "signatory", "signed_on")

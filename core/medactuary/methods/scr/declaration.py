@@ -14,7 +14,8 @@ def _number(name: str, help: str, blank: str = "", **details: Any) -> Role:
 
 
 def _optional(name: str, title: str, help: str, *roles: Role, **details: Any) -> InputTable:
-    return InputTable(name, title, help, roles, required=False, **{"terms": True} | details)
+    details.setdefault("terms", True)
+    return InputTable(name, title, help, roles, required=False, **details)
 
 
 _NOT_ENTERED = "not entered"
@@ -24,7 +25,7 @@ _COUNTRY = Role("country", Kind.LABEL, "Its two-letter code, such as IE, or its 
 _SEGMENTS = InputTable(
     "segments",
     "Segments",
-    "One row for each segment that you write. Amounts are net of reinsurance.",
+    f"One row for each segment that you write: {', '.join(SEGMENTS)}. Amounts are net of reinsurance.",
     (
         Role("segment", Kind.LABEL, _ONE_OF_SEGMENTS, synonyms=("line_of_business", "line", "lob")),
         _number(
@@ -32,14 +33,14 @@ _SEGMENTS = InputTable(
             "The premium to be earned in the next 12 months.",
             synonyms=("premiums", "next_premium", "net_premium"),
         ),
-        _number("last_premium", "The premium earned in the last 12 months.", "no more than next year's"),
-        _number("future_premium", "The present value of premiums earned after next year.", "none"),
         _number(
             "provision",
             "The best estimate of claims outstanding.",
             _NOT_ENTERED,
             synonyms=("claims_provision", "reserve", "reserves"),
         ),
+        _number("last_premium", "The premium earned in the last 12 months.", "no more than next year's"),
+        _number("future_premium", "The present value of premiums earned after next year.", "none"),
         _number("div", "The factor for geographical diversification.", "1, for one region", maximum=1),
         _number(
             "best_estimate",
@@ -90,8 +91,8 @@ _TABLES = (
     _optional(
         "accidents",
         "Accidents",
-        "One row for each scenario and country. Benefits are the total over all insured residents for a mass "
-        "accident, and the average per person for a concentration.",
+        "One row for each country and scenario: mass, with the benefits of all insured residents added up, "
+        "or concentration, with the average benefits per person.",
         Role("scenario", Kind.LABEL, "Either mass or concentration."),
         _COUNTRY,
         _number("death", "The benefit on accidental death.", "none"),
@@ -200,7 +201,7 @@ _TABLES = (
     ),
     _optional(
         "experience",
-        "From Experience",
+        "Provision and insured",
         "One row, linked from the Experience tab. It fills blanks; an entered figure wins.",
         _number("provision", "Claims outstanding, for medical expense.", "not known", minimum=-MOST_MONEY),
         _number("insured", "The persons insured, for a pandemic.", "not known"),
@@ -208,7 +209,7 @@ _TABLES = (
     ),
     _optional(
         "own_model",
-        "From Solvency",
+        "Own-model capital",
         "Capital, linked from the Solvency tab. It is shown beside premium risk and changes nothing.",
         Role("measure", Kind.LABEL, "VaR or ES."),
         _number("level", "The level of the measure. VaR at 99.5% is the row used.", maximum=1),

@@ -35,7 +35,7 @@ def test_one_row_gives_a_ratio_that_is_marked_incomplete():
     assert amounts_in(report)[empty].isna().all()
     assert set(statuses(report)[empty]) == {"not entered"}
     assert isnan(report.table("s_25_01").set_index("row").loc["R0010", "C0040"])
-    assert "Market risk (not entered)" in report.charts[0].x.labels
+    assert "Market (not entered)" in report.charts[0].x.labels
 
 
 def test_without_own_funds_there_is_no_ratio():

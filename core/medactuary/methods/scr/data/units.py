@@ -19,6 +19,7 @@ _OF_BUSINESS = {
     "floor": (1 / 5000, 10),
     "other_receivables": (1 / 10_000, 5),
     **dict.fromkeys((*OWN_FUNDS[1:], "deferred_tax_liability"), (1 / 5000, 5)),
+    **dict.fromkeys(("slt_health", "life", "non_life"), (1 / 5000, inf)),
     **dict.fromkeys(("equity", "spread"), (1 / 20_000, 10)),
     **dict.fromkeys(("interest_up", "interest_down", "property", "currency", "concentration"), (0, 10)),
     **dict.fromkeys(("overdue_intermediaries", "defaulted_loans", "intangible_assets"), (0, 5)),
@@ -125,6 +126,8 @@ def _against_business(data: Data, capital: Capital, entered: Mapping[str, _Amoun
     for name, bounds in _OF_BUSINESS.items():
         yield entered[name], business, bounds
     yield _Amount("market risk", capital["market"], Place(option="spread")), business, (1 / 2000, inf)
+    for name in ("equity", "property", "spread"):
+        yield entered[name], _Amount("market risk", capital["market"]), (1 / 1000, inf)
     reinsured = sum(each.recoverables + each.risk_mitigation for each in insurer.exposures)
     for table, words, value, bounds in (
         ("lapse", "lapse risk", capital["lapse"], (1 / 20_000, 1)),
@@ -153,6 +156,8 @@ def _against_own_funds(data: Data, capital: Capital, entered: Mapping[str, _Amou
         return
     # An insurer in distress has thin own funds, and its risks are no larger for that.
     most = max(1, 2 * capital["premium_reserve"] / funds.value)
+    for name in OWN_FUNDS[1:]:
+        yield entered[name], funds, (1 / 1000, inf)
     for name in _RUINOUS:
         yield entered[name], funds, (0, most)
     yield entered["floor"], funds, (0, 3 * most)

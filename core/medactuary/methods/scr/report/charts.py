@@ -11,6 +11,17 @@ from medactuary.methods.scr.report.names import title_of
 from medactuary.methods.scr.report.results import Results
 
 _COLOURS = {"Adds": 1, "Takes off": 2, "Total": 0}
+# So that a label still fits with its status.
+_SHORT = {
+    "premium_reserve": "Premium, reserve",
+    "accident_concentration": "Concentration",
+    "health": "Health",
+    "default": "Default",
+    "life": "Life",
+    "non_life": "Non-life",
+    "adjustment_tp": "Absorbed by provisions",
+    "adjustment_dt": "Deferred taxes",
+}
 
 
 @dataclass(frozen=True)
@@ -31,8 +42,8 @@ def _moves(results: Results) -> Iterator[tuple[str, float | None]]:
     """Each line with what it adds; None for a running total."""
 
     def label(item: str) -> str:
-        status = results.status(item)
-        return f"{title_of(item)} ({status})" if status else title_of(item)
+        status, title = results.status(item), _SHORT.get(item, title_of(item).removesuffix(" risk"))
+        return f"{title} ({status})" if status else title
 
     def risks(*items: str) -> Iterator[tuple[str, float]]:
         for item in items:
@@ -45,10 +56,10 @@ def _moves(results: Results) -> Iterator[tuple[str, float | None]]:
             yield words, float(saved)
 
     yield from risks(*PARTS["nslt"], *PARTS["catastrophe"], "slt_health")
-    yield from diversification("Diversification within health", "nslt", "catastrophe", "health")
+    yield from diversification("Diversification in health", "nslt", "catastrophe", "health")
     yield label("health"), None
     yield from risks(*PARTS["bscr"][1:])
-    yield from diversification("Diversification between modules", "bscr")
+    yield from diversification("Diversification of modules", "bscr")
     yield label("bscr"), None
     yield from risks(*PARTS["scr"][1:])
     yield label("scr"), None

@@ -6,13 +6,14 @@ from medactuary.analysis import Check, Fix, counted, listed, show_money
 from medactuary.methods.scr.data.gaps import OPERATIONAL, State
 from medactuary.methods.scr.report.names import in_a_sentence, joined_words, title_of
 from medactuary.methods.scr.report.results import Results
+from medactuary.regulation.constants import family_of, meaning_of
 
-# What a health insurer seldom has, with the option that says so.
+# What a health insurer seldom has, with the option that says so and a word for the button.
 _USUALLY_NONE = {
-    "slt_health": "slt_health",
-    "life": "life",
-    "non_life": "non_life",
-    "intangible": "intangible_assets",
+    "slt_health": ("slt_health", "SLT"),
+    "life": ("life", "life"),
+    "non_life": ("non_life", "non-life"),
+    "intangible": ("intangible_assets", "intangibles"),
 }
 _FIGURES_OF = {
     "interest": ("interest_up", "interest_down"),
@@ -20,7 +21,7 @@ _FIGURES_OF = {
     "operational": OPERATIONAL,
     "pandemic": ("pandemic_income",),
 }
-_NON_LIFE_FLOOR = "2700000"
+_NON_LIFE_FLOOR = 2_700_000
 
 
 def checks(results: Results) -> Iterator[Check]:
@@ -42,9 +43,9 @@ def _scr_complete(results: Results) -> Check:
     sentences = [f"Not entered: {joined_words(absent)}."] if absent else []
     sentences += [f"{title_of(risk)} lacks {_lacking(results, risk)}." for risk in risks if results.has(risk)]
     sentences.append("Where there is no such risk, enter 0 or tick it under 'Risks that do not arise'.")
-    zeros = {option: "0" for risk, option in _USUALLY_NONE.items() if risk in risks}
-    seldom = joined_words([in_a_sentence(title_of(risk)) for risk in _USUALLY_NONE if risk in risks])
-    fix = Fix.of(f"Enter 0 for {seldom.replace(' risk', '')} risk", **zeros) if zeros else None
+    seldom = dict(_USUALLY_NONE[risk] for risk in _USUALLY_NONE if risk in risks)
+    label = f"No {joined_words(list(seldom.values()), 'or')}"
+    fix = Fix.of(label, **dict.fromkeys(seldom, "0")) if seldom else None
     advice = f"The SCR is incomplete and may be too low: {counted(len(risks), 'risk')} still to enter."
     return Check(code, title, "caution", " ".join(sentences), advice, fix)
 
@@ -74,7 +75,7 @@ def _mcr_complete(results: Results) -> Check:
     if not results.has("floor"):
         sentences.append("The absolute floor is not entered.")
         wanted.append("the absolute floor")
-        fix = Fix.of("Use a non-life insurer's floor, in whole euros", floor=_NON_LIFE_FLOOR)
+        fix = Fix.of(f"Use the floor of EUR {_NON_LIFE_FLOOR:,}", floor=str(_NON_LIFE_FLOOR))
     if not sentences:
         return Check(
             code, title, "pass", "Best estimates, written premiums and the absolute floor are entered."
@@ -112,8 +113,14 @@ def _sources(results: Results) -> Check:
         return Check(
             code, title, "pass", "No constant that moves this result is marked as resting on one source."
         )
-    values = joined_words([f"{name} ({results.rules[name]:g})" for name in results.unconfirmed])
-    text = f"These move the result and rest on one source: {values}. The table of overrides replaces any."
+    families = [
+        f"{in_a_sentence(meaning_of(family).title)} ({meaning_of(family).article})"
+        for family in dict.fromkeys(map(family_of, results.unconfirmed))
+    ]
+    text = (
+        f"These move the result and rest on one secondary source: {'; '.join(families)}. The table of "
+        "constants marks each value, and the table of overrides can replace it."
+    )
     advice = "Confirm the constants that rest on one source."
     if any(name.startswith("mcr_") for name in results.unconfirmed):
         advice = (
@@ -149,6 +156,5 @@ def _covered(results: Results) -> Check:
         advice = f"Own funds do not cover {' or '.join(short)}: if that stands, the supervisor must be told."
         return Check(code, title, "caution", text, advice)
     if not complete:
-        # The verdict already says what is missing.
-        return Check(code, title, "caution", text, "Complete the SCR and the MCR first.", decisive=False)
+        return Check(code, title, "caution", text, "Do not file the ratios yet.")
     return Check(code, title, "pass", text)

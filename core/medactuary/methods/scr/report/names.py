@@ -73,5 +73,5 @@ def in_a_sentence(title: str) -> str:
     return title if title[1].isupper() else title[0].lower() + title[1:]
 
 
-def joined_words(words: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+def joined_words(words: list[str], last: str = "and") -> str:
+    return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
