@@ -902,12 +902,13 @@ def scr(
     Parameters
     ----------
     segments
-        One row for each segment that you write. Amounts are net of reinsurance.
+        One row for each segment that you write: medical-expense, income-protection, workers-compensation,
+        non-proportional. Amounts are net of reinsurance.
     lapse
         One row for each group of policies.
     accidents
-        One row for each scenario and country. Benefits are the total over all insured residents for a mass
-        accident, and the average per person for a concentration.
+        One row for each country and scenario: mass, with the benefits of all insured residents added up, or
+        concentration, with the average benefits per person.
     pandemic
         One row for each country where you cover medical expenses.
     counterparties
