@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from medactuary.analysis import Options, option
 from medactuary.methods.experience.report.names import AVERAGES, COUNTING, METHODS, PERIODS, PROJECTIONS
 
-_LINES, _EXPOSURE, _FACTORS, _LATEST, _STUDY = "Claim lines", "Exposure", "Factors", "Latest periods", "Study"
+_LINES, _EXPOSURE, _FACTORS = "Claim lines", "Exposure", "Factors"
+_LATEST, _STUDY, _ONWARD = "Latest periods", "Study", "For other tabs"
 
 
 @dataclass(frozen=True)
@@ -166,17 +167,10 @@ class ExperienceOptions(Options):
     maturity: float = option(
         0.95,
         "Mature from",
-        "The share that must be paid before a period counts for trend, large claimants and the other tabs.",
+        "The share that must be paid before a period counts for trend, large claimants and single claims.",
         unit="%",
         minimum=0,
         maximum=1,
-        section=_STUDY,
-    )
-    period: str = option(
-        "month",
-        "Periods for other tabs",
-        "The length of the periods that go to Credibility and Premium.",
-        choices=PERIODS,
         section=_STUDY,
     )
     threshold: float | None = option(
@@ -189,9 +183,23 @@ class ExperienceOptions(Options):
         maximum=1e15,
         section=_STUDY,
     )
+    class_period: str = option(
+        "month",
+        "Periods for Premium",
+        "Whole calendar periods, up to the last day of service.",
+        choices=PERIODS,
+        section=_ONWARD,
+    )
+    group_period: str = option(
+        "year",
+        "Periods for Credibility",
+        "Years end with the last month of service. Months and quarters stop at the last mature month.",
+        choices=PERIODS,
+        section=_ONWARD,
+    )
     pool_groups: bool = option(
         False,
         "Pool for Credibility",
         "Send each group's cost with its large claimants cut at the threshold and the charge added.",
-        section=_STUDY,
+        section=_ONWARD,
     )

@@ -3,14 +3,14 @@
 import numpy as np
 
 from medactuary.analysis import Inputs, Progress, Report, idle_options, portion, remembered
-from medactuary.methods.experience.data.costs import costs_of
+from medactuary.methods.experience.data.costs import Study, costs_of
 from medactuary.methods.experience.data.eligibility import Classing
-from medactuary.methods.experience.data.ledger import ledger_of
+from medactuary.methods.experience.data.ledger import Ledger, ledger_of
 from medactuary.methods.experience.data.people import People
 from medactuary.methods.experience.data.sifting import Reading
 from medactuary.methods.experience.data.triangles import overrides_of, refuse_unsuited, triangle_of
 from medactuary.methods.experience.model.chain_ladder import Averaging
-from medactuary.methods.experience.model.completion import completed
+from medactuary.methods.experience.model.completion import Completion, completed
 from medactuary.methods.experience.model.reserving import Basis
 from medactuary.methods.experience.options import ExperienceOptions
 from medactuary.methods.experience.report.checks import checks
@@ -22,6 +22,7 @@ from medactuary.methods.experience.report.onward import onward
 from medactuary.methods.experience.report.reconciliation import reconciliation
 from medactuary.methods.experience.report.reserves import reserves
 from medactuary.methods.experience.report.results import Results
+from medactuary.methods.experience.report.single_claims import single_claims
 from medactuary.methods.experience.report.trends import trends
 from medactuary.methods.experience.report.workings import workings
 
@@ -48,18 +49,9 @@ def run(
         lambda: ledger_of(inputs, reading, classing, portion(progress, 0, 0.65)),
     )
 
-    completion = None
-    if ledger.has_lags:
-        triangle, method = triangle_of(ledger), None if options.reserving == "backtest" else options.reserving
-        overrides = overrides_of(options.factors, triangle.amounts.shape[1])
-        averaging = Averaging(options.average, options.window, options.tail, overrides)
-        basis = Basis(averaging, options.recent, options.base, options.projection)
-        refuse_unsuited(triangle, basis, method)
-        share = portion(progress, 0.65, 0.7)
-        completion = completed(ledger.amounts, ledger.counts, triangle, basis, method, options.level, share)
-    found = costs_of(
-        ledger, completion, options.maturity, options.threshold, options.level, portion(progress, 0.7, 0.8)
-    )
+    completion = _completion(ledger, options, portion(progress, 0.65, 0.7)) if ledger.has_lags else None
+    study = Study(options.maturity, options.threshold, options.pool_groups, options.level)
+    found = costs_of(ledger, completion, study, portion(progress, 0.7, 0.8))
 
     results = Results(
         ledger,
@@ -69,8 +61,8 @@ def run(
         level=options.level,
         maturity=options.maturity,
         count_uncovered=reading.count_uncovered,
-        sent_months=_MONTHS[options.period],
-        pool_groups=options.pool_groups,
+        group_months=_MONTHS[options.group_period],
+        class_months=_MONTHS[options.class_period],
     )
     return Report.of(
         headlines(results),
@@ -82,6 +74,16 @@ def run(
         trends(results),
         large_claimants(results),
         onward(results),
+        single_claims(results),
         workings(results),
         idle_options(options),
     )
+
+
+def _completion(ledger: Ledger, options: ExperienceOptions, progress: Progress) -> Completion:
+    triangle, method = triangle_of(ledger), None if options.reserving == "backtest" else options.reserving
+    overrides = overrides_of(options.factors, triangle.amounts.shape[1])
+    averaging = Averaging(options.average, options.window, options.tail, overrides)
+    basis = Basis(averaging, options.recent, options.base, options.projection)
+    refuse_unsuited(triangle, basis, method)
+    return completed(ledger.amounts, ledger.counts, triangle, basis, method, options.level, progress)

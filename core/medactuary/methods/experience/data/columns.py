@@ -1,35 +1,38 @@
 """Columns as narrow integers, since an extract has millions of rows."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from medactuary.analysis import ALL, Bools, CheckedTable, InputError, Ints, Timeline
+from medactuary.methods.experience.model.batches import batches, narrow
 from medactuary.methods.experience.model.days import first_day, last_day
 
 UNKNOWN = "Unknown"
 
 
-def narrow(values: Any) -> Ints:
-    dtype: Any = np.int32
-    return np.asarray(values, dtype=dtype)
-
-
 def codes_of(table: CheckedTable, role: str) -> Ints:
-    """-1 for a blank, and for every row where the role has no column."""
-    return narrow(table.frame[role].cat.codes if table.has(role) else np.full(len(table), -1, np.int32))
+    """-1 for a blank, and for every row where the role has no column. As narrow as the table has them."""
+    codes: Any = table.frame[role].array.codes if table.has(role) else np.full(len(table), -1, np.int8)
+    return codes
 
 
 def labelled(table: CheckedTable, role: str) -> tuple[Ints, tuple[str, ...]]:
     """Codes and labels, where a blank is a label too."""
     if not table.has(role):
-        return narrow(np.zeros(len(table), np.int32)), (ALL,)
+        return codes_of(table, role) + 1, (ALL,)
     codes, labels = codes_of(table, role), table.labels(role)
     if codes.min() >= 0:
         return codes, labels
     labels = labels if UNKNOWN in labels else (*labels, UNKNOWN)
-    return narrow(np.where(codes < 0, labels.index(UNKNOWN), codes)), labels
+    return np.where(codes < 0, labels.index(UNKNOWN), narrow(codes)), labels
+
+
+def labels_at(labels: "Sequence[str] | pd.Index[str]", codes: Ints) -> "pd.Categorical[str]":
+    return pd.Categorical.from_codes(codes, labels if isinstance(labels, pd.Index) else pd.Index(labels))
 
 
 def months_in(timeline: Timeline) -> int | None:
@@ -60,7 +63,12 @@ def when_of(table: CheckedTable, role: str) -> When:
         )
     moments = table.frame[role].to_numpy()
     known = ~np.isnat(moments)
-    days = narrow(moments.astype("datetime64[s]", copy=False).view(np.int64) // 86_400)
+    seconds, days = (
+        moments.astype("datetime64[s]", copy=False).view(np.int64),
+        narrow(np.empty(len(known), np.int32)),
+    )
+    for batch in batches(len(days)):
+        days[batch] = seconds[batch] // 86_400
     if not known.any():
         return _blank(table)
     days[~known] = days[known.argmax()]

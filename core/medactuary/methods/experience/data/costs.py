@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from medactuary.analysis import ALL, Floats, Ints, Progress, ratio
-from medactuary.methods.experience.data.ledger import Cells, Claims, Ledger, added
+from medactuary.analysis import ALL, Bools, Floats, Ints, Progress, ratio
+from medactuary.methods.experience.data.ledger import Cells, Claims, Ledger, class_of
+from medactuary.methods.experience.model.batches import added
 from medactuary.methods.experience.model.completion import Completion
-from medactuary.methods.experience.model.large_claimants import Claimants, claimants_of
-from medactuary.methods.experience.model.spreading import scaled_to, spread
+from medactuary.methods.experience.model.large_claimants import Claimants, claimants_of, pooled_parts
+from medactuary.methods.experience.model.spreading import scaled_to, spread, to_come
 from medactuary.methods.experience.model.trend import Trend, trend_of
 
 
@@ -17,7 +18,7 @@ class CellCosts:
     # By period, group and class.
     incurred: Floats
     claims: Floats | None = None
-    # What lies above the pooling threshold, in mature periods.
+    # What lies above the pooling threshold, if groups are pooled.
     excess: Floats | None = None
     # By period, class and branch, with each claim's whole cost where it is counted.
     class_amounts: Floats | None = None
@@ -41,60 +42,88 @@ class Costs:
     trends: dict[tuple[str, str], Trend]
 
 
-def costs_of(
-    ledger: Ledger,
-    completion: Completion | None,
-    maturity: float,
-    threshold: float | None,
-    level: float,
-    progress: Progress,
-) -> Costs:
+@dataclass(frozen=True)
+class Study:
+    maturity: float
+    threshold: float | None
+    # Whether the groups' costs are to be pooled.
+    pool_groups: bool
+    level: float
+
+
+def costs_of(ledger: Ledger, completion: Completion | None, study: Study, progress: Progress) -> Costs:
     window, paid = ledger.window, ledger.amounts.sum(axis=2).T
     incurred, mature = paid, window.served
     claims = None if ledger.counts is None else ledger.counts.sum(axis=2).T
     if completion:
-        incurred, claims, mature = paid + completion.unpaid, completion.claims, completion.mature(maturity)
+        incurred, claims = paid + completion.unpaid, completion.claims
+        mature = completion.mature(study.maturity)
+    years = max(mature // window.year, 1)
+    latest_year, pooled_periods = (
+        range(max(mature - count * window.year, 0), mature) for count in (1, years)
+    )
 
     progress(0.0, "Finding large claimants")
-    years = max(mature // window.year, 1)
-    claimants = None
-    if ledger.claims and ledger.table.has("member"):
-        members = len(ledger.table.frame["member"].cat.categories)
-        year = (mature - 1 - ledger.claims.period) // window.year
-        claimants = claimants_of(ledger.claims.person, year, ledger.claims.net, members, years, threshold)
+    claimants, pooled = _large_claimants(ledger, pooled_periods, study)
     progress(0.3, "Completing groups and classes")
-    cells = ledger.cells and _cell_costs(ledger.cells, ledger.claims, incurred, claims, claimants)
+    cells = ledger.cells and _cell_costs(ledger.cells, ledger.claims, incurred, claims, pooled, mature)
     progress(0.7, "Fitting trend and seasons")
-    trends = _trends(ledger, incurred, claims, mature, level)
-    latest_year, pooled = (range(max(mature - count * window.year, 0), mature) for count in (1, years))
-    return Costs(paid, incurred, claims, cells, mature, latest_year, claimants, pooled, trends)
+    trends = _trends(ledger, incurred, claims, mature, study.level)
+    return Costs(paid, incurred, claims, cells, mature, latest_year, claimants, pooled_periods, trends)
+
+
+def _large_claimants(ledger: Ledger, periods: range, study: Study) -> tuple[Claimants | None, Floats | None]:
+    """Those of these periods; and for the groups' costs, the pooled part of every claim."""
+    each, window = ledger.claims, ledger.window
+    if each is None or not ledger.table.has("member"):
+        return None, None
+
+    def in_years(periods: range) -> tuple[Ints, Ints, Floats, tuple[int, int]]:
+        """Years count back from the last of the periods."""
+        year = np.full(len(window), -1, dtype=np.int16)
+        year[periods] = (periods.stop - 1 - np.array(periods, dtype=np.int64)) // window.year
+        members = len(ledger.table.frame["member"].cat.categories)
+        return each.person, year[each.period], each.net, (int(year.max()) + 1, members)
+
+    claimants = claimants_of(*in_years(periods), study.threshold)
+    if claimants is None or not study.pool_groups:
+        return claimants, None
+    return claimants, pooled_parts(*in_years(range(window.served)), claimants.threshold)
 
 
 def _cell_costs(
-    cells: Cells, each: Claims | None, incurred: Floats, claims: Floats | None, claimants: Claimants | None
+    cells: Cells,
+    each: Claims | None,
+    incurred: Floats,
+    claims: Floats | None,
+    pooled: Floats | None,
+    mature: int,
 ) -> CellCosts:
     by_cell = spread(incurred, cells.member_months, cells.paid, cells.class_paid)
     if each is None or claims is None:
         return CellCosts(by_cell)
     periods, groups, classes = shape = cells.member_months.shape
-    covered, cell = each.cell >= 0, np.maximum(each.cell, 0)
+    kind, counting = class_of(each.cell, classes), each.net > 0
 
-    def in_cells(weights: Floats) -> Floats:
-        return added((periods, groups * classes), (each.period, cell), weights * covered).reshape(shape)
+    def in_cells(weights: Floats | Bools) -> Floats:
+        return added((periods, groups * classes), (each.period, each.cell), weights).reshape(shape)
 
-    def in_classes(weights: Floats) -> Floats:
-        return added(cells.class_paid.shape, (each.period, cell % classes, each.branch), weights * covered)
-
-    counts = (each.net > 0) * 1.0
-    class_counts, class_amounts = in_classes(counts), in_classes(each.net)
+    counts, amounts = (
+        added(cells.class_paid.shape, (each.period, kind, each.branch), weights)
+        for weights in (counting, each.net)
+    )
+    cell_claims = spread(claims, cells.member_months, in_cells(counting), counts)
+    # Mature periods are only scaled, which leaves no cell with a speck of a claim.
+    for so_far, final in ((counts, claims), (amounts, incurred)):
+        so_far[mature:] += to_come(final, cells.member_months.sum(axis=1), so_far)[mature:]
     # A cell that refunds outweigh has no claims to price. Its money stays in the total.
-    priced = (class_amounts > 0) & (incurred > 0)[:, None, :]
+    priced = (amounts > 0) & (counts > 0) & (incurred > 0)[:, None, :]
     return CellCosts(
         by_cell,
-        spread(claims, cells.member_months, in_cells(counts), class_counts),
-        claimants and in_cells(claimants.pooled),
-        scaled_to(incurred, class_amounts * priced),
-        scaled_to(claims, class_counts * priced),
+        cell_claims,
+        None if pooled is None else in_cells(pooled),
+        scaled_to(incurred, amounts * priced),
+        scaled_to(claims, counts * priced),
     )
 
 

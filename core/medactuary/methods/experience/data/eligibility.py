@@ -1,4 +1,4 @@
-"""The eligibility extract as cover, groups and classes; or the enrolment as members by period."""
+"""The eligibility extract as cover, groups and classes."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,15 +11,12 @@ from medactuary.analysis import (
     ALL,
     Bools,
     CheckedTable,
-    Fix,
-    Floats,
     InputError,
     Ints,
     Level,
     Notice,
     counted,
     joined,
-    listed,
     personal,
 )
 from medactuary.methods.experience.data.columns import (
@@ -27,11 +24,8 @@ from medactuary.methods.experience.data.columns import (
     codes_of,
     days_of,
     labelled,
-    months_in,
     show_day,
 )
-from medactuary.methods.experience.data.timing import Clock
-from medactuary.methods.experience.data.window import Window
 from medactuary.methods.experience.model.cover import cover_of
 from medactuary.methods.experience.model.days import first_day, last_day, month_of
 from medactuary.methods.experience.model.exposure import Membership
@@ -201,33 +195,3 @@ def _lacking(table: CheckedTable, classing: Classing, known: Bools) -> Iterator[
         )
     if "sex" in classing.by and not table.has("sex"):
         yield Notice("no-sexes", "warning", "Classes cannot be by sex: no column has that role.", table.place)
-
-
-def enrolment_steps(table: CheckedTable, clock: Clock) -> tuple[Ints, int]:
-    """Each row's period of the triangle, and how many rows make one."""
-    timeline = table.timelines["period"]
-    steps, months = timeline.steps[table.codes("period")], months_in(timeline)
-    if months and clock.months and clock.months % months == 0:
-        return steps * months // clock.months, clock.months // months
-    if months is None and clock.months is None and timeline.per_year == clock.per_year:
-        return steps, 1
-    text = (
-        f"The enrolment has periods such as {timeline.label(int(steps[0]))}, "
-        f"but the claims are by {clock.noun}."
-    )
-    remedy = "Give the members for the periods of the claims, or for shorter ones."
-    raise InputError("periods-differ", text, remedy, table.locate(0, "period"))
-
-
-def enrolled(table: CheckedTable, window: Window) -> Floats:
-    """Member months by period."""
-    steps, parts = enrolment_steps(table, window.clock)
-    inside = (steps >= window.first) & (steps <= window.last)
-    at = steps[inside] - window.first
-    if len(missing := np.flatnonzero(np.bincount(at, minlength=len(window))[: window.served] < parts)):
-        fix = None
-        if missing[-1] + 1 < window.served:
-            fix = Fix.of(f"Start in {window.labels[missing[-1] + 1]}", since=window.labels[missing[-1] + 1])
-        text = f"The enrolment lacks members for {listed(window.labels[at] for at in missing)}."
-        raise InputError("enrolment-short", text, "Add them, or shorten the study.", table.place, fix)
-    return np.bincount(at, table.numbers("members")[inside], len(window)) / parts * window.clock.length

@@ -8,7 +8,7 @@ import numpy as np
 
 from medactuary.analysis import Floats, Ints
 from medactuary.methods.experience.data.ledger import Ledger
-from medactuary.methods.experience.model.netting import people_in
+from medactuary.methods.experience.model.batches import people_in
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,22 +28,16 @@ class People:
         claims, cells = self.ledger.claims, self.ledger.cells
         if claims is None:
             return None
-        row, counts, shape = (
-            np.zeros(len(claims.net), dtype=np.int64),
-            np.ones(len(claims.net), dtype=bool),
-            [],
-        )
+        lookups = []
         for name, rows in parts:
             if name in ("group", "class") and cells:
-                each = np.arange(len(cells.groups) * len(cells.classes))
-                of_cell = rows[each // len(cells.classes) if name == "group" else each % len(cells.classes)]
-                position = np.where(claims.cell >= 0, of_cell[np.maximum(claims.cell, 0)], -1)
+                group, kind = np.divmod(np.arange(len(cells.groups) * len(cells.classes)), len(cells.classes))
+                # The two negative cells, of claims without cover, are in no row.
+                lookups.append((np.append(rows[group if name == "group" else kind], (-1, -1)), claims.cell))
             else:
-                position = rows[claims.period if name == "period" else claims.branch]
-            shape.append(int(rows.max()) + 1)
-            row = row * shape[-1] + position
-            counts &= position >= 0
-        found = people_in(row[counts], claims.person[counts] + 1, int(np.prod(shape))).reshape(shape)
+                lookups.append((rows, claims.period if name == "period" else claims.branch))
+        shape = tuple(int(rows.max()) + 1 for _, rows in parts)
+        found = people_in(shape, lambda batch: [rows[of[batch]] for rows, of in lookups], claims.person)
         return found if members is None else np.where(found > 0, found, np.ceil(members).astype(np.int64))
 
     @cached_property
@@ -63,7 +57,7 @@ class People:
 
     @property
     def all(self) -> int | None:
-        return None if self.ledger.claims is None else self.ledger.reconciliation.item("used").people
+        return None if self.ledger.claims is None else self.ledger.account.reconciliation.item("used").people
 
 
 def fewest(people: Ints | None) -> int | None:

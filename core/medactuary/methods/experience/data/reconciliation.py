@@ -6,7 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from medactuary.analysis import CheckedTable, Floats, Ints, Level, Notice, counted, personal, show_money
+from medactuary.analysis import (
+    Bools,
+    CheckedTable,
+    Floats,
+    Ints,
+    Level,
+    Notice,
+    counted,
+    personal,
+    show_money,
+)
+from medactuary.methods.experience.data.columns import codes_of
 from medactuary.methods.experience.data.eligibility import Eligibility
 from medactuary.methods.experience.data.sifting import FATES
 
@@ -39,13 +50,14 @@ def reconciliation_of(
     fate: Ints,
     amount: Floats,
     payments: Floats,
-    person: Ints,
     eligibility: Eligibility | None,
 ) -> Reconciliation:
-    def people(rows: Ints | slice) -> int:
-        return (
-            int(np.count_nonzero(np.bincount(person[rows] + 1))) if table.has("member") else len(fate[rows])
-        )
+    def people(rows: Ints | Bools | slice) -> int:
+        if not table.has("member"):
+            return len(fate[rows])
+        seen = np.zeros(len(table.frame["member"].cat.categories) + 1, dtype=bool)
+        seen[codes_of(table, "member")[rows]] = True
+        return int(np.count_nonzero(seen))
 
     items, listed = [Item("read", len(table), float(amount.sum()), people(slice(None)))], []
     if payments is not amount:
@@ -57,8 +69,8 @@ def reconciliation_of(
         if len(rows) or name in _ALWAYS:
             items.append(Item(name, len(rows), float(payments[rows].sum()), people(rows)))
             listed.append(_listed(table, rows[:MOST_LISTED], name))
-    used = np.flatnonzero(fate == 0)
-    items.append(Item("used", len(used), float(payments[used].sum()), people(used)))
+    used = fate == 0
+    items.append(Item("used", int(np.count_nonzero(used)), float(payments[used].sum()), people(used)))
     if eligibility:
         listed.append(_listed(eligibility.table, eligibility.backwards[:MOST_LISTED], "ends-before-start"))
     return Reconciliation(tuple(items), pd.concat(listed, ignore_index=True))

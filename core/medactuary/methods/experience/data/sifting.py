@@ -17,10 +17,11 @@ from medactuary.analysis import (
     counted,
     portion,
 )
-from medactuary.methods.experience.data.columns import codes_of, labelled, narrow
+from medactuary.methods.experience.data.columns import codes_of, labelled
 from medactuary.methods.experience.data.eligibility import Eligibility
 from medactuary.methods.experience.data.timing import Timing
 from medactuary.methods.experience.data.window import Window
+from medactuary.methods.experience.model.batches import batches, narrow
 from medactuary.methods.experience.model.days import first_day, last_day
 from medactuary.methods.experience.model.netting import alike, changes, copies
 
@@ -37,7 +38,6 @@ FATES = (
     "outside-cover",
 )
 UNKNOWN_MEMBER, OUTSIDE_COVER = -2, -1
-_BATCH = 250_000
 
 
 @dataclass(frozen=True)
@@ -92,11 +92,14 @@ def duplicates_of(
     return rows[dropped], notices
 
 
-def payments_of(table: CheckedTable, timing: Timing, amount: Floats, live: Bools, amounts: str) -> Floats:
+def payments_of(
+    table: CheckedTable, timing: Timing, amount: Floats, duplicates: Ints, amounts: str
+) -> Floats:
     """What each row adds, where rows hold totals."""
     if amounts == "payments":
         return amount
-    live = live & timing.dated & ~np.isnan(table.numbers("amount"))
+    live = timing.dated & ~np.isnan(table.numbers("amount"))
+    live[duplicates] = False
     if timing.unpaid is not None:
         live &= ~timing.unpaid
     place = Place(option="amounts")
@@ -131,12 +134,11 @@ def cells_of(
 ) -> Ints:
     """Each live line's cell of group and class, judged by the day of service; or why it has none."""
     membership, cell = eligibility.membership, narrow(np.full(len(person), UNKNOWN_MEMBER, np.int32))
-    for start in range(0, len(person), _BATCH):
-        progress(start / len(person), "Matching claims with cover")
-        batch = slice(start, start + _BATCH)
+    for batch in batches(len(person)):
+        progress(batch.start / len(person), "Matching claims with cover")
         member = insured[person[batch]]
         found = np.flatnonzero(live[batch] & (member >= 0))
-        rows, member = found + start, member[found]
+        rows, member = found + batch.start, member[found]
         month = timing.step[rows]
         days = (first_day(month), last_day(month)) if timing.day is None else (timing.day[rows],) * 2
         stretch = membership.cover.stretch(member, *days)

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from medactuary.analysis import Bools, CheckedTable, Fix, InputError, Ints, Level, Notice, Place
-from medactuary.methods.experience.data.columns import When, months_in, narrow, when_of
+from medactuary.methods.experience.data.columns import When, months_in, when_of
+from medactuary.methods.experience.model.batches import narrow
 from medactuary.methods.experience.model.days import month_of
 
 _NOUNS = {1: "month", 3: "quarter", 6: "half-year", 12: "year"}

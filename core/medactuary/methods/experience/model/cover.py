@@ -35,10 +35,14 @@ class Cover:
     def _bounds(self) -> Ints:
         return np.searchsorted(self.member, np.arange(self.members + 1))
 
+    @cached_property
+    def _stretches(self) -> Ints:
+        return np.diff(self._bounds)
+
     def stretch(self, member: Ints, first: Ints, last: Ints) -> Ints:
         """Each member's latest stretch that has a day from `first` to `last`, or -1."""
         own = self._bounds[member]
-        count = self._bounds[member + 1] - own
+        count = self._stretches[member]
         found = np.where(count > 0, own, 0)
         # Most members have one stretch, and need no search.
         several = np.flatnonzero(count > 1)
@@ -62,7 +66,7 @@ class Cover:
         plan = self.plan[stretch]
         if counting != "days":
             member = self.member[stretch]
-            several = np.flatnonzero(np.diff(self._bounds)[member] > 1)
+            several = np.flatnonzero(self._stretches[member] > 1)
             months, each = np.unique(month[several], return_inverse=True)
             first, last = _days_that_count(months, counting)
             holder = self.stretch(member[several], first[each], last[each])

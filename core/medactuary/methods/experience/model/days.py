@@ -12,7 +12,7 @@ def month_of(days: ArrayLike) -> Ints:
     days = np.asarray(days)
     if days.size > 1000 and (span := int(days.max()) - (first := int(days.min()))) < days.size / 2:
         # NumPy's calendar is several times slower than looking each day up.
-        return month_of(np.arange(first, first + span + 1))[days - first]
+        return month_of(np.arange(first, first + span + 1)).astype(days.dtype)[days - first]
     return days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64) + _JANUARY_1970
 
 

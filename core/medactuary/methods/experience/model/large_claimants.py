@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from medactuary.methods.experience.model.batches import added
 from medactuary.numerics import Floats, Ints, ratio
 
 _ROUND = np.outer(10.0 ** np.arange(-3, 16), [1, 2, 5]).ravel()
@@ -23,30 +24,31 @@ class Claimants:
     thresholds: Floats
     above: Ints
     excess: Floats
-    # Of each claim: its part of its member's cost above the threshold.
-    pooled: Floats
 
 
 def claimants_of(
-    member: Ints, year: Ints, net: Floats, members: int, whole_years: int, threshold: float | None
+    member: Ints, year: Ints, net: Floats, shape: tuple[int, int], threshold: float | None
 ) -> Claimants | None:
-    """Claims of a negative year are not pooled. Those of earlier part years are, but set no charge."""
-    key = np.where((year >= 0) & (member >= 0), year.astype(np.int64) * members + member + 1, 0)
-    totals, counts = np.bincount(key, net, 1), np.bincount(key, net > 0, 1)
-    totals[0] = 0
-    found = np.flatnonzero(totals[: whole_years * members + 1] > 0)
+    """`shape` is the number of years and of members. A claim with -1 for either is passed over."""
+    totals = added(shape, (year, member), net).ravel()
+    found = np.flatnonzero(totals > 0)
     if not len(found):
         return None
     found = found[np.argsort(-totals[found], kind="stable")]
-    cost = totals[found].astype(np.float64)
+    cost = totals[found]
     if threshold is None:
         threshold = float(_ROUND[np.argmin(np.abs(np.log(_ROUND / np.quantile(cost, 1 - _LARGE))))])
     near = _ROUND[(threshold / 10 <= _ROUND) & (threshold * 10 >= _ROUND)]
     thresholds = np.union1d(near, [threshold])
     above = np.searchsorted(-cost, -thresholds)
     excess = np.append(0, np.cumsum(cost))[above] - above * thresholds
-    pooled = net * ratio(np.maximum(totals - threshold, 0), totals, 0.0)[key]
-    years, who = np.divmod(found - 1, members)
-    return Claimants(
-        who, years, cost, counts[found].astype(np.int64), threshold, thresholds, above, excess, pooled
-    )
+    years, who = np.divmod(found, shape[1])
+    claims = added(shape, (year, member), net > 0).ravel()[found].astype(np.int64)
+    return Claimants(who, years, cost, claims, threshold, thresholds, above, excess)
+
+
+def pooled_parts(member: Ints, year: Ints, net: Floats, shape: tuple[int, int], threshold: float) -> Floats:
+    """Each claim's part of what its member costs above the threshold in its year."""
+    totals = added(shape, (year, member), net)
+    share = ratio(np.maximum(totals - threshold, 0), totals, 0.0)
+    return np.where(member >= 0, net * share[year, member], 0.0)

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from medactuary.numerics import Bools, Floats, Ints, Progress, silent
+from medactuary.methods.experience.model.batches import batches, narrow
+from medactuary.numerics import Bools, Floats, Ints, Progress, portion, silent
 
 # A net amount below this share of the amounts that made it is rounding.
 _ROUNDING = 1e-9
@@ -15,21 +16,30 @@ _SIEVE_BITS = 24
 
 
 def alike(columns: Sequence[Ints | Floats], progress: Progress = silent) -> Ints:
-    """The rows that may equal another in all these columns: every one that does, and hardly any more."""
-    mixed = np.zeros(len(columns[0]), dtype=np.uint64)
-    for at, column in enumerate(columns):
-        progress(at / len(columns), "Comparing lines")
-        whole = (column + 0.0).view(np.int64) if column.dtype.kind == "f" else column
-        np.bitwise_xor(mixed, whole, out=mixed, dtype=np.uint64, casting="unsafe")
-        mixed *= _MIXER
-        mixed ^= mixed >> np.uint64(29)
-    ordered = np.sort(mixed)
+    """The rows that may equal another in all these columns: every one that does, and hardly any more.
+
+    Amounts are compared without their sign, and to a millionth.
+    """
+    hashes = np.empty(len(columns[0]), dtype=np.uint32)
+    for batch in batches(len(hashes)):
+        progress(batch.start / len(hashes), "Comparing lines")
+        mixed = np.zeros(batch.stop - batch.start, dtype=np.uint64)
+        for column in columns:
+            whole = _size(column[batch]).view(np.int64) if column.dtype.kind == "f" else column[batch]
+            np.bitwise_xor(mixed, whole, out=mixed, dtype=np.uint64, casting="unsafe")
+            mixed *= _MIXER
+            mixed ^= mixed >> np.uint64(29)
+        hashes[batch] = mixed >> np.uint64(32)
+    ordered = np.sort(hashes)
     repeated = ordered[1:][ordered[1:] == ordered[:-1]]
-    if not len(repeated):
-        return np.zeros(0, dtype=np.int64)
-    shift, sieve = np.uint64(64 - _SIEVE_BITS), np.zeros(1 << _SIEVE_BITS, dtype=bool)
+    shift, sieve = 32 - _SIEVE_BITS, np.zeros(1 << _SIEVE_BITS, dtype=bool)
     sieve[repeated >> shift] = True
-    return np.flatnonzero(sieve[mixed >> shift])
+    hashes >>= shift
+    return np.flatnonzero(sieve[hashes])
+
+
+def _size(amount: Floats) -> Floats:
+    return np.round(np.abs(amount), 6)
 
 
 def _numbered(columns: Sequence[Ints | Floats]) -> Ints:
@@ -48,7 +58,7 @@ def _earlier(number: Ints) -> Ints:
 
 def copies(keys: Sequence[Ints], amount: Floats, progress: Progress = silent) -> Ints:
     """The rows that repeat an earlier one. Paid, reversed and paid again on one day is no repeat."""
-    rows = alike([*keys, np.abs(amount)], progress)
+    rows = alike([*keys, amount], progress)
     if not len(rows):
         return rows
     pair = _numbered([*(key[rows] for key in keys), np.abs(amount[rows])])
@@ -82,9 +92,9 @@ class Netted:
 
 def claim_numbers(claim: Ints, member: Ints) -> Ints:
     """One number for each claim. A line without an id is a claim, and two members never share one."""
-    number = claim.astype(np.int64)
-    blank = number < 0
-    number[blank] = number.max(initial=-1) + 1 + np.arange(np.count_nonzero(blank))
+    number, blank = narrow(claim).copy(), claim < 0
+    first = int(claim.max(initial=-1)) + 1
+    number[blank] = first + np.arange(np.count_nonzero(blank))
     holder = np.zeros(number.max(initial=-1) + 1, dtype=member.dtype)
     holder[number] = member
     others = np.flatnonzero(holder[number] != member)
@@ -101,41 +111,40 @@ def netted(
     amount: Floats,
     progress: Progress = silent,
 ) -> Netted:
-    progress(0.0, "Netting claims")
-    net, gross = np.bincount(number, amount), np.bincount(number, np.abs(amount))
-    standing = np.flatnonzero(np.abs(net) > _ROUNDING * gross)
-    cancelled = np.count_nonzero(gross) - len(standing)
-    progress(0.3, "Netting claims")
-    # One minimum finds the earliest day and, among its lines, the first.
-    earliest = np.full(len(net), np.iinfo(np.int64).max)
-    np.minimum.at(earliest, number, (day.astype(np.int64) << 32) + np.arange(len(day)))
-    row = earliest[standing] & 0xFFFFFFFF
-    progress(0.6, "Netting claims")
-    first_lag = np.full(len(net), lag.max(initial=0), dtype=lag.dtype)
-    np.minimum.at(first_lag, number, lag)
-    net = net[standing].astype(np.float64)
-    gone = _reversed_under_new_ids([member[row], branch[row], day[row]], net)
-    kept = np.delete(np.arange(len(row)), gone)
-    return Netted(row[kept], net[kept], first_lag[standing[kept]], int(cancelled), len(gone) // 2)
+    row, net, first_lag, cancelled = _by_claim(number, day, lag, amount, portion(progress, 0, 0.7))
+    gone = _reversed_under_new_ids([member[row], branch[row], day[row]], net, portion(progress, 0.7, 1))
+    if len(gone):
+        row, net, first_lag = (np.delete(values, gone) for values in (row, net, first_lag))
+    return Netted(row, net, first_lag, cancelled, len(gone) // 2)
 
 
-def _reversed_under_new_ids(keys: Sequence[Ints], net: Floats) -> Ints:
+def _by_claim(
+    number: Ints, day: Ints, lag: Ints, amount: Floats, progress: Progress
+) -> tuple[Ints, Floats, Ints, int]:
+    claims = int(number.max(initial=-1)) + 1
+    net, gross = np.zeros(claims), np.zeros(claims, dtype=np.float32)
+    earliest = np.full(claims, np.iinfo(np.int64).max)
+    first_lag = np.full(claims, lag.max(initial=0), dtype=lag.dtype)
+    for batch in batches(len(number)):
+        progress(batch.start / len(number), "Netting claims")
+        at = number[batch].astype(np.intp)
+        np.add.at(net, at, amount[batch])
+        np.add.at(gross, at, np.abs(amount[batch]).astype(np.float32))
+        # One minimum finds the earliest day and, among its lines, the first.
+        np.minimum.at(earliest, at, (day[batch].astype(np.int64) << 32) + np.arange(batch.start, batch.stop))
+        np.minimum.at(first_lag, at, lag[batch])
+    row = narrow(earliest)  # its lower half
+    del earliest
+    standing = np.abs(net) > _ROUNDING * gross
+    cancelled = int(np.count_nonzero(gross) - np.count_nonzero(standing))
+    return row[standing], net[standing], first_lag[standing], cancelled
+
+
+def _reversed_under_new_ids(keys: Sequence[Ints], net: Floats, progress: Progress) -> Ints:
     """Negative claims and as many positive ones with the same keys and size."""
     if not (net < 0).any():
         return np.zeros(0, dtype=np.int64)
-    size = np.round(np.abs(net), 6)
-    rows = alike([*keys, size])
-    pair, negative = _numbered([*(key[rows] for key in keys), size[rows]]), net[rows] < 0
+    rows = alike([*keys, net], progress)
+    pair, negative = _numbered([*(key[rows] for key in keys), _size(net[rows])]), net[rows] < 0
     pairs = np.minimum(np.bincount(pair, negative), np.bincount(pair, ~negative))
     return rows[_earlier(pair * 2 + negative) < pairs[pair]]
-
-
-def people_in(cell: Ints, person: Ints, cells: int) -> Ints:
-    """The number of different people in each cell."""
-    people = int(person.max(initial=0)) + 1
-    pairs = cell.astype(np.int64) * people + person
-    if cells * people < 2**31:
-        pairs = pairs.astype(np.int32)  # sorts twice as fast
-    pairs.sort()
-    distinct = pairs[np.flatnonzero(pairs[1:] != pairs[:-1]) + 1]
-    return np.bincount(np.concatenate([pairs[:1], distinct]) // people, minlength=cells)

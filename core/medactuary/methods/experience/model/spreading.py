@@ -13,14 +13,20 @@ def spread(final: Floats, exposure: Floats, by_cell: Floats, by_class: Floats) -
     expected. To scale each cell up instead would multiply the luck of its first few payments.
     """
     class_exposure = exposure.sum(axis=1)
-    rates = ratio(np.maximum(by_class.sum(axis=0), 0), class_exposure.sum(axis=0)[:, None], 0.0)
-    expected = class_exposure[:, :, None] * rates
-    to_come = final - by_class.sum(axis=1)
-    class_to_come = (to_come[:, None, :] * _shares(expected, class_exposure[:, :, None])).sum(axis=2)
-
-    usual = exposure * rates.sum(axis=1)
+    class_to_come = to_come(final, class_exposure, by_class).sum(axis=2)
+    usual = exposure * _rates(class_exposure, by_class).sum(axis=1)
     relativity = ratio(np.maximum(by_cell.sum(axis=(0, 2)), 0), usual.sum(axis=(0, 2)), 0.0)
     return by_cell + class_to_come[:, None, :] * _shares(exposure * relativity[:, None], exposure)
+
+
+def to_come(final: Floats, exposure: Floats, by_class: Floats) -> Floats:
+    """What is not yet paid, by period, class and branch. Here `exposure` is by period and class."""
+    expected = exposure[:, :, None] * _rates(exposure, by_class)
+    return (final - by_class.sum(axis=1))[:, None, :] * _shares(expected, exposure[:, :, None])
+
+
+def _rates(exposure: Floats, by_class: Floats) -> Floats:
+    return ratio(np.maximum(by_class.sum(axis=0), 0), exposure.sum(axis=0)[:, None], 0.0)
 
 
 def _shares(weights: Floats, otherwise: Floats) -> Floats:

@@ -36,11 +36,11 @@ def _graded(value: float, caution: float, fail: float) -> Status:
 
 def _cover(results: Results) -> Iterator[Check]:
     ledger = results.ledger
-    if not ledger.uncovered:
+    if not ledger.account.uncovered:
         return
-    (unknown, unknown_amount), (outside, outside_amount) = ledger.uncovered
+    (unknown, unknown_amount), (outside, outside_amount) = ledger.account.uncovered
     amount = unknown_amount + outside_amount
-    total = ledger.reconciliation.item("used").amount + (0 if results.count_uncovered else amount)
+    total = ledger.account.reconciliation.item("used").amount + (0 if results.count_uncovered else amount)
     share = abs(float(ratio(amount, total, 0.0)))
     text, fix = "Every line falls within its member's cover.", None
     advice = "Find out why claims lack cover: the eligibility may be short, and so the member months."
@@ -62,10 +62,10 @@ def _cover(results: Results) -> Iterator[Check]:
 
 
 def _dates(results: Results) -> Iterator[Check]:
-    if results.ledger.early is None:
+    if results.ledger.account.early is None:
         return
-    early = results.ledger.early[0]
-    share = early / results.ledger.reconciliation.item("used").rows
+    early = results.ledger.account.early[0]
+    share = early / results.ledger.account.reconciliation.item("used").rows
     text = "No line is paid before its day of service."
     if early:
         text = (

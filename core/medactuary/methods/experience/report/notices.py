@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator
 
-from medactuary.analysis import Notice, counted
+from medactuary.analysis import Notice, counted, show_level
 from medactuary.methods.experience.report.results import Results
 
 
 def notices(results: Results) -> Iterator[Notice]:
     ledger, completion = results.ledger, results.completion
     yield from ledger.notices
-    if ledger.early and ledger.early[0]:
-        text = f"Kept at lag 0: {counted(ledger.early[0], 'line')} paid before the day of service."
-        yield Notice("paid-before-incurred", "info", text, ledger.early[1])
+    if ledger.account.early and ledger.account.early[0]:
+        text = f"Kept at lag 0: {counted(ledger.account.early[0], 'line')} paid before the day of service."
+        yield Notice("paid-before-incurred", "info", text, ledger.account.early[1])
     if ledger.cells is None:
         text = (
             "Without the eligibility or the enrolment there are no member months, and so no cost per member."
@@ -24,3 +24,11 @@ def notices(results: Results) -> Iterator[Notice]:
         yield Notice("negative-reserve", "warning", text)
     if completion and completion.errors is None:
         yield Notice("no-errors", "info", "The triangle is too small or too thin for Mack's error.")
+    mature, served = results.costs.mature, len(results.periods)
+    if mature < served and (ledger.claims or ledger.cells):
+        text = (
+            f"Less than {show_level(results.maturity)} is paid for {results.window.span(mature, served)}, "
+            "so that is left out of trend"
+        )
+        text += " and pooling, and of the tables for Average cost and Solvency." if ledger.claims else "."
+        yield Notice("immature", "info" if mature else "warning", text)

@@ -47,7 +47,7 @@ def reconciliation(results: Results) -> Iterator[Table]:
         ),
         people=None if results.people.all is None else np.array([results.people.all]),
     )
-    items = ledger.reconciliation.items
+    items = ledger.account.reconciliation.items
     yield Table.of(
         "reconciliation",
         "Reconciliation of the claims",
@@ -62,7 +62,7 @@ def reconciliation(results: Results) -> Iterator[Table]:
         people=None if ledger.ready else np.array([item.people for item in items]),
         totals_by=(),
     )
-    if len(listed := ledger.reconciliation.listed):
+    if len(listed := ledger.account.reconciliation.listed):
         columns = (
             Column("table", "Table", Format.TEXT),
             Column(

@@ -22,9 +22,9 @@ class Results:
     level: float
     maturity: float
     count_uncovered: bool
-    # For the other tabs: the months in a period, and whether large claimants are pooled.
-    sent_months: int
-    pool_groups: bool
+    # For the other tabs: the months in a period of the groups, and in one of the classes.
+    group_months: int
+    class_months: int
 
     @property
     def window(self) -> Window:

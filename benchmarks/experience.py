@@ -1,0 +1,146 @@
+"""The experience study on large invented extracts, against pandas.read_csv and the chainladder package.
+
+    python benchmarks/experience.py [--lines 10000000] [--peer PYTHON]
+
+PYTHON is an interpreter that has chainladder. Each figure comes from a process of its own.
+"""
+
+import argparse
+import json
+import runpy
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from measure import peak_megabytes, record
+
+INVENTED = Path(__file__).parents[1] / "tests" / "reference" / "experience" / "invented.py"
+TABLES = ("claims", "eligibility")
+# This much use gives a member 20 lines.
+_LINES_EACH, _USE = 20, 2.75
+Figures = dict[str, Any]
+
+
+def write_extracts(lines: int, folder: Path) -> int:
+    plan = runpy.run_path(str(INVENTED))["extracts"](lines // _LINES_EACH, seed=2, use=_USE)
+    for name in TABLES:
+        getattr(plan, name).to_csv(folder / f"{name}.csv", index=False)
+    return len(plan.claims)
+
+
+def timed(work: Callable[[], Any]) -> Figures:
+    wall, cpu = time.perf_counter(), time.process_time()
+    answer = work()
+    return {"wall": time.perf_counter() - wall, "cpu": time.process_time() - cpu, "answer": answer}
+
+
+def read_csv(folder: Path) -> Figures:
+    return timed(lambda: sum(len(pd.read_csv(folder / f"{name}.csv")) for name in TABLES))
+
+
+def study(folder: Path) -> Figures:
+    """Cancel acts at a report of progress, so the longest wait for it is the longest gap between two."""
+    from medactuary.methods import method_named
+    from medactuary.workspace.loading import load_workspace
+
+    reports: list[tuple[float, str]] = []
+
+    def progress(fraction: float, step: str) -> None:
+        reports.append((time.thread_time(), step))
+
+    def work() -> None:
+        files = {name: folder / f"{name}.csv" for name in TABLES}
+        workspace = load_workspace(method_named("experience"), files, progress=progress).computed(progress)
+        assert workspace.current is not None
+        progress(1.0, "Done")
+
+    found = timed(work)
+    gaps = np.diff([moment for moment, _ in reports])
+    return found | {"memory": peak_megabytes(), "gap": gaps.max(), "step": reports[gaps.argmax()][1]}
+
+
+def rows_in(folder: Path) -> pd.DataFrame:
+    dates = ["incurred", "paid_date"]
+    return pd.read_csv(folder / "claims.csv", usecols=[*dates, "amount"], parse_dates=dates)
+
+
+def warm(mack: Callable[[pd.DataFrame], list[float]], folder: Path) -> Figures:
+    """Imports and compilation are left out for both."""
+    rows = rows_in(folder)
+    mack(rows[::50])
+    return min((timed(lambda: mack(rows)) for _ in range(3)), key=lambda found: found["cpu"])
+
+
+def our_mack(rows: pd.DataFrame) -> list[float]:
+    import medactuary
+
+    table = medactuary.experience(rows).table("reserves").set_index("method")
+    return [float(table[name]["chain-ladder"]) for name in ("reserve", "std_error")]
+
+
+def their_mack(rows: pd.DataFrame) -> list[float]:
+    import chainladder  # type: ignore[import-not-found]
+
+    paid = chainladder.Triangle(
+        rows, origin="incurred", development="paid_date", columns="amount", cumulative=False
+    )
+    fit = chainladder.Development(sigma_interpolation="mack").fit_transform(paid.incr_to_cum())
+    mack = chainladder.MackChainladder().fit(fit)
+    return [float(mack.ibnr_.sum()), mack.total_mack_std_err_.to_numpy().item()]
+
+
+JOBS: dict[str, Callable[[Path], Figures]] = {
+    "read_csv": read_csv,
+    "study": study,
+    "our_mack": lambda folder: warm(our_mack, folder),
+    "their_mack": lambda folder: warm(their_mack, folder),
+}
+
+
+def measured(job: str, folder: Path, python: str = sys.executable) -> Figures:
+    command = [python, __file__, "--job", job, str(folder)]
+    return json.loads(subprocess.run(command, check=True, capture_output=True, text=True).stdout)
+
+
+def from_csv(lines: int, folder: Path, large: bool) -> Figures:
+    written = write_extracts(lines, folder)
+    ours, bare = measured("study", folder), measured("read_csv", folder)
+    record(f"{written:,} lines, {lines // _LINES_EACH:,} members: CSV to report", ours["wall"], "s")
+    record("  over pandas.read_csv of both files", ours["wall"] / bare["wall"], "times", "at most 10" * large)
+    record("  the same, by CPU time", ours["cpu"] / bare["cpu"], "times")
+    record("  peak memory", ours["memory"], "MB", "under 3,000" * large)
+    record(f"  longest wait for Cancel, in '{ours['step']}'", ours["gap"], "s")
+    return ours
+
+
+def against_peer(folder: Path, python: str) -> None:
+    ours, theirs = measured("our_mack", folder), measured("their_mack", folder, python)
+    record("From those rows in a frame to the report, with Mack's error", ours["wall"], "s")
+    record("  the chainladder package, over ours", theirs["wall"] / ours["wall"], "times", "at least 5")
+    record("  the same, by CPU time", theirs["cpu"] / ours["cpu"], "times")
+    apart = np.abs(np.divide(ours["answer"], theirs["answer"]) - 1).max()
+    record("  largest relative difference in reserve and error", apart, "")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--lines", type=int, default=10_000_000)
+    parser.add_argument("--peer", metavar="PYTHON")
+    parser.add_argument("--job", nargs=2, help=argparse.SUPPRESS)
+    given = parser.parse_args()
+    if given.job:
+        print(json.dumps(JOBS[given.job[0]](Path(given.job[1]))))
+        sys.exit()
+    with tempfile.TemporaryDirectory() as scratch:
+        tenth = from_csv(given.lines // 10, Path(scratch), large=False)
+        if given.peer:
+            against_peer(Path(scratch), given.peer)
+        whole = from_csv(given.lines, Path(scratch), large=True)
+        record("Ten times the lines: CPU time", whole["cpu"] / tenth["cpu"], "times", "about 10")

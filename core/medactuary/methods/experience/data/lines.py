@@ -1,0 +1,143 @@
+"""From the rows of the claims table to the lines that are used, with an account of all the others."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from medactuary.analysis import (
+    CheckedTable,
+    Floats,
+    InputError,
+    Inputs,
+    Ints,
+    Notice,
+    Place,
+    Progress,
+    portion,
+)
+from medactuary.methods.experience.data.columns import labelled
+from medactuary.methods.experience.data.eligibility import Eligibility
+from medactuary.methods.experience.data.exposure import exposed_from
+from medactuary.methods.experience.data.reconciliation import (
+    Reconciliation,
+    left_out_notices,
+    reconciliation_of,
+)
+from medactuary.methods.experience.data.sifting import Reading, duplicates_of, insured_of, payments_of, sifted
+from medactuary.methods.experience.data.timing import Timing, timing_of
+from medactuary.methods.experience.data.window import Window, window_of
+from medactuary.methods.experience.model.batches import narrow
+
+MOST_BRANCHES = 100
+# Of period by group by class, and of period by class by branch.
+MOST_CELLS = 20_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Account:
+    reconciliation: Reconciliation
+    # See `Sifted.uncovered`.
+    uncovered: tuple[tuple[int, float], ...]
+    # The used lines that were paid before they were incurred, and the first of them. None without paid dates.
+    early: tuple[int, Place] | None
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    window: Window
+    ready: bool
+    has_lags: bool
+    branches: tuple[str, ...]
+    # Of the triangles: branches, periods and lags.
+    shape: tuple[int, int, int]
+    # Of each used line. The day is the period where the file has no days.
+    row: Ints
+    branch: Ints
+    period: Ints
+    day: Ints
+    lag: Ints
+    cell: Ints
+    paid: Floats
+    insured: Ints | None
+    account: Account
+    notices: tuple[Notice, ...]
+
+
+def lines_of(inputs: Inputs, eligibility: Eligibility | None, reading: Reading, progress: Progress) -> Lines:
+    table = inputs["claims"]
+    progress(0.0, "Reading the dates")
+    timing = timing_of(table, reading.first_lag)
+    branch, branches = labelled(table, "branch")
+    _refuse_size(len(branches), MOST_BRANCHES, "branches", "Choose a column with fewer kinds of care.", table)
+    amount = table.numbers("amount")
+    amount = np.nan_to_num(amount) if np.isnan(amount).any() else amount
+
+    progress(0.15, "Finding the periods")
+    window, about_window = _window(inputs, eligibility, timing, amount, reading)
+    duplicates, about_copies = duplicates_of(
+        table, timing, amount, reading.duplicates, portion(progress, 0.3, 0.5)
+    )
+    payments = payments_of(table, timing, amount, duplicates, reading.amounts)
+    matched = None
+    if eligibility and table.has("member"):
+        matched = eligibility, insured_of(table, eligibility)
+        size = len(window) * len(eligibility.classes) * max(len(eligibility.groups), len(branches))
+        remedy = "Use fewer groups or classes, or a shorter study."
+        _refuse_size(size, MOST_CELLS, "cells of period, class and group", remedy, eligibility.table)
+    share = portion(progress, 0.5, 0.8)
+    sift = sifted(table, timing, window, duplicates, payments, matched, reading.count_uncovered, share)
+
+    progress(0.8, "Reconciling")
+    reconciliation = reconciliation_of(table, sift.fate, amount, payments, eligibility)
+    used = sift.fate == 0
+    if not payments.any(where=used):
+        text, remedy = f"Nothing was paid by {window.valuation}.", "Check Study from and Valuation date."
+        raise InputError("empty-study", text, remedy, Place(option="valuation"))
+    early = None
+    if timing.early is not None:
+        rows = timing.early & used
+        early = int(np.count_nonzero(rows)), table.first(rows, "paid_date")
+
+    progress(0.9, "Reconciling")
+    row, period = narrow(np.flatnonzero(used)), timing.step[used] - window.first
+    lag = np.zeros_like(period) if timing.lag is None else timing.lag[used]
+    return Lines(
+        window=window,
+        ready=timing.ready,
+        has_lags=timing.lag is not None,
+        branches=branches,
+        shape=(len(branches), len(window), int(lag.max()) + 1),
+        row=row,
+        branch=branch[used],
+        period=period,
+        day=period if timing.day is None else timing.day[used],
+        lag=lag,
+        cell=np.zeros_like(period) if sift.cell is None else sift.cell[used],
+        paid=payments[used],
+        insured=matched[1] if matched else None,
+        account=Account(reconciliation, sift.uncovered, early),
+        notices=(
+            *timing.notices,
+            *about_window,
+            *about_copies,
+            *left_out_notices(table, sift.fate, reconciliation),
+        ),
+    )
+
+
+def _window(
+    inputs: Inputs, eligibility: Eligibility | None, timing: Timing, amount: Floats, reading: Reading
+) -> tuple[Window, list[Notice]]:
+    paying = timing.dated & (amount != 0) & (True if timing.unpaid is None else ~timing.unpaid)
+    if not paying.any():
+        text, remedy = "No row has an amount and its dates.", "Choose the column with the amounts paid."
+        raise InputError("nothing-paid", text, remedy, inputs["claims"].locate(0, "amount"))
+    first = exposed_from(inputs, eligibility, timing.clock)
+    return window_of(timing, paying, reading.since, reading.until, reading.valuation, first)
+
+
+def _refuse_size(size: int, most: int, what: str, remedy: str, table: CheckedTable) -> None:
+    if size > most:
+        raise InputError(
+            "too-large", f"There are {size:,} {what}, where {most:,} is the most.", remedy, table.place
+        )
