@@ -35,7 +35,7 @@ class ExperienceOptions(Options):
         "Reserve by",
         "The method that completes the costs. All three are shown. With too short a history for a backtest, "
         "months and quarters take Bornhuetter-Ferguson and years the chain ladder.",
-        choices={"backtest": "The best in the backtest", **METHODS},
+        choices={"backtest": "What the backtest supports", **METHODS},
     )
     classes: tuple[str, ...] = option(
         ("age",),

@@ -39,6 +39,10 @@ class Backtest:
         """Whether there are enough valuations, and the method gave a reserve at each."""
         return len(self) >= FEWEST_VALUATIONS and bool((self.estimates[method] > 0).all())
 
+    def clearly_beats(self, method: str, other: str) -> bool:
+        miss = self.mean_error(method)
+        return self.mean_error(other) > max(1.5 * miss, miss + 0.03)
+
     def reach(self, method: str, level: float) -> float:
         """The factor by which the outcome may lie above or below the estimate.
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from medactuary.methods.experience.model.backtest import Backtest, backtest_of, lognormal_range
-from medactuary.methods.experience.model.chain_ladder import Errors, errors_of, known
+from medactuary.methods.experience.model.chain_ladder import Errors, errors_of
 from medactuary.methods.experience.model.reserving import (
     BORNHUETTER_FERGUSON,
     CHAIN_LADDER,
@@ -71,6 +71,20 @@ def usable_methods(reserves: Reserves) -> list[str]:
     return [method for method, periods in reserves.beyond.items() if periods.sum() == fewest]
 
 
+def too_little_paid(triangle: Triangle, reserves: Reserves, periods: int) -> bool:
+    """Whether the last of so many periods should not be multiplied up. A year's first payments are many."""
+    last = min(periods, len(reserves.paid) - triangle.run_out) - 1
+    return triangle.cycle > 1 and last >= 0 and bool(reserves.completion[last] < 0.3)
+
+
+def _supported(backtest: Backtest, methods: list[str], thin: bool) -> str | None:
+    """The least mean miss. One payment in a thin period throws the chain ladder, so it must win clearly."""
+    ranked = sorted(filter(backtest.tells, methods), key=backtest.mean_error)
+    if thin and len(ranked) > 1 and ranked[0] == CHAIN_LADDER and not backtest.clearly_beats(*ranked[:2]):
+        return ranked[1]
+    return ranked[0] if ranked else None
+
+
 def completed(
     amounts: Floats,
     counts: Floats | None,
@@ -85,7 +99,7 @@ def completed(
     reserves = reserves_of(triangle, basis)
     backtest = backtest_of(triangle, basis, reserves)
     usable = usable_methods(reserves)
-    best = min(filter(backtest.tells, usable), key=backtest.mean_error, default=None)
+    best = _supported(backtest, usable, thin=too_little_paid(triangle, reserves, len(reserves.paid)))
     # The latest months have too little paid to be multiplied up; the latest years have enough.
     untested = BORNHUETTER_FERGUSON if triangle.cycle > 1 and BORNHUETTER_FERGUSON in usable else usable[0]
     method = wanted or best or untested
@@ -126,12 +140,3 @@ def _shared(unpaid: Floats, branches: list[Reserves], method: str) -> Floats:
     for fallback in (paid, np.ones_like(paid)):
         weights = np.where(weights.sum(axis=1, keepdims=True) > 0, weights, fallback)
     return unpaid[:, None] * weights / weights.sum(axis=1, keepdims=True)
-
-
-def payments_against_pattern(triangle: Floats, volume: Floats) -> tuple[Floats, Floats]:
-    """What was paid in each period, and what the usual amount per unit of volume at each lag would give."""
-    past = known(triangle)
-    usual = ratio(triangle.sum(axis=0), volume @ past, 0.0)
-    when = np.add.outer(np.arange(len(triangle)), np.arange(triangle.shape[1]))[past]
-    paid, expected = (np.bincount(when, cells[past]) for cells in (triangle, np.outer(volume, usual)))
-    return paid.astype(np.float64), expected.astype(np.float64)

@@ -1,12 +1,14 @@
 """Whether the extracts are whole, and whether the reserve can be trusted."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from medactuary.analysis import Check, Fix, Status, counted, listed, personal, ratio, show_money
 from medactuary.methods.experience.model.backtest import FEWEST_VALUATIONS
-from medactuary.methods.experience.model.completion import Completion, payments_against_pattern
+from medactuary.methods.experience.model.completion import Completion, too_little_paid
+from medactuary.methods.experience.model.pace import pace_of
 from medactuary.methods.experience.model.reserving import CHAIN_LADDER
 from medactuary.methods.experience.report.names import BY, METHODS
 from medactuary.methods.experience.report.results import Results
@@ -16,6 +18,11 @@ _BEYOND_CHANCE = 5
 
 
 def checks(results: Results) -> Iterator[Check]:
+    for check in _checks(results):
+        yield replace(check, advice="") if check.status == "pass" else check
+
+
+def _checks(results: Results) -> Iterator[Check]:
     yield from _cover(results)
     yield from _dates(results)
     yield from _services(results)
@@ -131,10 +138,10 @@ def _completion(results: Results, completion: Completion) -> Iterator[Check]:
         return
     # The latest period that is multiplied up.
     chained = min(window.served, len(window) - (completion.method != CHAIN_LADDER) * completion.basis.recent)
-    share = reserves.completion[chained - 1]
+    proven = completion.method == completion.best == CHAIN_LADDER
     text = f"The latest {window.clock.noun} is {latest:.1%} paid."
-    # A year's first payments are many; a month's are few.
-    if share < 0.3 and window.cycle > 1:
+    if too_little_paid(completion.triangle, reserves, chained) and not proven:
+        share = reserves.completion[chained - 1]
         text += (
             f" The chain ladder multiplies what is paid for {window.labels[chained - 1]} by {1 / share:.1f}."
         )
@@ -148,40 +155,31 @@ def _completion(results: Results, completion: Completion) -> Iterator[Check]:
 
 def _payments(results: Results, completion: Completion) -> Iterator[Check]:
     """A backlog, or an extract that ends before the valuation date, looks like low costs."""
-    ledger, window = results.ledger, results.window
-    if len(window) < 4:
+    ledger, labels, title = results.ledger, results.window.labels, "Payments run as usual"
+    if len(labels) < 4:
         return
-    volume = completion.triangle.exposure
-    if volume is None:
-        volume = np.abs(completion.reserves.ultimates[CHAIN_LADDER])
-    paid, expected = payments_against_pattern(
-        completion.triangle.amounts if ledger.ready else ledger.lines, volume
+    pace = pace_of(
+        completion.triangle if ledger.ready else replace(completion.triangle, amounts=ledger.lines)
     )
-    against = ratio(paid, expected, 1.0)
-    before = against[-13:-1]
-    usual, spread = (
-        float(np.median(before)) or 1.0,
-        1.48 * float(np.median(np.abs(before - np.median(before)))),
-    )
-    latest, what = against[-1] / usual, "amount paid" if ledger.ready else "number of lines paid"
+    latest, what = pace.against[-1], "amount paid" if ledger.ready else "number of lines paid"
     real = ledger.ready | (
-        np.abs(paid - expected * usual) > _BEYOND_CHANCE * np.sqrt(np.abs(expected * usual))
+        np.abs(pace.paid - pace.expected) > _BEYOND_CHANCE * np.sqrt(np.abs(pace.expected))
     )
-    text = f"In {window.labels[-1]} the {what} is {latest:.0%} of what the earlier pattern gives."
-    title, empty = "Payments run as usual", real & (against < 0.1 * usual) & (expected > 0)
+    empty = real & (pace.against < 0.1) & (pace.expected > 0)
     empty[0] = False
+    text = f"In {labels[-1]} the {what} is {latest:.0%} of what the earlier pattern gives."
     if real[-1] and latest < (0.1 if ledger.ready else 0.5):
-        last = window.labels[int(np.flatnonzero(~empty[:-1])[-1])]
+        last = labels[int(np.flatnonzero(~empty[:-1])[-1])]
         advice = "Do not use the reserve: the extract seems to end before the valuation date."
         yield Check(
             "payments", title, "fail", text, advice, Fix.of(f"Value at the end of {last}", valuation=last)
         )
     elif empty.any():
-        text = f"Next to nothing was paid in {listed(np.array(window.labels)[empty])}."
+        text = f"Next to nothing was paid in {listed(np.array(labels)[empty])}."
         advice = "Find out whether the extract lacks those payments, which would distort factors and costs."
         yield Check("payments", title, "caution", text, advice)
     else:
-        unusual = real[-1] and len(before) >= 6 and abs(latest - 1) > max(0.2, 4 * spread / abs(usual))
+        unusual = real[-1] and abs(latest - 1) > max(0.2, 3.5 * pace.scatter)
         advice = (
             "Ask whether claims are paid faster or slower of late: the reserve assumes that they are not."
         )
@@ -241,7 +239,7 @@ def _backtest(results: Results, completion: Completion) -> Iterator[Check]:
         f"average, with a bias of {bias:+.1%}."
     )
     status, advice, fix = _graded(error, 0.2, 0.5), "The reserve was often far out: use its range.", None
-    if best and error > max(1.5 * backtest.mean_error(best), backtest.mean_error(best) + 0.03):
+    if best and backtest.clearly_beats(best, method):
         text += f" {METHODS[best]} missed by {backtest.mean_error(best):.1%}, and is recommended."
         status = "caution" if status == "pass" else status
         advice, fix = f"Reserve by {BY[best]}, which did better.", Fix.of(f"Use {BY[best]}", reserving=best)

@@ -20,9 +20,7 @@ def _reserve(results: Results, completion: Completion) -> Iterator[Headline]:
     method, backtest, people = completion.method, completion.backtest, results.people.all
     sentence = f"Incurred but not paid at {results.window.valuation}, by {BY[method]}"
     sentence += (
-        ", which did best in the backtest."
-        if method == completion.best and len(backtest.estimates) > 1
-        else "."
+        ", which the backtest supports." if method == completion.best and len(backtest.estimates) > 1 else "."
     )
     yield Headline(
         "Reserve for unpaid claims",

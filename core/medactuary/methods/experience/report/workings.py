@@ -226,7 +226,7 @@ def _mack(errors: Errors) -> list[Step]:
 def _triangle(results: Results, completion: Completion, errors: Errors | None) -> Working:
     amounts = completion.triangle.amounts
     period, lag = np.nonzero(known(amounts))
-    to_date = 'ROUND(SUMIFS({triangle.paid},{triangle.period_no},{period_no},{triangle.lag},"<="&{lag}),6)'
+    to_date = 'SUMIFS({triangle.paid},{triangle.period_no},{period_no},{triangle.lag},"<="&{lag})'
     steps = [
         Step("period_no", "Period number", _COUNT, period + 1),
         Step("lag", "Lag", _COUNT, lag),
@@ -234,10 +234,12 @@ def _triangle(results: Results, completion: Completion, errors: Errors | None) -
         Step("to_date", "Paid to date", _MONEY, formula=to_date),
     ]
     if errors:
+        # What was paid and reversed leaves a speck, which must not be divided by.
+        counts = "IF({before}>MAX({triangle.paid})/10^12,1,0)"
         square = "IF({counts}=1,({to_date}-INDEX({factors.factor},{lag})*{before})^2/{before},0)"
         steps += [
-            Step("before", "Paid before this lag", _MONEY, formula="ROUND({to_date}-{paid},6)"),
-            Step("counts", "Counts for σ²", _COUNT, formula="IF(AND({lag}>0,{before}>0),1,0)"),
+            Step("before", "Paid before this lag", _MONEY, formula="{to_date}-{paid}"),
+            Step("counts", "Counts for σ²", _COUNT, formula=counts),
             Step("square", "Weighted square", formula=square),
         ]
     return Working("triangle", "The lag triangle", tuple(steps), people=fewest(results.ledger.people))
