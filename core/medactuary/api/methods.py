@@ -38,8 +38,9 @@ def experience(
     projection: Literal["level", "trend", "seasonal"] = UNSET,
     level: float = UNSET,
     maturity: float = UNSET,
-    period: Literal["month", "quarter", "year"] = UNSET,
     threshold: float | None = UNSET,
+    class_period: Literal["month", "quarter", "year"] = UNSET,
+    group_period: Literal["month", "quarter", "year"] = UNSET,
     pool_groups: bool = UNSET,
 ) -> Report:
     """What did the members cost, and how much of it is still to be paid?
@@ -103,13 +104,16 @@ def experience(
     level
         Of the reserve's range, and of the intervals for trend and seasons. Default: 0.9.
     maturity
-        The share that must be paid before a period counts for trend, large claimants and the other tabs.
+        The share that must be paid before a period counts for trend, large claimants and single claims.
         Default: 0.95.
-    period
-        The length of the periods that go to Credibility and Premium. Default: month.
     threshold
         A member's cost in a year above this is pooled. Leave it blank for a round amount that about one
         claimant in a hundred exceeds. Default: none.
+    class_period
+        Whole calendar periods, up to the last day of service. Default: month.
+    group_period
+        Years end with the last month of service. Months and quarters stop at the last mature month.
+        Default: year.
     pool_groups
         Send each group's cost with its large claimants cut at the threshold and the charge added. Default:
         no.
@@ -143,8 +147,9 @@ def experience(
                 "projection": projection,
                 "level": level,
                 "maturity": maturity,
-                "period": period,
                 "threshold": threshold,
+                "class_period": class_period,
+                "group_period": group_period,
                 "pool_groups": pool_groups,
             }
         ),
