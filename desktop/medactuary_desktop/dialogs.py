@@ -58,6 +58,11 @@ def file_to_open(parent: QWidget, title: str, folder: Path, kinds: str = DATA_FI
     return Path(name) if name else None
 
 
+def files_to_open(parent: QWidget, title: str, folder: Path) -> list[Path]:
+    names, _ = QFileDialog.getOpenFileNames(parent, title, str(folder), DATA_FILES)
+    return [Path(name) for name in names]
+
+
 def file_to_write(parent: QWidget, title: str, suggestion: Path, kinds: str) -> Path | None:
     """The dialog asks before overwriting. The name always ends as the suggestion does."""
     name, _ = QFileDialog.getSaveFileName(parent, title, str(suggestion), kinds)

@@ -83,6 +83,7 @@ QLineEdit:disabled, QComboBox:disabled {
 }
 QLineEdit[wrong="yes"], QComboBox[wrong="yes"] { border-color: $danger; }
 QComboBox { combobox-popup: 0; }
+QComboBox QLineEdit, QComboBox QLineEdit:focus { border: none; padding: 0; background: transparent; }
 QComboBox::drop-down { border: none; width: 24px; }
 QComboBox::down-arrow { image: url("$icons/down.svg"); }
 QComboBox QAbstractItemView { background: $surface; border: 1px solid $edge; outline: none; }

@@ -61,6 +61,10 @@ class User:
     def choose(self, *_):
         return self.files.popleft()
 
+    def choose_several(self, *_):
+        chosen = self.choose()
+        return chosen if isinstance(chosen, list) else [chosen]
+
 
 @pytest.fixture
 def user(monkeypatch):
@@ -68,6 +72,7 @@ def user(monkeypatch):
     monkeypatch.setattr(dialogs, "ask", user.ask)
     monkeypatch.setattr(MemberRowsQuestion, "exec", lambda question: user.answer_about_member_rows(question))
     monkeypatch.setattr(dialogs, "file_to_open", user.choose)
+    monkeypatch.setattr(dialogs, "files_to_open", user.choose_several)
     monkeypatch.setattr(dialogs, "file_to_write", user.choose)
     yield user
     assert not user.answers, "a question was expected but not asked"

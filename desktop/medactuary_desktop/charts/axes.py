@@ -13,7 +13,7 @@ from medactuary.analysis import Axis, Floats, Format
 from medactuary_desktop.charts.ink import Ink
 from medactuary_desktop.numbers import local
 
-_LONGEST_LABEL = 15  # in line heights
+_LONGEST_LABEL = 19  # in line heights
 _WRAP_UP_TO = 14  # labels; more than this are thinned instead
 _GAP = 12  # pixels between labels
 

@@ -20,6 +20,7 @@ from medactuary_desktop.charts.legend import Key
 
 _MARKER_STYLES = (Qt.PenStyle.DashLine, Qt.PenStyle.DotLine, Qt.PenStyle.DashDotLine)
 _BAND_OPACITY = 0.2
+_FLOATING = 0.6  # the width of a bar that does not start at zero
 _NO_PEN = QPen(Qt.PenStyle.NoPen)
 
 
@@ -45,6 +46,10 @@ class Drawing:
         self._chart = chart
         self._ink = ink
         self._bars = [layer for layer in chart.layers if isinstance(layer, Bars)]
+        # Thick spans with nothing drawn on them are no intervals, but a waterfall or a tornado.
+        self._floating_bars = bool(chart.x.labels) and all(
+            isinstance(layer, Marker) or (isinstance(layer, Spans) and layer.thick) for layer in chart.layers
+        )
         # How far the stacked bars at each x reach, below and above zero.
         self._stacks: dict[tuple[float, bool], float] = {}
         self._bands: Counter[int] = Counter()
@@ -132,14 +137,19 @@ class Drawing:
             tops = self._y(np.concatenate([bars.y for bars in self._bars]))
             start = np.where(np.isfinite(start), start, np.min(tops[np.isfinite(tops)], initial=0) - 0.3)
         low, high = np.minimum(start, end), np.maximum(start, end)
-        shown = np.isfinite(left + low)
-        (x0, y0), (x1, y1) = self._across(left[shown], low[shown]), self._across(right[shown], high[shown])
         curves = any(isinstance(other, Line) for other in self._chart.layers)
-        colour = self._ink.colour(layer.colour, 0.55 if curves else 0.9)
+        boxes = Targets(left, right, low, high, self._describer(layer.label, layer.x, layer.y))
+        self._add_boxes(layer, boxes, 0.55 if curves else 0.9)
+
+    def _add_boxes(self, layer: Bars | Spans, boxes: Targets, opacity: float) -> None:
+        shown = np.isfinite(boxes.left + boxes.low)
+        x0, y0 = self._across(boxes.left[shown], boxes.low[shown])
+        x1, y1 = self._across(boxes.right[shown], boxes.high[shown])
+        colour = self._ink.colour(layer.colour, opacity)
         if shown.any():
             self.items.append(pg.BarGraphItem(x0=x0, x1=x1, y0=y0, y1=y1, pen=_NO_PEN, brush=colour))
         self.keys.append(Key(layer.label, "box", (colour,)))
-        self.targets.append(Targets(left, right, low, high, self._describer(layer.label, layer.x, layer.y)))
+        self.targets.append(boxes)
 
     def _add_band(self, layer: Band) -> None:
         x, low, high = self._x(layer.x), self._y(layer.low), self._y(layer.high)
@@ -166,13 +176,17 @@ class Drawing:
             floor = np.nanmin(np.r_[start, end]) - 0.5
             start = np.where(np.asarray(layer.low) <= 0, floor, start)
         shown = np.isfinite(x + start + end)
+        describe = self._describer(layer.label, layer.x, layer.low, layer.high)
+        low, high = np.minimum(start, end), np.maximum(start, end)
+        if self._floating_bars:
+            self._add_boxes(layer, Targets(x - _FLOATING / 2, x + _FLOATING / 2, low, high, describe), 0.9)
+            return
         colour = self._ink.colour(layer.colour, 0.45 if layer.thick else 1.0)
         width = (5 if layer.thick else 1.6) if len(x) <= 150 else 1
         strokes = self._across(np.repeat(x[shown], 2), np.column_stack([start, end])[shown].ravel())
         self.items.append(pg.PlotCurveItem(*strokes, pen=self._ink.pen(colour, width), connect="pairs"))
         self.keys.append(Key(layer.label, "box" if layer.thick else "line", (colour,)))
-        describe = self._describer(layer.label, layer.x, layer.low, layer.high)
-        self.targets.append(Targets(x, x, np.minimum(start, end), np.maximum(start, end), describe))
+        self.targets.append(Targets(x, x, low, high, describe))
 
     def _add_marker(self, layer: Marker) -> None:
         axis = getattr(self._chart, layer.axis)

@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QTabWidget, QWidget
 
 from medactuary.analysis import Report
+from medactuary_desktop.dialogs import without_flags
 from medactuary_desktop.jobs import JobRunner
 from medactuary_desktop.results.answer import Headlines
 from medactuary_desktop.results.checks import ChecksList
@@ -38,7 +39,7 @@ class ReportDialog(QDialog):
         layout.setStretchFactor(pages, 1)
         self.setLayout(column(framed(layout, "page")))
         if report.verdict:
-            verdict.say(report.status, report.verdict)
+            verdict.say(report.status, without_flags(report.verdict))
         size_to(self, 88, 52)
 
     def done(self, result: int) -> None:

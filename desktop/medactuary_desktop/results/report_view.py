@@ -3,12 +3,13 @@
 from functools import partial
 
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
-from PySide6.QtGui import QColor, QIcon, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from medactuary.analysis import Report
 from medactuary_desktop.captions import PLAIN, Captions
 from medactuary_desktop.charts import ChartView
+from medactuary_desktop.dialogs import without_flags
 from medactuary_desktop.jobs import JobRunner
 from medactuary_desktop.results.answer import Headlines
 from medactuary_desktop.results.checks import ChecksList, first_fix
@@ -17,6 +18,7 @@ from medactuary_desktop.theme import colours, icon
 from medactuary_desktop.widgets import PAGE_MARGINS, Banner, column, ems, framed, label, scrolled
 
 NO_COPY = "Outdated results cannot be copied. Run again first."
+_UNNOTICED = 150  # milliseconds
 _NEARLY_ALL = 1000  # of the spare height, against 1 for the space under a summary with no chart
 
 
@@ -27,7 +29,18 @@ class Veil(QWidget):
         super().__init__(page)
         self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         page.installEventFilter(self)
+        self._delay = QTimer(self, singleShot=True, interval=_UNNOTICED)
+        self._delay.timeout.connect(self.show)
         self.hide()
+
+    def cover(self, covered: bool) -> None:
+        """After a moment, or results that follow each keystroke would flicker."""
+        self.raise_()
+        if not covered:
+            self._delay.stop()
+            self.hide()
+        elif not self._delay.isActive():
+            self._delay.start()
 
     def eventFilter(self, page: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Resize and isinstance(page, QWidget):
@@ -103,8 +116,7 @@ class ReportView(QTabWidget):
     def mark_outdated(self, outdated: bool) -> None:
         """Outdated figures can be read, faded, but not copied or saved."""
         for veil in self._veils:
-            veil.setVisible(outdated)
-            veil.raise_()
+            veil.cover(outdated)
         self.headlines.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents, outdated)
         self.charts.allow_export(not outdated)
         self.tables.view.refuse_copying(NO_COPY if outdated else "")
@@ -115,7 +127,9 @@ class ReportView(QTabWidget):
         if report.verdict:
             fix = first_fix(report)
             remedy = [(fix.label, partial(self.fix.emit, fix))] if fix else []
-            self.verdict.say(report.status, report.verdict, *remedy, ("See the checks", self._show_checks))
+            self.verdict.say(
+                report.status, without_flags(report.verdict), *remedy, ("See the checks", self._show_checks)
+            )
         else:
             self.verdict.hide()
         self._drawing.start()
@@ -123,7 +137,9 @@ class ReportView(QTabWidget):
         self.tables.show_tables(report.tables, self._captions)
         self.checks.show_report(report)
         checks = self.indexOf(self.checks_page)
-        self.setTabIcon(checks, icon(report.status) if report.status != "pass" else QIcon())
+        self.setTabIcon(
+            checks, icon(report.status if report.verdict else "absent")
+        )  # always, so no tab moves
         for page, wanted in (
             (self.charts_page, report.charts),
             (self.tables_page, report.tables),

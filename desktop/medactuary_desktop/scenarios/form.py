@@ -60,7 +60,8 @@ class ScenariosForm(QWidget):
         if not self.isVisible():
             return
         workspace = self._controller.workspace
-        scenarios, found = workspace.scenarios, levers(workspace)
+        scenarios = workspace.scenarios
+        found = dict(sorted(levers(workspace).items(), key=lambda pair: ":" not in pair[0]))  # columns first
         for name in (*scenarios.names, *([scenarios.goal.name] if scenarios.goal else ())):
             with suppress(InputError):  # the command line also knows a column by its header
                 found[name] = found.get(name) or lever_named(workspace, name)

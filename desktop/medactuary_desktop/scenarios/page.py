@@ -54,8 +54,7 @@ class ScenariosPage(QWidget):
         if (result, controller.captions) != self._shown:
             self._shown = (result, controller.captions)
             self._fill(result.report if result else Report())
-        self._veil.setVisible(controller.outdated and self._help.isHidden())
-        self._veil.raise_()
+        self._veil.cover(controller.outdated and self._help.isHidden())
         for charts in (self.chart, self.tornado):
             charts.allow_export(not controller.outdated)
         for tables in (self.table, self.goal):

@@ -5,17 +5,19 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QLineEdit, QPushButton, QWidget
+from PySide6.QtWidgets import QLineEdit, QPushButton, QSizePolicy, QWidget
 
 from medactuary.analysis import Format, Headline, InputError, Option
 from medactuary.workspace.goal_seek import check_goal
 from medactuary.workspace.scenarios import Case, Goal, Variation
 from medactuary.workspace.varying import Lever
+from medactuary_desktop.scenarios.choices import KeyedChoice, SearchedChoice
 from medactuary_desktop.scenarios.values import all_stored, choices_of, hint, shown, stored
 from medactuary_desktop.tab.option_fields import understood, unit_of, worded
 from medactuary_desktop.tab.several import Several
-from medactuary_desktop.widgets import Choice, OneLine, button, column, ems, label, row, tooltip
+from medactuary_desktop.widgets import OneLine, button, column, ems, label, row, tooltip
 
+_WHICH = "An option or a column: type to search"
 _LEAD = 8  # ems, for the first word of each line
 
 
@@ -32,25 +34,6 @@ class Material:
         return self.levers.get(name) or Lever(name, Option("", f"{name} (not available)", ""), "")
 
 
-class KeyedChoice(Choice):
-    def __init__(self, name: str, prompt: str = "") -> None:
-        super().__init__(name)
-        self.setPlaceholderText(prompt)
-        self._entries: Mapping[str, str] = {}
-
-    @property
-    def key(self) -> str:
-        return self.currentData() or ""
-
-    def offer(self, entries: Mapping[str, str], key: str) -> None:
-        if entries != self._entries:
-            self._entries = entries
-            self.clear()
-            for each, text in entries.items():
-                self.addItem(text, each)
-        self.setCurrentIndex(self.findData(key))
-
-
 class Line(QWidget):
     # An entry is complete.
     edited = Signal()
@@ -61,6 +44,12 @@ class Line(QWidget):
         line.setAccessibleName(name)
         line.editingFinished.connect(self.edited)
         return line
+
+    def _unit_label(self) -> OneLine:
+        unit = OneLine("muted")
+        unit.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+        unit.setFixedWidth(ems(self, 5))
+        return unit
 
     def _remover(self) -> QPushButton:
         return button("Remove", self.removed.emit, "link")
@@ -77,12 +66,11 @@ class Setting(Line):
     def __init__(self, material: Material, name: str, values: Sequence[str], *, several: bool) -> None:
         super().__init__()
         self._material, self._several = material, several
-        self.lever = KeyedChoice("What to vary", "Choose an option or a column")
+        self.lever = SearchedChoice("What to vary", _WHICH)
         self.typed = self._typed("Values" if several else "Value")
         self.ticked = Several("Values", "(tick the values)")
         self.picked = KeyedChoice("Value", "Choose the value")
-        self._unit = OneLine("muted")
-        self._unit.setFixedWidth(ems(self, 5))
+        self._unit = self._unit_label()
         layout = row(
             *([self._lead("Vary")] if several else []),
             self.lever,
@@ -195,14 +183,12 @@ class GoalLine(Line):
         super().__init__()
         self._material = material
         self.figure = KeyedChoice("Figure to reach", "Choose a figure")
-        self.lever = KeyedChoice("What to change", "Choose an option or a column")
+        self.lever = SearchedChoice("What to change", _WHICH)
         self.target = self._typed("Target", prompt="The target")
         self.low, self.high = (
             self._typed(name, prompt="(any)") for name in ("Lowest to try", "Highest to try")
         )
-        self._units = [OneLine("muted"), OneLine("muted")]
-        for unit in self._units:
-            unit.setFixedWidth(ems(self, 5))
+        self._units = [self._unit_label(), self._unit_label()]
         remover = self._remover()
         aim = row(label("equal to", wrap=False), self.target)
         span = row(label("from", wrap=False), self.low, label("to", wrap=False), self.high)

@@ -3,7 +3,9 @@
 from dataclasses import replace
 from pathlib import PurePath
 
+from medactuary.analysis import Progress
 from medactuary.workspace.examples import examples_of
+from medactuary.workspace.links import link_between, linked
 from medactuary.workspace.workspace import Workspace
 
 
@@ -33,3 +35,10 @@ def without_example(workspace: Workspace) -> Workspace:
         if name not in examples and table.record.file:
             fresh = fresh.with_table(table)
     return fresh
+
+
+def linked_afresh(source: Workspace, target: Workspace, progress: Progress) -> Workspace:
+    """An example's options go with its main table."""
+    fed = link_between(source.method.name, target.method.name).tables
+    spent = target.from_example and not target.links and target.method.tables[0].name in fed
+    return linked(without_example(target) if spent else target, source, progress)

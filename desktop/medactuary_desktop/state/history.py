@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from medactuary.workspace.workspace import Workspace
 
 _MOST_STEPS = 100
-_LEAST_STEPS = 5
-_MOST_ROWS = 5_000_000  # over all steps, since each edit of a large table holds its own checked copy
+_MOST_ROWS = 5_000_000  # held only for Undo, since each edit of a large table holds its own checked copy
 
 
 @dataclass(frozen=True)
@@ -32,7 +31,7 @@ class History:
         if entry is None or not self.past or self.past[-1].entry is not entry:
             self.past.append(Step(what, before, entry))
         self.future.clear()
-        while len(self.past) > _MOST_STEPS or (len(self.past) > _LEAST_STEPS and self._rows > _MOST_ROWS):
+        while len(self.past) > _MOST_STEPS or (len(self.past) > 1 and self._rows > _MOST_ROWS):
             del self.past[0]
 
     def back(self, now: Workspace) -> Workspace:
@@ -44,7 +43,7 @@ class History:
     @property
     def _rows(self) -> int:
         tables = {table for step in self.past for table in step.workspace.tables.values()}
-        return sum(len(table.source) for table in tables)
+        return sum(len(table.source) for table in tables - set(self.past[-1].workspace.tables.values()))
 
 
 def _move(source: list[Step], target: list[Step], now: Workspace) -> Workspace:

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 from medactuary.analysis import InputError, InputTable, Method, Progress, portion
 from medactuary.importing import (
@@ -12,7 +11,6 @@ from medactuary.importing import (
     Recipe,
     import_table,
     match_sheets,
-    open_book,
 )
 from medactuary.workspace.workspace import Workspace
 
@@ -110,13 +108,33 @@ def _read(book: Book, wanted: Sequence[tuple[InputTable, Recipe]], progress: Pro
     return found
 
 
-def best_method(path: Path, methods: Sequence[Method], progress: Progress) -> int:
-    """The position of the method that has the table which a file suits best."""
-    found = read_table(open_book(path, progress=progress), methods[0].tables[0], progress)[0]
-    headers = found.source.headers if isinstance(found, ImportedTable) else ()
-    return max(
-        range(len(methods)), key=lambda number: max(fit(spec, headers) for spec in methods[number].tables)
-    )
+def first_unguessed(found: Sequence[Reading]) -> Unguessed | None:
+    """A table that could not be cut out, or of which no column was recognised."""
+    for table in found:
+        if isinstance(table, Unguessed):
+            return table
+        if table.problem and table.book and not any(table.recipe.mapping.values()):
+            return Unguessed(table.book, table.spec, table.recipe, table.problem)
+    return None
+
+
+def best_method(books: Sequence[Book], methods: Sequence[Method], progress: Progress) -> int:
+    """The position of the method whose tables the files suit best, by their sheets' names or their headers."""
+    sheets = {_letters(sheet) for book in books for sheet in book.sheets}
+    headers = [_headers(book, methods[0].tables[0], progress) for book in books]
+
+    def suits(method: Method) -> tuple[float, ...]:
+        named = sum(bool(sheets & {_letters(spec.name), _letters(spec.title)}) for spec in method.tables)
+        fits = [max((*fit(spec, each), spec.required) for spec in method.tables) for each in headers]
+        return (named if named > 1 else 0, *map(sum, zip(*fits, strict=True)))
+
+    return max(range(len(methods)), key=lambda number: suits(methods[number]))
+
+
+def _headers(book: Book, spec: InputTable, progress: Progress) -> Sequence[str]:
+    """With no role mapped, no cell is checked."""
+    (found,) = _read(book, [(spec, Recipe(mapping={role.name: () for role in spec.roles}))], progress)
+    return found.source.headers if isinstance(found, ImportedTable) else ()
 
 
 def fit(spec: InputTable, headers: Sequence[str]) -> tuple[float, int]:

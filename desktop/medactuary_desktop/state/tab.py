@@ -11,16 +11,15 @@ from medactuary.analysis import Fix, InputError, Method, Notice, Options, Place,
 from medactuary.importing import ImportedTable, Recipe, SourceTable, check_source
 from medactuary.workspace.examples import Example, load_example
 from medactuary.workspace.goal_seek import USUAL_RUNS
-from medactuary.workspace.links import link_between, linked
 from medactuary.workspace.presentation import Presentation
 from medactuary.workspace.scenarios import Scenarios
 from medactuary.workspace.workspace import Workspace
 from medactuary_desktop.captions import Captions
 from medactuary_desktop.jobs import JobRunner
 from medactuary_desktop.state.activity import Activity
-from medactuary_desktop.state.example_data import truly_marked, without_example
+from medactuary_desktop.state.example_data import linked_afresh, truly_marked, without_example
 from medactuary_desktop.state.history import History, entered
-from medactuary_desktop.state.reading import Reading, Unguessed
+from medactuary_desktop.state.reading import Reading, first_unguessed
 from medactuary_desktop.state.typing_in import begun_columns, blank_source, with_blank_column
 from medactuary_desktop.user_profile import log
 
@@ -167,16 +166,9 @@ class TabController(QObject):
                 self.take(tables, afresh=afresh)
             if tables and run and not self.problem:
                 self.run()
-            for table in found:
-                if isinstance(table, Unguessed):
-                    self.failure = table.error
-                    self.needs_import_view.emit(table)
-                    return
-                if table.problem and table.book and not any(table.recipe.mapping.values()):
-                    self.needs_import_view.emit(
-                        Unguessed(table.book, table.spec, table.recipe, table.problem)
-                    )
-                    return
+            if unguessed := first_unguessed(found):
+                self.failure = unguessed.error if unguessed in found else None
+                self.needs_import_view.emit(unguessed)
 
         self._load("Reading the data", work, done)
 
@@ -329,19 +321,9 @@ class TabController(QObject):
 
     def link_to(self, source: Workspace, then: Callable[[], None] = lambda: None) -> None:
         """Take the tables that the source's result offers."""
-
-        def work(workspace: Workspace, progress: Progress) -> Workspace:
-            first = self.method.tables[0].name
-            if (
-                workspace.from_example
-                and not workspace.links
-                and first in link_between(source.method.name, self.method.name).tables
-            ):
-                workspace = without_example(workspace)
-            return linked(workspace, source, progress)
-
         self._drop_drafts()
-        self._rework("Taking the tables", f"the link to {source.method.title}", work, then)
+        what = f"the link to {source.method.title}"
+        self._rework("Taking the tables", what, partial(linked_afresh, source), then)
 
     def mark_links(self, marked: Workspace) -> None:
         """A source has changed, or has changed back."""

@@ -39,16 +39,15 @@ class DataActions(QObject):
         self._widget = parent
         controller.needs_import_view.connect(self._on_unguessed)
 
-    def open_files(self, paths: Sequence[Path], name: str = "") -> None:
-        """Into the named table, or into whichever tables they turn out to hold."""
+    def open_files(self, paths: Sequence[Path], name: str = "", opened: Sequence[Book] = ()) -> None:
+        """Into the named table, or into whichever tables they turn out to hold. They may be `opened` already."""
 
         def work(progress: Progress) -> list[Reading]:
             found = []
             for number, path in enumerate(paths):
                 share = portion(progress, number / len(paths), (number + 1) / len(paths))
-                found += self._read(
-                    open_book(path, progress=portion(share, 0, 0.2)), name, portion(share, 0.2, 1)
-                )
+                book = opened[number] if opened else open_book(path, progress=portion(share, 0, 0.2))
+                found += self._read(book, name, portion(share, 0.2, 1))
             return found
 
         self._take_read(work, name)

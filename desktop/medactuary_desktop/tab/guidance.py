@@ -1,6 +1,7 @@
 """The one message at the foot of a tab: what stands between the user and a current result, and the way on."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from medactuary.analysis import InputError, Place
@@ -58,6 +59,15 @@ class Guidance(Banner):
             self.say("info", text, ("Show the results", lambda: controller.look_at.emit("")))
         elif controller.running and (controller.follows_changes or not workspace.outdated):
             self.hide()
+        elif (
+            workspace.outdated
+            and workspace.result
+            and replace(workspace, scenarios=workspace.result.scenarios).current
+        ):
+            if controller.running:
+                self.hide()
+            else:
+                self.say("info", "The scenarios have changed.", ("Run the scenarios", controller.run))
         elif controller.running:
             self.say("caution", "These results are outdated. New ones are on their way.")
         elif workspace.outdated:

@@ -2,17 +2,18 @@
 
 from functools import partial
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from medactuary.analysis import InputTable, Role
+from medactuary.analysis import InputTable, Role, counted
 from medactuary.importing import Recipe
 from medactuary_desktop.tab.several import Several
-from medactuary_desktop.widgets import Choice, column, ems, label, restyle, row, tooltip, words
+from medactuary_desktop.widgets import Choice, button, column, ems, label, restyle, row, tooltip, words
 
 NEW_COLUMN = "(a new column to type in)"
 SUM_OF_COLUMNS = "(the sum of several columns…)"
+_FEW_ROLES = 8  # of any more, those that have no column wait behind a link
 
 
 class RoleField(QWidget):
@@ -91,8 +92,12 @@ class MappingForm(QWidget):
         for name, field in self.fields.items():
             field.chosen.connect(partial(self.mapped.emit, name))
             field.column_wanted.connect(partial(self.column_wanted.emit, name))
+        self._folded = len(spec.roles) > _FEW_ROLES
+        self._placed: list[QWidget] = []
+        self.more = button("", self._unfold, "link")
+        for part in (*self.fields.values(), self.more):
+            part.setParent(self)
         self.setMinimumWidth(1)
-        self._place(5)
 
     def show_mapping(self, headers: tuple[str, ...], recipe: Recipe, guessed: frozenset[str]) -> None:
         spec = self._spec
@@ -104,15 +109,31 @@ class MappingForm(QWidget):
                 state = "needed" if role.required or role.name in lacking else "optional"
                 state = "or this" if role.name in lacking[1:] else state
             self.fields[role.name].show_mapping(headers, mapped, state)
+            self.fields[role.name].setHidden(self._folded and state == "optional")
+        hidden = sum(field.isHidden() for field in self.fields.values())
+        self.more.setText(f"{counted(hidden, 'more role')}…")
+        self.more.setVisible(bool(hidden))
+        self._place()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        widest = max(ems(self, 13), *(field.minimumSizeHint().width() + 10 for field in self.fields.values()))
-        self._place(max(self.width() // widest, 1))
+        self._place()
 
-    def _place(self, across: int) -> None:
-        if across != self._across:
-            self._across = across
-            for number, field in enumerate(self.fields.values()):
-                self._grid.addWidget(field, number // across, number % across)
-            for number in range(max(across, self._grid.columnCount())):
-                self._grid.setColumnStretch(number, int(number < across))
+    def _unfold(self) -> None:
+        self._folded = False
+        for field in self.fields.values():
+            field.show()
+        self.more.hide()
+        self._place()
+
+    def _place(self) -> None:
+        parts: list[QWidget] = [part for part in (*self.fields.values(), self.more) if not part.isHidden()]
+        widest = max(ems(self, 11), *(part.minimumSizeHint().width() + 10 for part in parts))
+        across = max(self.width() // widest, 1)
+        if (across, parts) == (self._across, self._placed):
+            return
+        self._across, self._placed = across, parts
+        for number, part in enumerate(parts):
+            self._grid.addWidget(part, number // across, number % across)
+        self._grid.setAlignment(self.more, Qt.AlignmentFlag.AlignBottom | Qt.AlignmentFlag.AlignLeft)
+        for number in range(max(across, self._grid.columnCount())):
+            self._grid.setColumnStretch(number, int(number < across))

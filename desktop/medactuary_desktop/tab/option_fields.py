@@ -199,7 +199,8 @@ class SeveralField(Field):
 
 class TypedField(Field):
     def __init__(self, declared: Option) -> None:
-        self._line = QLineEdit(placeholderText="(not set)" if declared.optional or declared.many else "")
+        may_be_blank = declared.optional or declared.many or declared.type is str
+        self._line = QLineEdit(placeholderText="(not set)" if may_be_blank else "")
         super().__init__(declared, self._line)
         self._live = False
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE)
@@ -209,7 +210,7 @@ class TypedField(Field):
 
     def show_value(self, shown: Showing) -> None:
         super().show_value(shown)
-        self._live = shown.live
+        self._live = shown.live and self.declared.type is not str  # half a date is no date
         if not (self.entry or shown.error) and self._line.text() != (
             text := worded(self.declared, shown.value)
         ):

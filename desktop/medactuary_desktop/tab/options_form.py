@@ -25,6 +25,7 @@ class Section(QWidget):
         self._title = title
         self._make = make
         self.heading = button("", lambda: self.unfold(self._body.isHidden()), "fold")
+        self.heading.setMinimumWidth(1)  # a long one must not push the fields out of the panel
         self._fields = column(margins=(0, 2, 0, 8))
         self._body = framed(self._fields)
         self.setLayout(column(self.heading, self._body, spacing=0))
@@ -40,7 +41,7 @@ class Section(QWidget):
 
     def count(self, changed: set[str]) -> None:
         count = len(changed.intersection(self.names))
-        self.heading.setText(literal(self._title) + (f"  ({count} changed)" if count else ""))
+        self.heading.setText(literal(self._title) + (f"  ({count} set)" if count else ""))
 
 
 class OptionsForm(QWidget):

@@ -138,8 +138,7 @@ class ReportPage(QWidget):
 
     def _show(self, exhibit: Exhibit | None) -> None:
         captions, outdated = self._controller.captions, self._controller.outdated
-        self._veil.setVisible(outdated)
-        self._veil.raise_()
+        self._veil.cover(outdated)
         self._chart.allow_export(not outdated)
         self._table.view.refuse_copying(NO_COPY if outdated else "")
         if (self._report, exhibit, captions) == self._previewed:

@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QMouseEvent
-from PySide6.QtWidgets import QFrame, QMenu, QWidget
+from PySide6.QtWidgets import QBoxLayout, QFrame, QMenu, QWidget
 
 from medactuary.analysis import InputTable
 from medactuary.methods import method_named
@@ -24,6 +24,8 @@ from medactuary_desktop.widgets import (
     tooltip,
 )
 
+_ROOMY = 3  # cards; any more get one line each, so that the options stay in view
+
 
 class TableCard(QFrame):
     clicked = Signal()
@@ -41,7 +43,8 @@ class TableCard(QFrame):
         self.button = menu_button("", "link")
         self.button.setAccessibleName(f"Commands for {spec.title}")
         self.button.setFixedWidth(28)
-        layout = row(self._sign, column(title, self._state, spacing=0), self.button, margins=(8, 5, 2, 5))
+        self._lines = column(title, self._state, spacing=0)
+        layout = row(self._sign, self._lines, self.button, margins=(8, 4, 2, 4))
         layout.setStretch(1, 1)
         self.setLayout(layout)
 
@@ -49,6 +52,10 @@ class TableCard(QFrame):
         self._sign.show_tone(tone)
         self._state.setText(state)
         self.setAccessibleName(f"{self.spec.title}: {state}")
+
+    def make_brief(self, brief: bool) -> None:
+        directions = QBoxLayout.Direction
+        self._lines.setDirection(directions.LeftToRight if brief else directions.TopToBottom)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
@@ -74,7 +81,7 @@ class TableCards(QWidget):
             card.button.menu().aboutToShow.connect(partial(self._list_commands, card.button.menu(), name))
             card.clicked.connect(partial(self._on_click, name))
         heading = row(label("Data", "heading", wrap=False), None, self.add_button)
-        self.setLayout(column(heading, *self.cards.values(), spacing=6))
+        self.setLayout(column(heading, *self.cards.values(), spacing=5))
         controller.changed.connect(self._refresh)
         self._refresh()
 
@@ -105,7 +112,10 @@ class TableCards(QWidget):
                 card.show_state("absent", "Needed: open, paste or drop it here")
             card.setVisible(card.spec.required or name in workspace.imports)
             restyle(card, "loaded", "yes" if table else "")
-        self.add_button.setVisible(any(card.isHidden() for card in self.cards.values()))
+        shown = sum(not card.isHidden() for card in self.cards.values())
+        for card in self.cards.values():
+            card.make_brief(shown > _ROOMY)
+        self.add_button.setVisible(shown < len(self.cards))
 
     def _on_click(self, name: str) -> None:
         if name in self._controller.workspace.tables:

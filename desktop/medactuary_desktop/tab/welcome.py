@@ -7,7 +7,6 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 
 from medactuary.analysis import InputTable
 from medactuary.methods import method_named
-from medactuary.workspace.links import link_between
 from medactuary_desktop.activity_bar import ActivityBar
 from medactuary_desktop.state.tab import TabController
 from medactuary_desktop.tab.data_actions import DataActions
@@ -75,13 +74,11 @@ class Welcome(QWidget):
     def showEvent(self, event: QShowEvent) -> None:
         empty_out(self._ready)
         for name in self._filing.sources_for(self._method.name):
-            link = link_between(name, self._method.name)
-            source = method_named(link.source).title
-            tables = " and ".join(self._method.table(name).title for name in link.tables)
+            source = method_named(name).title
             banner = Banner()
             self._ready.addWidget(banner)
-            offer = (f"Take it from {source}", partial(self._filing.use, link.source, link.target))
-            banner.say("pass", f"The result of {source} has what is needed for {tables}.", offer)
+            offer = (f"Take it from {source}", partial(self._filing.use, name, self._method.name))
+            banner.say("pass", f"The result of {source} has data for this tab.", offer)
 
 
 def _columns(spec: InputTable) -> str:

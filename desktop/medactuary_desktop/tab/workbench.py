@@ -85,6 +85,7 @@ class Workbench(QSplitter):
         self.use_button.menu().aboutToShow.connect(self._list_targets)
         self.use_button.setVisible(False)
         corner = framed(row(self.example_mark, self.money_button, self.use_button, margins=(0, 0, 12, 1)))
+        corner.setFixedHeight(self.results.tabBar().sizeHint().height())
         self.results.setCornerWidget(corner)
         self.scenarios_page, self.report_page = Later(lambda: self.scenarios), Later(lambda: self.report)
         self.results.addTab(self.scenarios_page, "Scenarios")

@@ -26,7 +26,7 @@ _FILING = {
     "purpose": "What the figures are for",
     "intended_users": "Such as the board and the supervisor",
 }
-_AMOUNTS = {"currency": "Such as EUR", "unit": "Such as thousands, if your data are in thousands"}
+_AMOUNTS = {"currency": "Such as EUR", "unit": "Such as thousands"}
 _SIGN_OFF = {
     "author": "",
     "reviewer": "",

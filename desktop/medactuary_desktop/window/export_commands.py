@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication
 from medactuary.workspace import scripts
 from medactuary.workspace.filing import Filing
 from medactuary_desktop import dialogs
+from medactuary_desktop.state.member_rows import member_titles
 from medactuary_desktop.window.member_rows_dialog import ask_about_member_rows
 from medactuary_desktop.window.shell import Shell
 
@@ -71,18 +72,26 @@ class ExportCommands(QObject):
         window, document = self._window, self._document
         controller = window.tab.controller
         workspace = controller.workspace
-        in_no_file = (
+        scenarios = workspace.scenarios
+        from_workbook = (
             scripts.needs_workbook(workspace)
             or workspace.from_example
             or any(
                 controller.was_edited(name) or not (table.book and table.book.path)
                 for name, table in workspace.tables.items()
             )
+            # A call in Python has no words for these.
+            or (python and bool(scenarios.cases or scenarios.goal or not scenarios.crossed))
         )
-        if in_no_file and (document.unsaved or not document.path):
-            text = "Save the workbook first: the script reads from it the data that are in no file of yours."
+        if from_workbook and (document.unsaved or not document.path):
+            text = "Save the workbook first: the script reads from it what is in no file of yours."
             window.tell("info", text, until=lambda: document.path and not document.unsaved)
             return
+        said = document.member_rows
+        if from_workbook and said and not said.included and member_titles(Filing((workspace,))):
+            text = "The script reads the workbook, which leaves out this tab's rows about single people."
+            window.tell("info", f"{text} Include them (File menu) and save it first.")
+            return
         write = scripts.as_python if python else scripts.as_command
-        QApplication.clipboard().setText(write(workspace, document.path if in_no_file else None))
-        window.say("Copied." if in_no_file else "Copied. Run it in the folder that holds the data.")
+        QApplication.clipboard().setText(write(workspace, document.path if from_workbook else None))
+        window.say("Copied." if from_workbook else "Copied. Run it in the folder that holds the data.")

@@ -8,6 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Qt, QTimer, Signal, Slot
 
 from medactuary.analysis import InputError, Notice, Progress
+from medactuary.importing import Book, open_book
 from medactuary.workspace.filing import Filing
 from medactuary_desktop import dialogs
 from medactuary_desktop.dialogs import without_flags
@@ -16,6 +17,7 @@ from medactuary_desktop.state.document import same_work
 from medactuary_desktop.state.file_watch import FileWatch
 from medactuary_desktop.state.reading import best_method
 from medactuary_desktop.state.safety_copy import SafetyCopy
+from medactuary_desktop.tab.method_tab import MethodTab
 from medactuary_desktop.window.cover_dialog import CoverDialog
 from medactuary_desktop.window.member_rows_dialog import ask_about_member_rows
 from medactuary_desktop.window.shell import Shell
@@ -86,30 +88,29 @@ class FileCommands(QObject):
         self.unless_unsaved(lambda: self._show(Filing(())))
 
     def choose_and_open(self, path: Path | None = None) -> None:
-        title = "Open data or a saved workbook"
-        if path := path or dialogs.file_to_open(self._window, title, self._window.settings.folder):
-            self.open([path])
+        title, folder = "Open data or a saved workbook", self._window.settings.folder
+        if paths := [path] if path else dialogs.files_to_open(self._window, title, folder):
+            self.open(paths)
 
     def open(self, paths: Sequence[Path]) -> None:
         """A saved workbook takes the window; data go to the tab in view, or to the one that they suit."""
-        tabs, path = self._window.tabs, paths[0]
-        current, any_tab = self._window.tab, self._window.at_start
+        tabs, current, any_tab = self._window.tabs, self._window.tab, self._window.at_start
 
-        def sort_out(progress: Progress) -> int | None:
-            if _is_filing(path):
-                return None
-            return (
-                best_method(path, [tab.controller.method for tab in tabs], progress)
-                if any_tab
-                else tabs.index(current)
-            )
+        def sort_out(progress: Progress) -> tuple[MethodTab | None, list[Book]]:
+            if _is_filing(paths[0]):
+                return None, []
+            if not any_tab:
+                return current, []
+            books = [open_book(path, progress=progress) for path in paths]
+            return tabs[best_method(books, [tab.controller.method for tab in tabs], progress)], books
 
-        def done(number: int | None) -> None:
-            if number is None:
-                self.unless_unsaved(partial(self._open_filing, path))
+        def done(found: tuple[MethodTab | None, list[Book]]) -> None:
+            tab, books = found
+            if tab is None:
+                self.unless_unsaved(partial(self._open_filing, paths[0]))
             else:
-                self._window.show_tab(tabs[number])
-                tabs[number].data.open_files(paths)
+                self._window.show_tab(tab)
+                tab.data.open_files(paths, opened=books)
 
         self._window.banner.hide()
         self._activity.start("open", "Opening", sort_out, done)

@@ -76,7 +76,7 @@ class MainWindow(Shell):
         )
         self._stack.addWidget(self.start_page)
         self.bar.addTab("Start")
-        self.bar.setTabButton(0, self.bar.ButtonPosition.RightSide, framed(row(margins=(12, 0, 0, 0))))
+        self.bar.setTabButton(0, self.bar.ButtonPosition.RightSide, framed(row(Sign(""))))
         for controller in self.document.tabs:
             tab = MethodTab(controller, settings, actions)
             tab.data.said.connect(self.say)
