@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QAbstractButton, QAbstractItemView, QComboBox, QLi
 
 from medactuary.methods import all_methods
 from medactuary_desktop.numbers import local
+from medactuary_desktop.results.answer import Card
 from support.clicks import choose, in_view, keys, open_tab, press
 
 pytestmark = pytest.mark.parametrize("method", all_methods(), ids=lambda method: method.name)
@@ -62,8 +63,13 @@ def test_runs_its_example_saves_it_and_reopens_it(qtbot, window, new_window, use
         local(each.value, each.format) in shown and each.sentence in shown for each in report.headlines
     )
     assert report.verdict in shown
+    for card in results.headlines.findChildren(Card):
+        assert card.width() >= card.least_width()
+    side = tab.workbench.options.parentWidget()
+    assert side.width() <= side.parentWidget().width()
+    assert window.bar.width() >= window.bar.sizeHint().width()
     qtbot.waitUntil(lambda: results.charts.plot is not None and results.charts.plot.isVisible())
-    for page in ("Data", "Charts", "Checks", "Tables"):
+    for page in ("Data", "Charts", "Checks", "Scenarios", "Report", "Tables"):
         open_tab(results.tabBar(), page)
         assert not unnamed_controls(window)
     for number in range(results.tables.contents.count()):
@@ -109,7 +115,7 @@ def test_the_tab_key_reaches_every_control_in_reading_order(window, tab, held, q
         reached.append(window.focusWidget())
     page = bench.data.currentWidget()
     fields = [field.editor for field in bench.options.fields.values() if field.isEnabled()]
-    roles = [field.editor for field in page.mapping.fields.values()]
+    roles = [field.editor for field in page.mapping.fields.values() if field.isVisible()]
     expected = [
         window.save_button,
         *fields,

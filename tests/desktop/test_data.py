@@ -250,3 +250,29 @@ def test_several_columns_are_ticked_by_keyboard(qtbot, loaded):
     QTest.keyClick(parents.list, Qt.Key.Key_Return)
     loaded.settle()
     assert loaded.tab.controller.workspace.tables["experience"].recipe.mapping["parent"] == ("Employer",)
+
+
+def test_a_file_of_claims_does_not_push_out_the_members(window, user, plan, tmp_path):
+    """Its columns would also do for Members, which has few needs."""
+    plan["members"].to_csv(tmp_path / "members.csv", index=False)
+    plan["episodes"].rename(columns={"amount": "Kosten"}).to_csv(tmp_path / "claims.csv", index=False)
+    open_tab(window.bar, "Solvency")
+    drop(window, tmp_path / "members.csv")
+    user.answers.append("Use it for Episodes")
+    drop(window, tmp_path / "claims.csv")
+    files = {name: table.record.file for name, table in window.tab.controller.workspace.tables.items()}
+    assert files == {"members": "members.csv", "episodes": "claims.csv"}
+
+
+def test_the_data_page_tells_of_episodes_that_the_method_left_out(window, plan):
+    plan["episodes"].loc[:6, "member"] = "Stranger"
+    open_tab(window.bar, "Solvency")
+    for name, frame in plan.items():
+        window.tab.data.open_text(frame.to_csv(index=False, sep="\t"), name)
+        window.settle()
+    keys("F5")
+    window.settle()
+    window.tab.workbench.look_at("episodes")
+    page = page_of(window)
+    assert "300 passed to the method" in page.record.text()
+    assert "7 episodes" in in_view(page.notices)

@@ -119,7 +119,7 @@ def first_unguessed(found: Sequence[Reading]) -> Unguessed | None:
 
 
 def best_method(books: Sequence[Book], methods: Sequence[Method], progress: Progress) -> int:
-    """The position of the method whose tables the files suit best, by their sheets' names or their headers."""
+    """The position of the method whose tables the files suit best, by sheets' names or by headers."""
     sheets = {_letters(sheet) for book in books for sheet in book.sheets}
     headers = [_headers(book, methods[0].tables[0], progress) for book in books]
 

@@ -40,7 +40,7 @@ class DataActions(QObject):
         controller.needs_import_view.connect(self._on_unguessed)
 
     def open_files(self, paths: Sequence[Path], name: str = "", opened: Sequence[Book] = ()) -> None:
-        """Into the named table, or into whichever tables they turn out to hold. They may be `opened` already."""
+        """Into the named table, or whichever they turn out to hold. They may be `opened` already."""
 
         def work(progress: Progress) -> list[Reading]:
             found = []

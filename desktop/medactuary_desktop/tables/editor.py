@@ -180,12 +180,8 @@ class TableEditor(TableView):
         if (role and role.kind is Kind.NUMBER) or (numeric and not text.strip().startswith("00")):
             number = typed_number(text)
             if number is not None and not (role and role.kind is Kind.LABEL and text.strip()[0] == "0"):
-                return self._share(column, number, text) if _is_share(role) else number
+                return _as_share(number, text, role)
         return text
-
-    def _share(self, column: int, number: float, text: str) -> float:
-        """No share is above 1, so 20 is 20% as it is in an option."""
-        return float(f"{number / 100:.15g}") if number > 1 and "%" not in text else number
 
     def _too_many(self, cells: int) -> bool:
         if cells > _MOST_CELLS:
@@ -205,8 +201,14 @@ def row_label(source: SourceTable, row: int) -> str:
     return source.place(row, 0).cell.lstrip(ascii_uppercase) or "new"
 
 
-def _is_share(role: Role | None) -> bool:
-    return role is not None and (role.share or role.maximum == 1)
+def _largest_share(role: Role | None) -> float:
+    """Nought for a role that is no share."""
+    return (role.maximum or 1) if role and (role.share or role.maximum == 1) else 0
+
+
+def _as_share(number: float, text: str, role: Role | None) -> float:
+    """What is too large for a fraction is a percentage, so 20 is 20% as it is in an option."""
+    return float(f"{number / 100:.15g}") if "%" not in text and 0 < _largest_share(role) < number else number
 
 
 def _shown(header: str, values: Any, role: Role | None) -> ShownColumn:
@@ -216,7 +218,7 @@ def _shown(header: str, values: Any, role: Role | None) -> ShownColumn:
     help = role.help + (f"\nA blank cell means: {role.blank}" if role.blank else "")
     if role.kind is not Kind.NUMBER:
         return ShownColumn(header, values, help=help, caption=caption)
-    if _is_share(role) and values.dtype != object and not (values > 1).any():
+    if values.dtype != object and (most := _largest_share(role)) and not (values > most).any():
         return ShownColumn(header, values, Format.PERCENT, _decimals(values * 100), help, caption=caption)
     return ShownColumn(header, values, Format.CENTS, _decimals(values), help, caption=caption)
 

@@ -192,7 +192,7 @@ class MainWindow(Shell):
         credit = "" if self.at_start else self.tab.controller.workspace.credit
         self.credit.setText(credit and f"Example data: {credit}")
         for made in (self.export_button, self.save_button):
-            made.setEnabled(bool(document.filing.workspaces))
+            made.setEnabled(bool(document.filing.workspaces) and not document.arriving)
         for number, (controller, sign) in enumerate(zip(document.tabs, self._marks, strict=True), 1):
             mark, state = controller.standing
             if self.bar.tabData(number) != mark:
