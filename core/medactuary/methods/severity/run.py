@@ -1,8 +1,10 @@
 """From checked costs and options to the report."""
 
+from functools import partial
+
 import numpy as np
 
-from medactuary.analysis import InputError, Inputs, Place, Progress, Report, idle_options, portion
+from medactuary.analysis import InputError, Inputs, Place, Progress, Report, idle_options, portion, remembered
 from medactuary.methods.severity.data.costs import limits_known, read_groups
 from medactuary.methods.severity.declaration import SeverityOptions
 from medactuary.methods.severity.model.averages import GroupResult, Settings, analyse_groups
@@ -42,7 +44,10 @@ def run(inputs: Inputs, options: SeverityOptions, *, rng: np.random.Generator, p
     settings = Settings(
         options.level, options.bootstrap, options.resamples, tried, options.spliced, threshold
     )
-    found = analyse_groups(groups, settings, rng=for_groups, progress=portion(progress, 0.02, study_from))
+    share = portion(progress, 0.02, study_from)
+    # Other limits to price, or a study, leave the fits and intervals as they are.
+    analyse = partial(analyse_groups, groups, settings, rng=for_groups, progress=share)
+    found = remembered("groups", [table], (settings, options.seed), analyse)
     ladder = ladder_for(groups, options.limits, options.base_limit)
     study = _study(found, options, for_study, portion(progress, study_from, 0.95))
 

@@ -102,7 +102,9 @@ class Splice:
             )
         else:
             # The costs say nothing of the layer above their largest, so the range allows the lognormal's.
-            fitted = price(self.lognormal, np.append(costs[-1], limits), 0).limited_mean
+            # That layer starts at a round amount, or it could be solved for the largest cost.
+            unit = 10 ** np.floor(np.log10(costs[-1]))
+            fitted = price(self.lognormal, np.append(costs[-1] // unit * unit, limits), 0).limited_mean
             unseen = np.maximum(fitted[1:] - fitted[0], 0)
             upper = upper + unseen
             factor_upper = factor_upper + np.maximum(unseen - unseen[base], 0) / means.median[base]
@@ -135,6 +137,8 @@ class Splice:
             if unit is not None:
                 paid = (paid - unit * (weights @ paid) / (weights @ unit)) / (weights @ unit)
             errors[place] = np.sqrt(counts @ (_from_the_top(weights * paid)[1:] - paid[:-1] * left) ** 2)
+        if base is not None:
+            errors[base] = 0
         return errors
 
 

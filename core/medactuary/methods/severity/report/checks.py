@@ -157,8 +157,8 @@ def _beyond_the_cap(corrected: Sequence[GroupResult], spliced: bool) -> Check:
     )
     if spliced:
         text += (
-            ": the range covers several tails, and the truth can still lie outside it. Prices up to twice the "
-            "cap are far surer."
+            ": the range covers several tails, and the truth can still lie outside it. Prices up to twice "
+            "the cap are far surer."
         )
         return Check(code, title, "caution", text, _QUOTE_RANGE)
     text += f", and the interval and standard error take the lognormal's tail on trust.{_BETTER}"

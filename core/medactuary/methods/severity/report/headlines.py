@@ -155,7 +155,7 @@ def _factor(results: Results, one: GroupResult) -> Iterator[Headline]:
         observed = f"; the costs alone give {show(seen[1] / seen[0])}" if np.isfinite(seen).all() else ""
         sentence += f", by the rejected lognormal{observed}"
     # With the rows of the table that are shown, it gives the limited mean of one that is not.
-    people = int(people_by_limit(one.group, ladder.limits)[np.isin(ladder.limits, pair)].min())
+    people = int(people_by_limit(one.group, ladder.limits, ladder.base)[np.isin(ladder.limits, pair)].min())
     label, factor = "Increased-limit factor", float(prices.factor[1])
     yield Headline(label, factor, Format.NUMBER, f"{sentence}.", name="limit_factor", rank=2, people=people)
 

@@ -67,7 +67,7 @@ def limits_table(results: Results) -> Table:
             "prefer them."
         )
     people = [
-        np.minimum(people_by_limit(one.group, limits), results.people_corrected(one))
+        np.minimum(people_by_limit(one.group, limits, base), results.people_corrected(one))
         for one in results.priced
     ]
     return Table.of(

@@ -21,7 +21,7 @@ def mean_excess(results: Results) -> Iterator[Chart]:
     for one in results.drawn:
         thresholds, people = _thresholds(one.group, results.ladder.limits)
         if len(thresholds) >= _FEWEST_POINTS:
-            yield _chart(results, one, thresholds, min(people, results.people[one.group.label]))
+            yield _chart(results, one, thresholds, min(people, results.people_corrected(one)))
 
 
 def _thresholds(group: Group, limits: Floats) -> tuple[Floats, int]:

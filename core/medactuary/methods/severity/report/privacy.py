@@ -33,11 +33,14 @@ def count_up_to(group: Group, limits: Floats) -> Ints:
     return np.searchsorted(unknown, limits, side="right").astype(np.int64)
 
 
-def people_by_limit(group: Group, limits: Floats) -> Ints:
+def people_by_limit(group: Group, limits: Floats, base: int) -> Ints:
     """Two limited means give the sum of the costs between their limits, and the mean is one of them.
 
-    So each tells of the costs below it, and of those in the next band above that has any.
+    So each tells of the costs below it, and of those in the next band above that has any. With its factor it
+    gives the base limit's too, even if that row is withheld.
     """
     below = count_up_to(group, np.append(limits, np.inf))
     next_band = below[np.minimum(np.searchsorted(below, below[:-1], side="right"), len(limits))] - below[:-1]
-    return np.array([fewest(len(group), *counts) for counts in zip(below[:-1], next_band, strict=True)])
+    of_base = fewest(len(group), below[base], below[-1] - below[base])
+    bands = zip(below[:-1], next_band, np.abs(below[:-1] - below[base]), strict=True)
+    return np.array([fewest(of_base, *counts) for counts in bands])
