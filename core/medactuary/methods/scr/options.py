@@ -8,9 +8,9 @@ from medactuary.regulation.valuation import rules_option, valuation_option
 
 MOST_MONEY = 1e15
 
-_HEALTH = "Health and other underwriting"
+_HEALTH = "Underwriting"
 _MARKET = "Market risk"
-_ASSETS = "Receivables and intangibles"
+_ASSETS = "Other assets"
 _ADJUSTMENTS = "Adjustments"
 _FUNDS = "Other own funds"
 
