@@ -22,8 +22,10 @@ from medactuary.workbook.layout.records import RECORD_SHEET
 from medactuary.workbook.reading.saved import SavedBook
 from medactuary.workspace.workspace import Result
 
-# Of a figure's size. Other processors round differently, and a fit then stops at a slightly different point.
+# Of a figure's size.
 TOLERANCE = 1e-6
+# Where rounding differs, a fit to a flat likelihood stops at another point. Such figures are listed.
+ELSEWHERE = 1e-4
 # For a figure that is nearly zero: this much, and what subtracting the table's largest figures can leave.
 NEAR_ZERO, CANCELLATION = 1e-8, 1e-13
 # Of the difference between two runs. So many, as there are many cells and each error is an estimate.
@@ -31,6 +33,7 @@ STANDARD_ERRORS = 5
 _SENTENCE_WORDS = 4
 
 WITHIN_ERROR = f"Simulated, and within {STANDARD_ERRORS} standard errors of the difference."
+ROUNDED = f"Within {ELSEWHERE:g}, on another processor or with other versions."
 NO_ERROR = "Simulated, with no stated error: not confirmed."
 REWORDED = "Worded otherwise by this version."
 
@@ -69,6 +72,8 @@ class Recomputation:
     fresh: Report
     # Whether an earlier version made the result, which may since have gained rows and been reworded.
     earlier: bool
+    # Whether it was computed with other versions or another kind of processor.
+    elsewhere: bool
     compared: int = 0
     # Of the figures that differ and are allowed to: how many for each reason, and the figures themselves.
     excused: Counter[str] = field(default_factory=Counter)
@@ -125,6 +130,8 @@ class Recomputation:
             allowance = rounding + STANDARD_ERRORS * np.where(stated, figures.errors, 0)
             verdicts[apart & stated & ~unequal(old, new, 0, allowance)] = WITHIN_ERROR
             verdicts[apart & np.isnan(figures.errors)] = NO_ERROR
+        if self.elsewhere:
+            verdicts[apart & ~unequal(old, new, 0, rounding + ELSEWHERE * size)] = ROUNDED
         for row in np.flatnonzero(apart).tolist() if old.dtype == object else ():
             if _is_address(old[row]) and _is_address(new[row]):
                 verdicts[row] = None
@@ -133,7 +140,9 @@ class Recomputation:
         if (correction := figures.correction) and not self.result.marked:
             # Other draws are no correction.
             mended = apart & (
-                np.isin(verdicts, ["", REWORDED]) if correction.now is None else new == correction.now
+                np.isin(verdicts, ["", REWORDED, ROUNDED])
+                if correction.now is None
+                else new == correction.now
             )
             verdicts[mended] = f"Corrected. {correction.why}"
             self.corrected.update({correction: int(mended.sum())} if mended.any() else {})

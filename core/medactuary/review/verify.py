@@ -31,8 +31,10 @@ from medactuary.review.basis import (
 )
 from medactuary.review.pairing import spelt
 from medactuary.review.recomputed import (
+    ELSEWHERE,
     NO_ERROR,
     REWORDED,
+    ROUNDED,
     STANDARD_ERRORS,
     TOLERANCE,
     WITHIN_ERROR,
@@ -223,7 +225,9 @@ class _Review:
         if result.minimum_cell:
             fresh = screened(workspace, fresh, result.minimum_cell)
         earlier = not result.marked or result.environment.get("MedActuary") != __version__
-        again = Recomputation(self.saved, method.name, result, fresh, earlier)
+        again = Recomputation(
+            self.saved, method.name, result, fresh, earlier, result.environment != environment()
+        )
         found = {(item.sheet, item.cell or item.item + item.remark): item for item in again.differences()}
         found |= {(item.sheet, item.cell or item.remark): item for item in _edits(changes, again.expected)}
         self.compared += again.compared
@@ -317,6 +321,9 @@ def _remarks(again: Recomputation, title: str) -> Iterator[Notice]:
     ]:
         text = f"{title} was computed with {', '.join(others)}, so the last digits may differ."
         yield Notice("other-environment", "info", text)
+    if rounded := again.excused[ROUNDED]:
+        text = f"{title}: for {counted(rounded, 'figure')}, the two runs agree only to within {ELSEWHERE:g}."
+        yield Notice("rounded-otherwise", "info", text)
     if reworded := again.excused[REWORDED]:
         yield Notice(
             "reworded", "info", f"{title}: this version words {counted(reworded, 'cell')} otherwise."
@@ -331,7 +338,12 @@ def _remarks(again: Recomputation, title: str) -> Iterator[Notice]:
 
 
 def _places(found: Sequence[Difference]) -> str:
-    return listed(f"{item.sheet}!{item.cell}" if item.cell else item.sheet or item.item for item in found)
+    def place(item: Difference) -> str:
+        if item.cell:
+            return f"{item.sheet}!{item.cell}"
+        return item.item if item.sheet in ("", RECORD_SHEET) else item.sheet
+
+    return listed(dict.fromkeys(map(place, found)))
 
 
 def _table(name: str, title: str, found: Sequence[tuple[str, Difference]]) -> Table:

@@ -9,6 +9,8 @@ from datetime import UTC, datetime
 from importlib import import_module
 from typing import Any
 
+import numpy as np
+
 from medactuary.analysis import (
     Fix,
     InputError,
@@ -22,7 +24,14 @@ from medactuary.analysis import (
     portion,
     silent,
 )
-from medactuary.importing import ImportedTable, ImportRecord, Recipe, check_source, check_together, import_table
+from medactuary.importing import (
+    ImportedTable,
+    ImportRecord,
+    Recipe,
+    check_source,
+    check_together,
+    import_table,
+)
 from medactuary.version import __version__
 from medactuary.workspace.presentation import Presentation
 from medactuary.workspace.scenarios import Scenarios
@@ -258,4 +267,13 @@ def environment() -> dict[str, str]:
     """The versions and the kind of machine on which the last digits of a result depend."""
     libraries = {name: import_module(name.lower()).__version__ for name in ("NumPy", "SciPy", "pandas")}
     system = f"{platform.system()} {platform.machine()}"
-    return {"MedActuary": __version__, "Python": platform.python_version(), **libraries, "System": system}
+    versions = {"MedActuary": __version__, "Python": platform.python_version(), **libraries}
+    return versions | {"System": system, "Arithmetic": _arithmetic()}
+
+
+def _arithmetic() -> str:
+    """A digest of how this machine rounds, which follows the instructions that its libraries use."""
+    numbers = np.arange(1, 1601).reshape(40, 40) / 1601
+    product = np.exp(numbers) @ np.log(numbers)
+    results = (product, numbers**numbers, np.linalg.solve(product + np.eye(40), numbers))
+    return hashlib.sha256(np.concatenate(results).tobytes()).hexdigest()[:8]

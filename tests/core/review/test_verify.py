@@ -110,6 +110,18 @@ def test_a_simulated_figure_is_allowed_its_error_and_an_exact_one_is_not(filing,
     assert (report.status, report.table("allowed")["cell"].tolist()) == ("caution", ["D6"])
 
 
+def test_only_on_another_processor_may_a_fit_stop_at_another_point(filing, tmp_path, monkeypatch):
+    groups, here = filing.workspaces[0].result.report.table("groups"), verify.environment()
+    errors = groups["premium"][1] / groups["error"][1]
+    near, far = (misfiled(filing, tmp_path / f"{by}.xlsx", "premium", by * errors) for by in (1e-5, 2e-4))
+    assert verify_filing(near).status == "fail"
+    monkeypatch.setattr(verify, "environment", lambda: here | {"Arithmetic": "other"})
+    report = verify_filing(near)
+    assert (report.status, report.table("allowed")["cell"].tolist()) == ("pass", ["C6"])
+    assert "rounded-otherwise" in {notice.code for notice in report.notices}
+    assert verify_filing(far).status == "fail"
+
+
 @pytest.fixture(params=["stated", "evident"])
 def other_draws(request, monkeypatch):
     run, here = toy.run, verify.environment()
@@ -145,6 +157,10 @@ def test_a_workbook_without_results_is_not_verified(tmp_path):
 
 
 def test_left_out_rows_are_given_apart(path, filing, tmp_path):
+    # Without its notice about single rows, which would withhold the control totals.
+    (workspace,) = filing.workspaces
+    quiet = replace(workspace.result, report=replace(workspace.result.report, notices=()))
+    filing = Filing((replace(workspace, result=quiet),))
     lean = save_filing(filing, tmp_path / "lean.xlsx", member_rows=False).path
     assert "--input claims=FILE" in verify_filing(lean).checks[-3].text
     assert verify_filing(lean).status == "fail"
