@@ -21,6 +21,8 @@ from medactuary.importing.files.workbooks import Workbook, is_workbook
 from medactuary.importing.grid import Grid, Named
 from medactuary.importing.recipe import GUESS, Recipe
 
+_MOST_BYTES_HELD = 1 << 26
+
 
 @dataclass(frozen=True)
 class ReadSheets:
@@ -61,14 +63,21 @@ class Book:
             if key not in self._grids:
                 with _naming(self.name, sheet):
                     if isinstance(self._content, bytes):
-                        self._grids = {
-                            key: read_delimited(self._content, recipe.encoding, recipe.separator, progress)
-                        }
+                        self._grids = {}
+                        self._grids[key] = self._text_grid(self._content, recipe, progress)
                     else:
                         self._grids[key] = self._content.grid(sheet, progress)
             return self._grids[key]
         finally:
             self._lock.release()
+
+    def _text_grid(self, content: bytes, recipe: Recipe, progress: Progress) -> Grid:
+        """A large file's bytes are let go, and read again for another separator or encoding."""
+        if self.path and not content:
+            content = unpacked(_read(self.path, portion(progress, 0, 0)), portion(progress, 0, 0))
+        if self.path and len(content) > _MOST_BYTES_HELD and self.path.is_file():
+            self._content = b""
+        return read_delimited(content, recipe.encoding, recipe.separator, progress)
 
     def has_read(self, sheet: str) -> bool:
         return (sheet,) in self._grids

@@ -7,9 +7,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from medactuary.analysis import Floats, Progress
 from medactuary.importing.cells import pieces
+from medactuary.importing.texts import arrow, bytes_of
 
 # Powers of ten up to the 22nd are exact, so scaling by them rounds only once.
 _SCALES = np.array([float(10**power) for power in range(23)])
@@ -32,6 +35,16 @@ def fifteen_digits(numbers: Floats) -> Floats:
     return rounded
 
 
+def _as_json(labels: "pd.Index[Any]") -> bytes:
+    """What `json.dumps` gives, without a Python object for each of millions of ids."""
+    array = arrow(labels).cast(pa.large_string())
+    signs = bytes_of(array)[0]
+    if ((signs < ord(" ")) | (signs > ord("~")) | (signs == ord('"')) | (signs == ord("\\"))).any():
+        return json.dumps(labels.tolist()).encode()
+    whole = pa.LargeListArray.from_arrays([0, len(array)], array)
+    return b'["%b"]' % pc.binary_join(whole, pa.scalar('", "', pa.large_string()))[0].as_buffer().to_pybytes()
+
+
 def fingerprint(columns: Mapping[tuple[str, int], Any], progress: Progress) -> str:
     """SHA-256 of checked columns, keyed by role and position within the role, in row order."""
     digest = hashlib.sha256()
@@ -40,8 +53,8 @@ def fingerprint(columns: Mapping[tuple[str, int], Any], progress: Progress) -> s
         if isinstance(column, pd.Categorical):
             for piece in pieces(len(column.categories)):
                 progress(1.0, "Checking")
-                digest.update(json.dumps(column.categories[piece].tolist()).encode())
-            digest.update(column.codes.astype("<i4").data)
+                digest.update(_as_json(column.categories[piece]))
+            digest.update(column.codes.astype("<i4", copy=False).data)
         elif column.dtype.kind == "M":
             digest.update(column.view("<i8").data)
         else:

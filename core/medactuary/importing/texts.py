@@ -96,6 +96,15 @@ def recoded(codes: NDArray[Any], positions: NDArray[Any]) -> Codes:
     return result
 
 
+def tally(codes: NDArray[Any], count: int, weights: NDArray[Any] | None = None) -> NDArray[Any]:
+    """The rows, or their weights, for each code from 0 to `count`, and last for -1. Makes no long array."""
+    sums = np.zeros(count + 1, dtype=np.int64 if weights is None else np.float64)
+    for start in range(0, len(codes), 1 << 16):
+        piece = slice(start, start + (1 << 16))
+        np.add.at(sums, codes[piece].astype(np.intp), 1 if weights is None else weights[piece])
+    return sums
+
+
 def present_codes(codes: NDArray[Any], count: int) -> NDArray[np.int64]:
     """Which of the codes from 0 to `count` occur."""
     seen = np.zeros(count + 1, dtype=bool)

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from medactuary.analysis import Bools, Kind, Role, counted, listed
+from medactuary.analysis import Bools, Ints, Kind, Role, counted, listed
 from medactuary.importing.checks.reader import Reader, Use
 from medactuary.importing.words import DASHES, DATABASE_BLANKS, NO_DATE, NO_LIMIT, NO_VALUE, NONE
 
@@ -63,10 +63,16 @@ def _replace(reader: Reader, column: int, rows: Bools, number: float, meaning: s
     reader.overwrite(column, rows, number)
 
 
+def _largest(counts: Ints, how_many: int) -> list[int]:
+    least = np.partition(counts, -how_many)[-how_many] if len(counts) > how_many else 0
+    some = np.append(np.flatnonzero(counts > least), np.flatnonzero(counts == least)[:how_many])
+    return some[np.argsort(-counts[some], kind="stable")][:how_many].tolist()
+
+
 def _question_outsize_keys(reader: Reader, use: Use, keep: Bools) -> None:
     labels, header = reader.labels(use.column), reader.header(use.column)
     counts = labels.taken(keep).counts()
-    largest = [at for at in np.argsort(-counts)[:8].tolist() if counts[at]]
+    largest = [at for at in _largest(counts, 8) if counts[at]]
     fillers = [at for at in largest if _FILLER.fullmatch(labels.texts[at])]
     real = [int(counts[at]) for at in largest if at not in fillers]
     usual = real[3] if len(real) > 4 else min(real[1:], default=1)

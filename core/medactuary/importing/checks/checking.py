@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from medactuary.analysis import (
     Bools,
@@ -96,6 +97,7 @@ def _checked(table: ImportedTable, reader: Reader, left_out: dict[str, int]) -> 
     reader.progress(1, "Checking")
     columns, rows = settle_repeats(reader, columns, rows)
     check_sums(reader, columns, rows)
+    pa.default_memory_pool().release_unused()
     return replace(
         table,
         checked=_table(reader, columns, parsed, rows),

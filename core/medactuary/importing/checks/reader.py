@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from medactuary.analysis import (
     Bools,
@@ -24,7 +25,7 @@ from medactuary.analysis import (
     Timeline,
     personal,
 )
-from medactuary.importing.cells import ERROR_MARK, ERRORS, FAILED_CELLS, UNSAVED, Cells
+from medactuary.importing.cells import ERROR_MARK, ERRORS, FAILED_CELLS, UNSAVED, Cells, taken
 from medactuary.importing.coded_columns import CodedColumn
 from medactuary.importing.mapping import find_column
 from medactuary.importing.recipe import Recipe, join_list, split_list
@@ -132,8 +133,10 @@ class Reader:
         chosen[rows] = True
         return chosen
 
-    def ids(self, column: int, rows: Ints) -> Ints:
+    def ids(self, column: int, rows: Ints) -> NDArray[Any]:
         """A number for each value of any column; -1 for a blank or NULL. Quicker than making labels."""
+        if column in self._labels and self.is_id(column):
+            return taken(self._labels[column].codes, rows)
         coded = self.coded(column).taken(slice(None) if len(rows) == len(self.source) else rows)
         codes = np.where(coded.named(DATABASE_BLANKS), -1, coded.codes)
         if not coded.has_numbers:

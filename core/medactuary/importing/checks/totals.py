@@ -10,12 +10,13 @@ from medactuary.analysis import Bools, Floats, Ints, Kind, counted, listed
 from medactuary.importing.cells import pieces, quoted, taken
 from medactuary.importing.checks.reader import Reader
 from medactuary.importing.coded_columns import CodedColumn
-from medactuary.importing.texts import matching
+from medactuary.importing.texts import matching, tally
 from medactuary.importing.words import TOTAL_HINT, is_total, names_a_whole, totalled
 
 # A row's figures must be at least so many times their common unit before a match is more than chance.
 _TELLING = 500
 _MOST_SUBTOTALS = 20
+_MOST_LABELS = 100_000
 
 
 class _Sums:
@@ -69,9 +70,10 @@ class _Worded:
 
 
 def total_rows(reader: Reader, keep: Bools) -> Bools:
-    rows, totals = np.flatnonzero(keep), np.zeros(len(keep), dtype=bool)
-    if not (worded := list(_worded(reader, rows))):
+    totals = np.zeros(len(keep), dtype=bool)
+    if not (worded := list(_worded(reader, keep))):
         return totals
+    rows = np.flatnonzero(keep)
     keys = {use.column: use.role.kind for use in reader.uses if use.is_key}
     sums = _Sums(reader, rows)
     marked = np.any([words.only | words.phrase for words in worded], axis=0)
@@ -98,7 +100,7 @@ def total_rows(reader: Reader, keep: Bools) -> Bools:
     return totals
 
 
-def _worded(reader: Reader, rows: Ints) -> Iterator[_Worded]:
+def _worded(reader: Reader, keep: Bools) -> Iterator[_Worded]:
     """A value that a filter asks for is wanted, whatever it is called."""
     passed = {reader.find(rule.column) for rule in reader.recipe.filters if rule.keep}
     passed |= {use.column for use in reader.uses if not use.is_key}
@@ -106,7 +108,7 @@ def _worded(reader: Reader, rows: Ints) -> Iterator[_Worded]:
         if reader.source.is_numeric(column) or column in passed:
             continue
         if matching(reader.coded(column).texts, TOTAL_HINT).any():
-            coded = reader.coded(column).taken(rows)
+            coded = reader.coded(column).taken(np.flatnonzero(keep))
             only, phrase = coded.where(is_total), coded.where(totalled)
             # 'Total' in every row names a level of the data, not a row of it.
             if (only | phrase).any() and not (only | phrase).all():
@@ -209,13 +211,15 @@ def _warn_of_label(reader: Reader, rows: Ints, sums: _Sums) -> bool:
         if use.role.kind is not Kind.LABEL:
             continue
         labels = reader.labels(use.column).taken(rows)
-        amounts = np.array([np.bincount(labels.codes + 1, values) for values in sums.columns], dtype=float)
+        if not 0 < len(labels.texts) <= _MOST_LABELS:
+            continue
+        amounts = np.array([tally(labels.codes, len(labels.texts), values) for values in sums.columns])
         largest = int(amounts[0].argmax())
         ours, count = amounts[:, largest], np.count_nonzero(amounts[0])
         telling = np.prod([abs(a) / _unit(v) + 1 for a, v in zip(ours, sums.columns, strict=True)]) > _TELLING
-        if not (largest and count > 2 and telling):
+        if not (largest < len(labels.texts) and count > 2 and telling):
             continue
-        label, header = labels.texts[largest - 1], reader.header(use.column)
+        label, header = labels.texts[largest], reader.header(use.column)
         others = amounts.sum(axis=1) - ours
         exact = _close(ours, others, len(rows)).all()
         # A published total also holds cells that are suppressed, unassigned or revised.
@@ -230,7 +234,7 @@ def _warn_of_label(reader: Reader, rows: Ints, sums: _Sums) -> bool:
                 "possible-total",
                 "warning",
                 text,
-                rows[np.argmax(labels.codes == largest - 1)],
+                rows[np.argmax(labels.codes == largest)],
                 use.column,
                 fix,
             )

@@ -11,6 +11,7 @@ from medactuary.importing.cells import address, name_key, quoted
 from medactuary.importing.cutting.headers import Head, Line, column_names, filled_counts
 from medactuary.importing.grid import Area, Grid
 from medactuary.importing.recipe import how_to_set
+from medactuary.importing.texts import tally
 from medactuary.importing.words import is_total, starts_a_note
 
 # Rows that are looked at one by one, at the foot of a table or after a blank row.
@@ -220,7 +221,7 @@ def _check_lengths(layout: Layout, area: Area | None) -> None:
     lengths, rows = layout.grid.lengths, layout.rows
     if lengths is None or not len(rows) or (area and area.right is not None):
         return
-    usual = int(np.bincount(lengths[rows]).argmax())
+    usual = int(tally(lengths[rows], int(lengths.max()) + 1).argmax())
     expected = (
         int(lengths[layout.top : layout.top + layout.header_rows].max()) if layout.header_rows else usual
     )

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from medactuary.analysis import Bools, Floats, Ints, Kind, counted, listed
+from medactuary.importing.cells import pieces
 from medactuary.importing.checks.reader import Reader, Use
 from medactuary.importing.checks.repeats import codes_of
 from medactuary.importing.equal_rows import groups_of, hashes_of, later_in_group
@@ -36,7 +37,7 @@ def question_grain(reader: Reader, columns: dict[Use, Any], rows: Ints) -> None:
 
 def _has_copies(reader: Reader, rows: Ints) -> bool:
     hashes = hashes_of(map(reader.source.coded, range(len(reader.source.headers))), rows)
-    some = np.arange(len(rows)) if len(rows) <= _MOST_COMPARED else _sampled(hashes)
+    some = _sampled(hashes)
     groups = pd.factorize(hashes[some])[0]
     if not (again := later_in_group(groups)).any():
         return False
@@ -65,8 +66,10 @@ def _has_copies(reader: Reader, rows: Ints) -> bool:
 
 def _sampled(keys: Any) -> Ints:
     """Rows with the same key are in the sample together or not at all."""
-    share = 1 << int(np.ceil(np.log2(len(keys) / _MOST_COMPARED)))
-    return np.flatnonzero(keys & keys.dtype.type(share - 1) == 0)
+    mask = keys.dtype.type((1 << ((len(keys) - 1) // _MOST_COMPARED).bit_length()) - 1)
+    return np.concatenate(
+        [part.start + np.flatnonzero(keys[part] & mask == 0) for part in pieces(len(keys), 1 << 16)]
+    )
 
 
 def _is_id(header: str) -> bool:
@@ -93,9 +96,8 @@ def _question_lines(reader: Reader, columns: dict[Use, Any], rows: Ints) -> None
         return
     column, header = claims[0], reader.header(claims[0])
     ids = reader.ids(column, rows)
-    some = np.flatnonzero(ids >= 0)
-    some = some if len(some) <= _MOST_COMPARED else some[_sampled(ids[some])]
-    if not len(some):
+    some = _sampled(ids)
+    if not len(some := some[ids[some] >= 0]):
         return
     keys = {
         reader.header(use.column): codes_of(values[some]) for use, values in columns.items() if use.role.key

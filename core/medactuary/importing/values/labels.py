@@ -24,6 +24,7 @@ from medactuary.importing.texts import (
     matching,
     present_codes,
     recoded,
+    tally,
     to_arrow,
 )
 
@@ -43,11 +44,13 @@ class Labels:
     texts: Texts
     # Spellings such as 250.0 that were read as another in the column.
     merged: tuple[str, ...] = ()
+    # Whether the texts are known to be in their natural order.
+    in_order: bool = False
 
     def taken(self, rows: Ints | Bools) -> "Labels":
         """Rows are in their order, so as many as there are is all of them."""
         whole = rows.all() if rows.dtype == bool else len(rows) == len(self.codes)
-        return self if whole else Labels(self.codes[rows], self.texts)
+        return self if whole else replace(self, codes=self.codes[rows])
 
     def text(self, row: int) -> str:
         return self.texts[int(self.codes[row])] if self.codes[row] >= 0 else ""
@@ -57,7 +60,7 @@ class Labels:
 
     def counts(self) -> Ints:
         """The number of rows with each text."""
-        return np.bincount(self.codes + 1, minlength=len(self.texts) + 1)[1:]
+        return tally(self.codes, len(self.texts))[:-1]
 
     def rows_with(self, chosen: Bools) -> Bools:
         return np.append(chosen, False)[self.codes]
@@ -77,7 +80,9 @@ class Labels:
         """Of the labels that occur, in natural order."""
         present = self.present()
         texts = self.texts if len(present) == len(self.texts) else self.texts[present]
-        order = natural_order(texts, progress)
+        if self.in_order and texts is self.texts:
+            return categorical(self.codes, texts)
+        order = np.arange(len(texts)) if self.in_order else natural_order(texts, progress)
         ranks = np.full(len(self.texts), -1, dtype=np.int32)
         ranks[present[order]] = np.arange(len(order))
         return categorical(recoded(self.codes, ranks), texts[order])
@@ -101,6 +106,8 @@ def read_labels(coded: CodedColumn, progress: Progress = silent, *, as_codes: bo
     `as_codes` keeps it where that would make one of two labels, such as the diagnoses 250 and 250.0.
     """
     progress(0.0, "Reading labels")
+    if serial := _serial_numbers(coded, progress):
+        return serial
     labels = Labels(coded.codes, coded.texts)
     tidy = coded.texts is coded.values or not len(coded.values)
     if coded.has_numbers and (numeric := ~np.isnan(coded.numbers)).any():
@@ -122,6 +129,28 @@ def read_labels(coded: CodedColumn, progress: Progress = silent, *, as_codes: bo
         shared = pd.Index(as_texts(pc.if_else(decimal, cut, arrow(labels.texts)))).duplicated(keep=False)
         return labels if as_codes else replace(whole, merged=tuple(labels.texts[shared & decimal][:100]))
     return labels
+
+
+def _serial_numbers(coded: CodedColumn, progress: Progress) -> Labels | None:
+    """The quick way, for whole numbers that lie close together: they need no hashing and no sort."""
+    if len(coded.values) or not coded.has_numbers or (coded.places is not None and coded.places.any()):
+        return None
+    low, high = np.fmin.reduce(coded.numbers, initial=np.inf), np.fmax.reduce(coded.numbers, initial=-np.inf)
+    if not (0 <= low <= high < 1e15 and high - low < min(8 * len(coded), 1 << 30) and low % 1 == 0):
+        return None
+    codes, seen = np.empty(len(coded), dtype=np.int32), np.zeros(int(high - low) + 2, dtype=bool)
+    for piece in pieces(len(coded), 1 << 16):
+        progress(piece.start / len(coded), "Reading labels")
+        above = coded.numbers[piece] - low
+        above[np.isnan(above)] = -1
+        codes[piece] = above
+        if (codes[piece] != above).any():
+            return None
+        seen[codes[piece]] = True
+    numbers = np.flatnonzero(seen[:-1]) + int(low)
+    if len(numbers) < len(seen) - 1:
+        codes = recoded(codes, np.cumsum(seen[:-1], dtype=np.int32) - 1)
+    return Labels(codes, as_texts(pa.array(numbers).cast(pa.large_string())), in_order=True)
 
 
 def spelt(coded: CodedColumn, rows: Bools | slice, progress: Progress) -> tuple[Ints, Any]:
