@@ -11,12 +11,12 @@ from dataclasses import replace
 from pathlib import Path
 from time import monotonic
 
-from medactuary import __version__
 from medactuary.analysis import InputError, Place, Progress, Report, portion, silent
 from medactuary.commands.json_output import report_json
 from medactuary.commands.running import once, run_method
 from medactuary.commands.text_output import printable, report_text
 from medactuary.methods import NAMES, method_named
+from medactuary.version import __version__
 from medactuary.workbook.atomic import check_workbook_name
 from medactuary.workspace.description import description_text
 from medactuary.workspace.updating import overview, updated
@@ -87,6 +87,7 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument(
         "--recommended", action="store_true", help="the recommended settings, but for those that are --set"
     )
+    run.add_argument("--appendix", action="store_true", help="keep every sheet with the short report")
     run.add_argument(
         "--from",
         dest="sources",

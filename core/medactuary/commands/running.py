@@ -41,6 +41,8 @@ def run_method(given: argparse.Namespace, progress: Progress) -> Report:
     )
     if scenarios or given.no_scenarios:
         workspace = replace(workspace, scenarios=scenarios)
+    if given.appendix:
+        workspace = replace(workspace, presentation=replace(workspace.presentation, appendix=True))
     computed = 0.8 if given.out else 1.0
     workspace = workspace.computed(portion(progress, 0.25, computed))
     notices = opened.notices if opened else ()

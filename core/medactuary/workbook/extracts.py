@@ -5,7 +5,7 @@ from dataclasses import replace
 from medactuary.analysis import Notice, Place, Progress, silent
 from medactuary.importing import ImportedTable, SourceTable, check_source
 from medactuary.importing.cells import name_key
-from medactuary.methods.links import LINKS
+from medactuary.methods import LINKS
 from medactuary.workbook import cells
 from medactuary.workspace.workspace import Withheld, Workspace
 

@@ -7,8 +7,7 @@ import numpy as np
 
 from medactuary.analysis import InputError, InputTable, Notice, Place, Progress, Table, portion, silent
 from medactuary.importing import ImportedTable, Recipe, SourceTable, check_source
-from medactuary.methods import NAMES, method_named
-from medactuary.methods.links import LINKS, Link
+from medactuary.methods import LINKS, NAMES, Link, method_named
 from medactuary.workspace.workspace import Linked, Workspace
 
 

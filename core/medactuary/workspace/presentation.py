@@ -31,7 +31,7 @@ class Presentation:
     commentary: Mapping[str, str] = field(default_factory=dict)
     # The keys of those in the body of the report, in order. None puts everything there.
     exhibits: tuple[str, ...] | None = None
-    # Whether the other exhibits, the workings and the whole audit record follow.
+    # Whether the other exhibits and the whole audit record follow.
     appendix: bool = True
 
     def shortened(self, method: Method) -> "Presentation":
@@ -45,7 +45,7 @@ class Presentation:
         return [there[key] for key in (there if self.exhibits is None else self.exhibits) if key in there]
 
     def chosen(self, report: Report) -> Report:
-        """The report without what neither its body nor its appendix shows."""
+        """The report without the exhibits that are not shown. Its workings stay, for the reviewer."""
         if self.appendix:
             return report
         keys = set(map(exhibit_key, self.body(report)))
@@ -53,5 +53,4 @@ class Presentation:
             report,
             tables=tuple(table for table in report.tables if exhibit_key(table) in keys),
             charts=tuple(chart for chart in report.charts if exhibit_key(chart) in keys),
-            workings=(),
         )

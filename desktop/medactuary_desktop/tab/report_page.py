@@ -47,7 +47,7 @@ class ReportPage(QWidget):
         self.exhibits = contents_list("Exhibits of the report")
         self.exhibits.setFixedWidth(ems(self, 23))
         self.appendix = QCheckBox("Add the technical appendix")
-        self.appendix.setToolTip("The other exhibits, the workings and the whole audit record")
+        self.appendix.setToolTip("The other exhibits and the whole audit record")
         self.up, self.down = button("Up", lambda: self._move(-1)), button("Down", lambda: self._move(1))
         recommended = button(
             "Recommended", self._recommend, tip="The few exhibits that matter, and no appendix"

@@ -209,3 +209,12 @@ def test_the_self_test_can_fail(command, monkeypatch, damage):
     monkeypatch.setattr(self_test, "examples_of", lambda method: (example,))
     status, out, _ = command("self-test")
     assert status == 1 and "FAILED" in out
+
+
+def test_the_recommended_workbook_is_thin_unless_the_appendix_is_asked_for(command):
+    def sheets(flags):
+        assert command(f"run equalisation --example {flags} --out a.xlsx --replace")[0] == 0
+        return set(openpyxl.load_workbook("a.xlsx").sheetnames)
+
+    thin = sheets("--recommended")
+    assert thin < sheets("--recommended --appendix") and any(" calc - " in name for name in thin)

@@ -6,8 +6,7 @@ import pandas as pd
 import pytest
 
 import medactuary
-from medactuary.methods import method_named
-from medactuary.methods.links import LINKS
+from medactuary.methods import LINKS, method_named
 from medactuary.workbook.opening import open_filing
 from medactuary.workspace.links import run_all
 from medactuary_resources import EXAMPLES

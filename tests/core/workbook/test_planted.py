@@ -6,8 +6,7 @@ import pytest
 
 from core.workbook.frozen import QUICK
 from core.workbook.planted import CASES, leaks, planted
-from medactuary.methods import all_methods, method_named
-from medactuary.methods.links import LINKS
+from medactuary.methods import LINKS, all_methods, method_named
 from medactuary.workbook.saving import save_filing
 from medactuary.workspace.filing import Filing
 from medactuary.workspace.links import linked

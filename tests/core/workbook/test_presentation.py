@@ -22,7 +22,8 @@ def test_a_short_workbook_with_scenarios_reopens_whole_and_verifies(filing, tmp_
     path = save_filing(Filing((workspace,)), tmp_path / "a.xlsx").path
     workbook = load_workbook(path)
     results = [name for name in workbook.sheetnames if name.startswith("Toy") and " data" not in name]
-    assert results == ["Toy summary", "Toy charts", "Toy settings"]
+    workings = [f"Toy calc - {name}" for name in ("premiums", "top", "means", "rows")]
+    assert results == ["Toy summary", "Toy charts", *workings, "Toy settings"]
     first = beside(workbook["Toy summary"], "On the whole")
     assert (first.value, first.data_type, first.offset(row=1).value) == ("=1+1 <b>", "s", "More")
     assert beside(workbook["Toy summary"], "Cost by group").value == "Why."

@@ -38,8 +38,12 @@ def test_the_recommended_report_keeps_only_the_chosen_exhibits():
     workspace = toy.workspace(method=METHOD, start=Workspace.recommended(METHOD)).computed()
     report = workspace.result.report
     short = workspace.presentation.chosen(report)
-    assert [item.name for item in (*short.tables, *short.charts, *short.workings)] == ["groups", "bars"]
-    assert (short.headlines, short.checks) == (report.headlines, report.checks)
+    assert [item.name for item in (*short.tables, *short.charts)] == ["groups", "bars"]
+    assert (short.headlines, short.checks, short.workings) == (
+        report.headlines,
+        report.checks,
+        report.workings,
+    )
     assert replace(workspace.presentation, appendix=True).chosen(report) is report
 
 

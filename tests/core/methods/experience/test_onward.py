@@ -6,7 +6,7 @@ import pytest
 
 import medactuary
 from core.methods.experience.extracts import column, plan, total
-from medactuary.methods.links import LINKS
+from medactuary.methods import LINKS
 from support.reports import notice
 
 
