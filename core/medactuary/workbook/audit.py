@@ -136,7 +136,7 @@ def _data(workspace: Workspace) -> Iterator[tuple[str, str, str]]:
         choices = [
             f"{key} = {text}"
             for key, text in table.recipe.settings().items()
-            if "." not in key and key != "sheet"
+            if not key.startswith(("keep.", "drop.", "map.")) and key != "sheet"
         ]
         if choices:
             yield title, "Import choices", "; ".join(choices)

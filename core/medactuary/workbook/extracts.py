@@ -44,10 +44,7 @@ def unused_headers(table: ImportedTable) -> list[str]:
     """The columns that no role, filter or import choice reads."""
     recipe = table.recipe
     mapped = {header for headers in recipe.mapping.values() for header in headers}
-    chosen = {
-        name_key(name)
-        for name in (*(rule.column for rule in recipe.filters), *recipe.fill_down, *recipe.labels)
-    }
+    chosen = set(map(name_key, recipe.columns()))
     return [name for name in table.source.headers if name not in mapped and name_key(name) not in chosen]
 
 

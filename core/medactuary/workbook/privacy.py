@@ -3,7 +3,7 @@
 It goes by the marks that methods and imports set where a value is made. No sentence is searched.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -16,7 +16,6 @@ from medactuary.analysis import (
     Check,
     Format,
     Headline,
-    Kind,
     Notice,
     Progress,
     Report,
@@ -25,7 +24,7 @@ from medactuary.analysis import (
     counted,
     silent,
 )
-from medactuary.importing import Filter, ImportedTable, text_of
+from medactuary.importing import Filter, ImportedTable, Rule, SourceTable, is_range, text_of
 from medactuary.importing.cells import name_key
 from medactuary.workbook.extracts import TOO_LARGE
 from medactuary.workbook.layout.workings import REFERENCE
@@ -197,15 +196,19 @@ def _standing(workings: Sequence[Working]) -> tuple[Working, ...]:
 
 def _withheld(table: ImportedTable | Withheld, minimum_cell: int, singled_out: bool) -> Withheld:
     """A filter that picks people is left out too, so verify needs the rows as they were used."""
-    filters = table.recipe.filters
-    naming = [rule for rule in filters if _picks_people(table, rule, minimum_cell)]
+    filters, rules = table.recipe.filters, table.recipe.rules
+    naming = [rule for rule in (*filters, *rules) if _picks_people(table, rule, minimum_cell)]
     notices = [
         Notice(
             "filter-withheld", "info", f"A filter on '{rule.column}' names single people and is not filed."
         )
         for rule in naming
     ]
-    recipe = replace(table.recipe, filters=tuple(rule for rule in filters if rule not in naming))
+    recipe = replace(
+        table.recipe,
+        filters=tuple(rule for rule in filters if rule not in naming),
+        rules=tuple(rule for rule in rules if rule not in naming),
+    )
     record = table.record
     if record.totals and (singled_out or record.rows_used < minimum_cell):
         record = replace(record, totals={})
@@ -214,28 +217,38 @@ def _withheld(table: ImportedTable | Withheld, minimum_cell: int, singled_out: b
     return Withheld(recipe, record, (*_public(table.notices), *notices))
 
 
-def _picks_people(table: ImportedTable | Withheld, rule: Filter, minimum_cell: int) -> bool:
-    """Whether one of a filter's values is an id, an amount or a date, or is shared by too few people."""
+def _picks_people(table: ImportedTable | Withheld, rule: Filter | Rule, minimum_cell: int) -> bool:
+    """Whether one of its values is an id, one person's amount or date, or is shared by too few people."""
+    if isinstance(rule, Rule) and rule.kind == "once":  # its values are columns
+        return False
     if isinstance(table, Withheld):
         # Extracts that were filed by fingerprint alone were not screened then, and now cannot be.
         return any(notice.code == TOO_LARGE for notice in table.notices)
-    source = table.source
-    places = {name_key(header): at for at, header in enumerate(source.headers)}
-    mapped = [
-        (role, places[name_key(header)])
+    places = {name_key(header): at for at, header in enumerate(table.source.headers)}
+    roles = {
+        places.get(name_key(header)): role
         for role in table.spec.roles
         for header in table.recipe.mapping.get(role.name, ())
-        if name_key(header) in places
-    ]
-    at = places.get(name_key(rule.column))
-    if at is None or any(
-        place == at and (role.key or role.kind in (Kind.NUMBER, Kind.DATE)) for role, place in mapped
-    ):
+    }
+    if (at := places.get(name_key(rule.column))) is None:
         return True
+    role = roles.get(at)
+    if role and role.key and isinstance(rule, Filter):
+        return True
+    values = [value for value in rule.values if value and not is_range(value)]
+    keys = (place for place, item in roles.items() if item.key and place is not None)
+    counts = _people_with(table.source, at, values, next(keys, None))
+    # A number or date that is spelt otherwise in the cells cannot be counted; a rule's sign may not occur.
+    optional = isinstance(rule, Rule) and not any(letter.isdigit() for value in values for letter in value)
+    return any(count < max(minimum_cell, 2) and (count or not optional) for count in counts)
+
+
+def _people_with(source: SourceTable, at: int, values: Sequence[str], key: int | None) -> Iterator[int]:
+    """For each value, how many have it in this column. Without a column of ids, each row is a person."""
+    if not values:
+        return
     codes, distinct = pd.factorize(source.columns[at], use_na_sentinel=False)
     texts = np.array([text_of(value).casefold() for value in distinct.tolist()])
-    ids = [source.columns[place] for role, place in mapped if role.key][:1] or [np.arange(len(source))]
-    picked = (
-        np.isin(codes, np.flatnonzero(texts == text_of(value).casefold())) for value in rule.values if value
-    )
-    return any(len(pd.unique(ids[0][rows])) < max(minimum_cell, 2) for rows in picked)
+    for value in values:
+        rows = np.isin(codes, np.flatnonzero(texts == text_of(value).casefold()))
+        yield int(rows.sum()) if key is None else len(pd.unique(source.columns[key][rows]))

@@ -42,11 +42,7 @@ def _complement(table: Table, people: Ints, gone: Bools, minimum_cell: int) -> B
         return cover
     sets: Ints = np.zeros(len(people), dtype=np.int64)
     if table.totals_by:
-        sets = (
-            table.frame.groupby(list(table.totals_by), dropna=False, observed=True)
-            .ngroup()
-            .to_numpy(np.int64)
-        )
+        sets[:] = table.frame.groupby(list(table.totals_by), dropna=False, observed=True).ngroup()
     missing = np.bincount(sets, gone & (people > 0))
     heads = np.bincount(sets, people * gone)
     for row in np.argsort(people, kind="stable").tolist():

@@ -94,3 +94,18 @@ def test_control_totals_go_where_the_method_may_have_left_out_single_rows(filing
     lean = without_members(replace(workspace, result=replace(workspace.result, report=report)))
     assert bool(lean.withheld["claims"].record.totals) == kept
     assert ("control totals are not filed" in audit_tables(lean)[2].frame.to_csv()) != kept
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "filed"),
+    [
+        ("keep.cost", "10..2000", True),
+        ("blank.plan", "n/a", True),
+        ("drop.plan", "B", True),
+        ("blank.member", "M-7003", False),
+        ("zero.cost", str(toy.claims()["cost"][3]), False),
+    ],
+)
+def test_an_import_choice_is_filed_unless_it_picks_people(key, value, filed):
+    workspace = load_workspace(toy.METHOD, {"claims": toy.claims()}, read={f"claims:{key}": value})
+    assert (key in without_members(workspace).withheld["claims"].recipe.settings()) == filed

@@ -313,8 +313,8 @@ class SavedBook:
         sheet, saved = workspace["sheet"], workspace["settings"]
         if (now := read_settings(self.columns(sheet))) is None:
             return None
-        # Deleting a filter's row removes the filter.
-        filters = {key: ("", "") for key in saved if key.partition(":")[2].startswith(("keep.", "drop."))}
+        # Deleting the row of a filter or rule removes it.
+        filters = {key: ("", "") for key in saved if "." in key and ":map." not in key}
         return _entries(sheet, saved, filters | dict(now))
 
     def notes_beside_settings(self, workspace: Record) -> list[Change]:
