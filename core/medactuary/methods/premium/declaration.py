@@ -110,10 +110,6 @@ def _yearly_horizon(inputs: Inputs, options: "PremiumOptions") -> int | None:
     return 1 if inputs["history"].timelines["period"].per_year == 1 else None
 
 
-def _sound_approaches(inputs: Inputs, options: "PremiumOptions") -> tuple[str, ...]:
-    return ("normal", "calibrated") if inputs["history"].has("claims") else ("calibrated",)
-
-
 def _growth_without_plan(inputs: Inputs, options: "PremiumOptions") -> str | None:
     return "recent" if options.simulates and "plan" not in inputs else None
 
@@ -151,8 +147,7 @@ class PremiumOptions(Options):
         "Approaches",
         "The paper's three, and the calibrated one, which lets costs move from period to period.",
         choices=APPROACHES,
-        recommended=_sound_approaches,
-        recommended_when="calibrated, with normal beside it if there are claim counts",
+        recommended=("calibrated",),
     )
     growth: str = option(
         "logistic",

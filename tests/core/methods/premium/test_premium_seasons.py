@@ -119,6 +119,16 @@ def test_incomplete_periods_are_named_and_both_remedies_give_the_true_cost(paid,
         assert check(report, "complete").status == "pass"
 
 
+def test_percent_complete_is_read_with_its_sign_and_never_taken_for_a_fraction_without():
+    rows, percent = quarters(), [100] * 22 + [88]
+    short = rows.assign(amount=rows.amount * percent / 100)
+    signed = short.assign(**{"% complete": [f"{figure}%" for figure in percent]})
+    assert expected(recommended(signed)) == pytest.approx(expected(recommended(rows)), rel=0.01)
+    with pytest.raises(InputError) as error:
+        recommended(short.assign(**{"% complete": percent}))
+    assert error.value.fix.settings == (("history:percent", "% complete"),)
+
+
 def test_sound_histories_seldom_look_incomplete():
     reports = [run(small_plan(14, seed, effect=0.05), approaches="normal") for seed in range(30)]
     assert sum(check(report, "complete").status != "pass" for report in reports) <= 1
