@@ -302,8 +302,7 @@ def premium(
         0.975.
     approaches
         The paper's three, and the calibrated one, which lets costs move from period to period. Default:
-        normal,semi-predictive,full,calibrated. Recommended: calibrated, with normal beside it if there are
-        claim counts.
+        normal,semi-predictive,full,calibrated. Recommended: calibrated.
     growth
         How the number insured in each class develops, unless a membership plan is given. Default: logistic.
         Recommended: recent, unless a membership plan is given.
