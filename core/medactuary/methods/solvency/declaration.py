@@ -229,9 +229,11 @@ METHOD = Method(
     exhibits=(
         "table:benefits",
         "table:annual_terms",
+        "table:worked_claim",
         "chart:profit",
         "table:capital",
         "chart:risks",
+        "table:stop_loss",
         "table:model_check",
     ),
 )

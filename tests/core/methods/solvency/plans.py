@@ -2,6 +2,7 @@
 
 import json
 from functools import cache
+from math import inf
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,9 @@ import pandas as pd
 import medactuary
 from medactuary.analysis import silent
 from medactuary.methods.solvency import METHOD
+from medactuary.methods.solvency.model.fast.engine import simulate_fast
+from medactuary.methods.solvency.model.literal import simulate_literally
+from medactuary.methods.solvency.model.terms import Terms
 from medactuary.methods.solvency.run import Steps
 from medactuary.workspace.loading import load_workspace
 from medactuary_resources import EXAMPLES
@@ -66,6 +70,31 @@ def from_r():
 def basis_for(tables, mapping=None, **options):
     workspace = load_workspace(METHOD, tables, mapping=mapping, options=options)
     return Steps(workspace.inputs, workspace.options).basis(silent)
+
+
+def fast(basis, seed=1, precision=0.05):
+    rng = np.random.default_rng(seed)
+    return simulate_fast(basis.plan, basis.risks, basis.questions, precision, rng=rng, progress=silent)[0]
+
+
+def literal(basis, years, seed=1):
+    rng = np.random.default_rng(seed)
+    return simulate_literally(basis.plan, basis.risks, basis.questions, years, rng=rng, progress=silent)
+
+
+def terms_of(
+    deductible=0,
+    coinsurance=0,
+    episode_cap=inf,
+    member_deductible=0,
+    member_cap=inf,
+    family_cap=inf,
+    copay=0,
+    **more,
+):
+    """The same in each of two branches."""
+    given = deductible, coinsurance, episode_cap, member_deductible, member_cap, family_cap, copay
+    return Terms(*(np.full(2, value, dtype=float) for value in given), **more)
 
 
 def run(tables, mapping=None, **options):

@@ -7,28 +7,16 @@ import pytest
 from pytest import approx
 from scipy.special import gammainc, gammaln, ndtri
 
-from core.methods.solvency.plans import basis_for, from_r, invented, meps, run, with_portfolio
+from core.methods.solvency.plans import basis_for, fast, from_r, invented, literal, meps, run, with_portfolio
 from medactuary.analysis import Cancelled, InputError, silent
 from medactuary.methods.solvency.model import cost_shapes
 from medactuary.methods.solvency.model.engines import Effort, simulate
 from medactuary.methods.solvency.model.fast.doubts import Doubt, Inaccurate
-from medactuary.methods.solvency.model.fast.engine import simulate_fast
-from medactuary.methods.solvency.model.literal import simulate_literally
 from medactuary.methods.solvency.options import SolvencyOptions
 from medactuary.methods.solvency.run import Steps
 from support.reports import notices, statuses
 
 ALL = "process,parameter,trend"
-
-
-def fast(basis, seed=1, precision=0.05):
-    rng = np.random.default_rng(seed)
-    return simulate_fast(basis.plan, basis.risks, basis.questions, precision, rng=rng, progress=silent)[0]
-
-
-def literal(basis, years, seed=1):
-    rng = np.random.default_rng(seed)
-    return simulate_literally(basis.plan, basis.risks, basis.questions, years, rng=rng, progress=silent)
 
 
 def either(basis, effort, progress=silent):

@@ -35,6 +35,11 @@ def test_premium_and_reserve_risk(rules):
     assert (row.capital, row.rules) == (approx(16.970457, rel=1e-7), rules)
 
 
+def test_the_rule_sets_stand_side_by_side():
+    both = quick(reserves=20, rules="eu-2027").table("rule_sets")
+    assert (list(both.capital), list(both.used)) == (approx([16.970457] * 2), [False, True])
+
+
 def test_a_rule_set_that_is_not_in_force_is_questioned():
     assert notices(quick(valuation="2027-12-31"))["rule-set-date"].fix.settings == (("rules", "eu-2027"),)
 
@@ -78,6 +83,7 @@ def test_the_workings_recalculate_in_a_spreadsheet(tmp_path):
     report = quick(
         tables, reserves=20, last_premium=120, diversification=0.8, equalisation_reserve_sigma=0.05
     )
+    assert "specific-diversified" in notices(report)
     differences = working_differences(report, tmp_path)
     assert {"standard_formula.capital", "specific.sigma"} <= set(differences)
     assert max(differences.values()) < 1e-9

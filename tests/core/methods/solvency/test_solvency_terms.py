@@ -10,17 +10,11 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from pytest import approx
 
+from core.methods.solvency.plans import terms_of
 from medactuary.methods.solvency.data.records import net_reversals
 from medactuary.methods.solvency.model.cost_shapes import Empirical, Gamma, Lognormal
 from medactuary.methods.solvency.model.measures import Distribution
-from medactuary.methods.solvency.model.terms import AnnualTerms, StopLoss, Terms
-
-
-def terms_of(
-    deductible=0, coinsurance=0, episode_cap=inf, member_deductible=0, member_cap=inf, family_cap=inf, copay=0
-):
-    given = deductible, coinsurance, episode_cap, member_deductible, member_cap, family_cap, copay
-    return Terms(*(np.full(2, value, dtype=float) for value in given))
+from medactuary.methods.solvency.model.terms import AnnualTerms, StopLoss
 
 
 def test_the_member_pays_the_larger_of_deductible_and_coinsurance():

@@ -48,7 +48,9 @@ def model_check(results: Results) -> Iterator[Part]:
     # The member-year model is ranked with the paper's six only when it is in use.
     tests = {choice: test for choice, test in means.items() if choice != MEMBER_YEARS or choice == used}
     best = min(tests, key=lambda choice: tests[choice].misfit)
-    closer, wider = (not _off(rival).any(), _spread(rival).status == "pass") if rival else (False, False)
+    closer = wider = False
+    if rival and used != MEMBER_YEARS and rival.actual[-1]:
+        closer, wider = not _off(rival).any(), _spread(rival).status == "pass"
     yield from with_notice(recommending(_verdict(labels, tests, used, best), closer))
     yield from with_notice(recommending(_spread(tests[used]), wider))
     yield _by_branch(labels, results)

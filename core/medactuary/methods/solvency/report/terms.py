@@ -40,9 +40,10 @@ def _by_branch(branches: tuple[str, ...], given: Terms) -> Table:
     columns: list[tuple[Column, Any]] = [(Column("branch", "Branch", Format.TEXT), list(branches))]
     for name, title in _BY_BRANCH.items():
         values, format = getattr(given, name), Format.PERCENT if name == "coinsurance" else Format.MONEY
-        columns.append((Column(name, title, format), np.where(np.isinf(values), np.nan, values)))
+        unset = np.inf if name.endswith("cap") else 0
+        columns.append((Column(name, title, format), np.where(values == unset, np.nan, values)))
     rule = EPISODE_SHARING["in-turn" if given.in_turn else "larger"].lower()
-    note = f"The member pays any copay, and then this of each episode: {rule}. A blank is no cap."
+    note = f"The member pays any copay, and then this of each episode: {rule}. A blank is none."
     return Table.of("benefits", "Benefit terms by branch", columns, note=note)
 
 
