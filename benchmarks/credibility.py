@@ -1,4 +1,4 @@
-"""Credibility's speed: against R's actuar, as the rows grow, and with many segments.
+"""Credibility's speed: against R's actuar and statsmodels' Kalman filter, and as the data grow.
 
 Needs R with the actuar package. Both sides start from data already in memory and give every group's estimate.
 """
@@ -9,12 +9,14 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 
 from measure import in_r, peak_megabytes, record, seconds
 from medactuary.analysis import Inputs, silent
 from medactuary.methods.credibility import METHOD
 from medactuary.methods.credibility.data.experience import experience_of
 from medactuary.methods.credibility.model.blending import buhlmann_straub
+from medactuary.methods.credibility.model.evolutionary import EvolutionaryFit, evolutionary
 from medactuary.methods.credibility.model.panel import Panel
 from medactuary.workspace.loading import load_workspace
 
@@ -63,6 +65,50 @@ def against_actuar() -> None:
     record("  times faster than actuar", theirs / ours, "×", "at least 3")
 
 
+def filtered_by_statsmodels(panel: Panel, fit: EvolutionaryFit) -> np.ndarray:
+    """One pass with our parameters. One filter is set up, and each group's costs are bound to it in turn."""
+    kept, drifting = fit.persistence[0], fit.drifting[0]
+    peer = KalmanFilter(1, 2, k_posdef=1, nobs=PERIODS)
+    peer["design"], peer["transition"], peer["selection"] = [[1, 1]], np.diag([1, kept]), [[0], [1]]
+    peer["state_cov"] = [[drifting * (1 - kept**2)]]
+    peer.initialize_known(np.zeros(2), np.diag([fit.between[0], drifting]))
+    estimates = []
+    for costs, exposure in zip(
+        panel.rate.reshape(-1, PERIODS), panel.exposure.reshape(-1, PERIODS), strict=True
+    ):
+        peer.bind(costs - fit.collective)
+        peer._representations.clear()  # or it would go on filtering the first group's costs
+        peer._statespaces.clear()
+        peer["obs_cov"] = (fit.within / exposure)[None, None]
+        estimates.append(peer.filter().predicted_state[:, -1].sum())
+    return fit.collective + np.array(estimates)
+
+
+def against_statsmodels() -> None:
+    frame = portfolio(10_000).drop(columns="parent")
+    panel = panel_of(checked(frame.assign(rate=frame["rate"] / 1.04 ** (frame["period"] - 2015))))
+    fit = evolutionary(panel)
+    np.testing.assert_allclose(fit.estimate, filtered_by_statsmodels(panel, fit), rtol=1e-8)
+    theirs, ours = (
+        seconds(partial(filtered_by_statsmodels, panel, fit), 3),
+        seconds(partial(evolutionary, panel)),
+    )
+    record("statsmodels' filter group by group, parameters given, 10,000 by 10", theirs * 1000, "ms")
+    record("Evolutionary credibility, with the search for its parameters", ours * 1000, "ms")
+    record("  times faster than statsmodels", theirs / ours, "×", "at least 10")
+
+    inputs, options = checked(frame), METHOD.options(model="evolutionary", trending="fitted")
+    record("Whole evolutionary report: first run", seconds(partial(METHOD.run, inputs, options), 1), "s")
+    for change in (
+        {"level": 0.9},
+        {"periods_ahead": 2},
+        {"trending": "given", "trend_rate": 0.05},
+        {"window": 6},
+    ):
+        taken = seconds(partial(METHOD.run, inputs, options.updated(change)), 1)
+        record(f"  after a change of {next(iter(change))}", taken, "s", "under 1")
+
+
 def whole_run(what: str, inputs: Inputs) -> float:
     """The first run arranges the rows; a change of option starts from the arranged panel."""
     first = seconds(partial(METHOD.run, inputs, METHOD.options()), 1)
@@ -95,4 +141,5 @@ def scaling() -> None:
 
 if __name__ == "__main__":
     against_actuar()
+    against_statsmodels()
     scaling()

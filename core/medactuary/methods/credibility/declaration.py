@@ -80,7 +80,7 @@ EXPERIENCE = InputTable(
             Kind.NUMBER,
             "The share of the final cost that is known so far, such as 0.85. The cost is divided by it.",
             required=False,
-            synonyms=("completion_factor",),
+            synonyms=("completion_factor", "% complete", "percent complete", "pct complete", "complete %"),
             blank="complete",
             minimum=0,
             maximum=2,
@@ -129,5 +129,5 @@ METHOD = Method(
     ),
     reference="Seinerová, K. Segment-specific Bayesian analysis of health insurance costs; the model of "
     "Bühlmann and Straub (1970), as quoted there.",
-    exhibits=("table:estimates", "chart:moves", "chart:weights", "table:ranking", "table:parameters"),
+    exhibits=("table:outlook", "chart:moves", "chart:weights", "table:ranking"),
 )

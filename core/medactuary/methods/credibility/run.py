@@ -6,6 +6,7 @@ import numpy as np
 
 from medactuary.analysis import Inputs, Progress, Report, idle_options, portion, remembered
 from medactuary.methods.credibility.data.experience import Experience, experience_of
+from medactuary.methods.credibility.data.exposure import exposure_notices
 from medactuary.methods.credibility.data.policy_years import policy_years_in
 from medactuary.methods.credibility.data.refusals import nothing_rated, refuse_unsuited
 from medactuary.methods.credibility.model.holdout import hold_out
@@ -57,6 +58,7 @@ def run(
         notices(results),
         idle_options(options),
         workings(results),
+        exposure_notices(table, history),
     )
 
 

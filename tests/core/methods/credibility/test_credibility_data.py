@@ -87,7 +87,7 @@ def test_doubtful_values_are_used_with_a_warning(rated, textbook):
     [
         ([2018, 2019, 2021, 2022], 1, "2023"),
         (["2021-11", "2021-12", "2022-02", "2022-03"], 12, "2022-04"),
-        ([1, 2, 4, 5], 1, "6"),
+        ([1, 2, 4, 5], 1, "period 6"),
     ],
 )
 def test_a_given_trend_follows_the_calendar_across_gaps(rated, textbook, periods, per_year, rating_period):

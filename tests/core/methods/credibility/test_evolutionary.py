@@ -8,13 +8,16 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import optimize
 from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
+from statsmodels.tsa.statespace.structural import UnobservedComponents
 
 import medactuary
 from medactuary.methods.credibility.model.blending import buhlmann_straub
 from medactuary.methods.credibility.model.evolutionary import evolutionary, filtered
 from medactuary.methods.credibility.model.kalman import Structure
+from medactuary.methods.credibility.model.market import market_of
 from medactuary.methods.credibility.model.panel import Nesting, Panel
 from medactuary.methods.credibility.model.rating import Basis, rate
+from medactuary.methods.credibility.model.smoothing import smoothing
 from medactuary.methods.credibility.model.variances import own_experience
 from support.reports import check, notice, statuses
 
@@ -189,14 +192,42 @@ def test_the_weights_rebuild_the_estimates_and_favour_recent_periods(rated, drif
     assert (found["next_lower"] < found["lower"]).all() and (found["upper"] < found["next_upper"]).all()
 
 
-def test_a_given_rate_moves_on_from_the_last_period(rated, drifting):
-    report, last = (
-        rated(drifting, model="evolutionary", trending="given", trend_rate=0.1),
-        drifting.query("period == 2018"),
+def test_in_a_large_book_a_given_rate_moves_on_from_the_last_period(rated, drifting):
+    report = rated(drifting, model="evolutionary", trending="given", trend_rate=0.1)
+    last = drifting.query("period == 2018")
+    total = 1.1 * last["rate"] @ last["exposure"]
+    assert report.headline("total_cost").value == pytest.approx(total, rel=0.001)
+    assert report.headline("average_cost").value == pytest.approx(total / last["exposure"].sum(), rel=0.001)
+    outlook = report.table("outlook").set_index("group")
+    assert_allclose(outlook.loc[last["group"], "last"], last["rate"])
+
+
+def test_the_smoothing_of_the_market_agrees_with_statsmodels():
+    levels, noise = np.array([0.0, 0.11, 0.05, 0.19, 0.16, 0.33]), 0.003
+    changes = np.diff(levels)
+    found = smoothing(
+        (changes - changes.mean())[None], np.full((1, 6), noise), np.array([0.01]), trend_is_given=False
     )
-    assert report.headline("average_cost").value == pytest.approx(
-        1.1 * np.average(last["rate"], weights=last["exposure"])
+    peer = UnobservedComponents(levels, "lldtrend", use_exact_diffuse=True).filter([noise, found.shock[0]])
+    forecast = peer.get_forecast(2)
+    assert levels[-1] - found.chance + 2 * (changes.mean() + found.change) == pytest.approx(
+        forecast.predicted_mean[1], abs=1e-7
     )
+    assert found.variance(np.array([2.0])) + noise == pytest.approx(forecast.var_pred_mean[1], rel=1e-6)
+
+
+@pytest.mark.parametrize(("trending", "most"), [("fitted", 0.95), ("given", 0.9)])
+def test_a_small_book_is_not_priced_on_the_luck_of_its_last_year(trending, most):
+    rates, exposure = drawn(300, 20, 8, 50)
+    panel = panel_of(rates[:, :-1], exposure[:, :-1], 300)
+    rating = rate(panel, np.full(len(rates), np.nan), replace(BASIS, trending=trending, given_growth=0.04))
+    market = market_of(panel, 1, 0.04 if trending == "given" else None)
+    rival = (panel.rate * market.factors(panel, 1))[panel.latest]
+    ours, theirs = (
+        np.std(panel.groups.total(exposure[:, -1] * (rates[:, -1] - found)))
+        for found in (rating.fit.estimate, rival)
+    )
+    assert ours < most * theirs
 
 
 def test_an_incomplete_last_period_and_a_slip_in_it_are_pointed_out(rated, drifting):

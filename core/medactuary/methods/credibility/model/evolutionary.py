@@ -60,6 +60,13 @@ def evolutionary(panel: Panel, *, ahead: float = 1.0, progress: Progress = silen
     return replace(fit, uncertainty=_uncertainty(turns, parameters, covariance))
 
 
+def rescaled(fit: EvolutionaryFit, panel: Panel, factor: Floats, ahead: float) -> EvolutionaryFit:
+    """The fit to `panel`, whose costs are those of the fit times a factor for each segment."""
+    variances = (variance * factor**2 for variance in (fit.between, fit.drifting, fit.within))
+    structure = Structure._make([*variances, fit.persistence])
+    return replace(filtered(panel, structure, ahead, own_experience(panel)), uncertainty=fit.uncertainty)
+
+
 def filtered(panel: Panel, structure: Structure, ahead: float, own: Own) -> EvolutionaryFit:
     """The best linear estimate for known parameters, with the collective by generalised least squares."""
     turns, groups, group = Turns.of(panel), panel.groups, panel.cells.owner

@@ -1,10 +1,11 @@
 """The market: each segment's level of cost from period to period, and where that level is heading."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from medactuary.methods.credibility.model.panel import Panel
+from medactuary.methods.credibility.model.smoothing import Smoothing, smoothing
 from medactuary.numerics import Floats, ratio
 
 _MOST_PERIODS = 240
@@ -33,6 +34,8 @@ class Market:
     jump_score: Floats
     # The last column is the season of the last period.
     seasons: Floats
+    # The part of the latest year's level that is put down to chance, and not carried forward.
+    chance: Floats
 
     @property
     def freedom(self) -> Floats:
@@ -40,18 +43,33 @@ class Market:
 
     def level_at(self, time: float) -> Floats:
         """The latest year's mean level, moved on at the trend; for one whole period, in its season."""
-        ahead = time - self.last
-        distance = ahead + (self.lag - 1) / 2
-        level = self.levels[:, -self.lag :].mean(axis=1) + np.nan_to_num(self.growth) * distance
+        ahead, latest = time - self.last, self.levels[:, -self.lag :].mean(axis=1) - self.chance
+        level = latest + np.nan_to_num(self.growth) * self.lag * self.years_to(time)
         if time % 1:
             return level
         return level + self.seasons[np.arange(len(level)), (ahead.astype(np.int64) - 1) % self.lag]
 
-    def error_at(self, time: float) -> Floats:
-        """The relative standard error of `level_at`: the shocks still to come, and the error of the trend."""
-        years = (time - self.last + (self.lag - 1) / 2) / self.lag
-        behind = np.clip(self.changes / self.lag, 1, TREND_YEARS)
-        return np.sqrt(self.variance * (years + years**2 / behind))
+    def years_to(self, time: float) -> Floats:
+        """From the middle of the latest year."""
+        return (time - self.last + (self.lag - 1) / 2) / self.lag
+
+    def smoothed(self, panel: Panel, within: Floats, *, trend_is_given: bool) -> tuple["Market", Smoothing]:
+        """Allowing for chance in the levels. `within` is s² over the square of the mean cost."""
+        size, periods = self.levels.shape
+        segment = panel.segments.owner
+        cell = segment * periods + (panel.time - self.last[segment]).astype(np.int64) + periods - 1
+        by_period = np.bincount(cell, panel.exposure, size * periods).reshape(size, periods)
+        count = min(periods // self.lag, TREND_YEARS + 1)
+        exposure, levels = (
+            part[:, -count * self.lag :].reshape(size, count, -1) for part in (by_period, self.levels)
+        )
+        seen = np.sum(exposure > 0, axis=2)
+        noise = ratio(within[:, None] * ratio(1, exposure, 0.0).sum(axis=2), seen**2, 0.0)
+        departures = (
+            np.diff(np.where(seen > 0, levels.mean(axis=2), np.nan)) - self.growth[:, None] * self.lag
+        )
+        found = smoothing(departures, noise, self.variance, trend_is_given=trend_is_given)
+        return replace(self, growth=self.growth + found.change / self.lag, chance=found.chance), found
 
     def factors(self, panel: Panel, time: float) -> Floats:
         """For each cell, what brings its cost to the level of this time."""
@@ -86,7 +104,7 @@ def market_of(panel: Panel, per_year: int, given_growth: float | None = None) ->
     seasons = _seasons(observed - line, lag) if lag == per_year else np.zeros((len(last), lag))
     # Where a segment has no level yet, its own mean stands in, moved along the trend.
     levels = np.where(np.isnan(levels), line + np.nan_to_num(_mean(levels - line))[:, None], levels)
-    return Market(last, levels, lag, used, variance, changes, *_jump(gaps), seasons)
+    return Market(last, levels, lag, used, variance, changes, *_jump(gaps), seasons, np.zeros(len(last)))
 
 
 def _chained(panel: Panel, last: Floats) -> Floats:

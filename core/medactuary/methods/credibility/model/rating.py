@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from medactuary.methods.credibility.model.blending import Fit, buhlmann_straub, limited_fluctuation
-from medactuary.methods.credibility.model.evolutionary import evolutionary
+from medactuary.methods.credibility.model.evolutionary import evolutionary, rescaled
 from medactuary.methods.credibility.model.hachemeister import TrendFit, hachemeister
 from medactuary.methods.credibility.model.hierarchical import hierarchical
 from medactuary.methods.credibility.model.market import Market, market_of
@@ -121,15 +121,16 @@ class Forecast:
 
 def rate(panel: Panel, manual: Floats, basis: Basis, progress: Progress = silent) -> Rating:
     """Estimate every group's cost `basis.periods_ahead` after the panel's time 0."""
-    panel, growth, market = _trended(panel, basis, portion(progress, 0, 0.3))
-    to_renewal = np.ones(panel.cells.size)
-    if panel.renewal is not None and basis.projects:
-        # Groups are compared at one date, and each is then taken to its own renewal.
-        yearly = fitted_growth(panel, basis.periods_ahead) if growth is None else growth
-        to_renewal = np.exp(np.nan_to_num(yearly)[panel.groups.owner] * panel.renewal)
-        panel = replace(panel, rate=panel.rate / to_renewal[panel.cells.owner])
-    used = manual / to_renewal if basis.uses_manual else None
-    fit = _fit(panel, used, basis, portion(progress, 0.3, 1))
+    growth: Floats | None
+    if basis.model == "evolutionary":
+        panel, fit, market, shared, to_renewal = _with_the_market(panel, basis, progress)
+        growth, used = market.growth, None
+    else:
+        market, shared = None, np.zeros(panel.groups.size)
+        panel, growth = _trended(panel, basis, portion(progress, 0, 0.3))
+        panel, to_renewal = _at_one_date(panel, growth, basis)
+        used = manual / to_renewal if basis.uses_manual else None
+        fit = _fit(panel, used, basis, portion(progress, 0.3, 1))
 
     groups, own = panel.groups, fit.own
     seen = own.exposure > 0
@@ -146,10 +147,7 @@ def rate(panel: Panel, manual: Floats, basis: Basis, progress: Progress = silent
         lone &= groups.total(seen & np.isfinite(used) & np.isfinite(fit.estimate)) == 0
     rated = (count > 0) & ~lone & (groups.total(seen & np.isnan(fit.estimate)) == 0)
     kept, standing = rated[groups.owner], lone[groups.owner] & seen
-    balancing, shared = np.ones(groups.size), np.zeros(groups.size)
-    if market is not None:
-        balancing = np.where(rated, _balancing(panel, fit), 1.0)
-        shared = market.error_at(basis.periods_ahead)
+    balancing = np.ones(groups.size) if market is None else np.where(rated, _balancing(panel, fit), 1.0)
     adjustment = to_renewal * balancing[groups.owner]
     estimate = adjustment * np.select([kept, standing], [fit.estimate, alone], np.nan)
     error = np.select([kept, standing], [fit.error, np.sqrt(fit.within[groups.owner] * leverage)], np.nan)
@@ -164,18 +162,48 @@ def rate(panel: Panel, manual: Floats, basis: Basis, progress: Progress = silent
     return Rating(panel, fit, growth, used, alone, rated, lone, market, shared, balancing, to_renewal)
 
 
-def _trended(panel: Panel, basis: Basis, progress: Progress) -> tuple[Panel, Floats | None, Market | None]:
+def _with_the_market(
+    panel: Panel, basis: Basis, progress: Progress
+) -> tuple[Panel, Fit, Market, Floats, Floats]:
+    """The groups are fitted against the market's index, and then tell how much of that index is chance.
+
+    Also gives the relative error of the market's forecast, and each group's trend to its renewal.
+    """
+    ahead, segments = basis.periods_ahead, panel.segments
+
+    def prepared(market: Market) -> tuple[Panel, Floats]:
+        return _at_one_date(
+            replace(panel, rate=panel.rate * market.factors(panel, ahead)), market.growth, basis
+        )
+
+    rough = market_of(panel, basis.per_year, basis.given_growth if basis.rate_is_given else None)
+    indexed, _ = prepared(rough)
+    fit = evolutionary(indexed, ahead=ahead, progress=progress)
+    within = np.nan_to_num(ratio(fit.within, segments.mean(indexed.rate, panel.exposure) ** 2, 0.0))
+    market, smoothing = rough.smoothed(panel, within, trend_is_given=basis.rate_is_given)
+    final, to_renewal = prepared(market)
+    factor = np.exp(market.level_at(ahead) - rough.level_at(ahead))
+    error = np.sqrt(smoothing.variance(market.years_to(ahead)))
+    return final, rescaled(fit, final, factor, ahead), market, error, to_renewal
+
+
+def _trended(panel: Panel, basis: Basis, progress: Progress) -> tuple[Panel, Floats | None]:
     if not basis.trends_first:
-        return panel, None, None
-    if basis.model == "evolutionary":
-        market = market_of(panel, basis.per_year, basis.given_growth if basis.rate_is_given else None)
-        factors = market.factors(panel, basis.periods_ahead)
-        return replace(panel, rate=panel.rate * factors), market.growth, market
+        return panel, None
     if basis.rate_is_given:
         growth = np.full(panel.groups.size, basis.given_growth)
     else:
         growth = fitted_growth(panel, basis.periods_ahead, progress)
-    return trended(panel, growth, basis.periods_ahead), growth, None
+    return trended(panel, growth, basis.periods_ahead), growth
+
+
+def _at_one_date(panel: Panel, growth: Floats | None, basis: Basis) -> tuple[Panel, Floats]:
+    """Policy years are compared at one date. Also gives the trend from there to each group's renewal."""
+    if panel.renewal is None or not basis.projects:
+        return panel, np.ones(panel.cells.size)
+    yearly = fitted_growth(panel, basis.periods_ahead) if growth is None else growth
+    to_renewal = np.exp(np.nan_to_num(yearly)[panel.groups.owner] * panel.renewal)
+    return replace(panel, rate=panel.rate / to_renewal[panel.cells.owner]), to_renewal
 
 
 def _balancing(panel: Panel, fit: Fit) -> Floats:
@@ -189,8 +217,6 @@ def _balancing(panel: Panel, fit: Fit) -> Floats:
 
 def _fit(panel: Panel, manual: Floats | None, basis: Basis, progress: Progress) -> Fit:
     progress(0, "Fitting the model")
-    if basis.model == "evolutionary":
-        return evolutionary(panel, ahead=basis.periods_ahead, progress=progress)
     if basis.model == "hierarchical":
         return hierarchical(panel, estimator=basis.estimator)
     if basis.model == "trend":

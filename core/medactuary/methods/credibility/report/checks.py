@@ -209,7 +209,8 @@ def _surprises(results: Results) -> Findings:
         f"The last cost of {groups} lies over {_ASTONISHING} standard deviations from what its past "
         f"foretold, and has a weight of {spanned(fit.weight[odd], Format.PERCENT)} in the credible cost."
     )
-    yield Check("surprises", title, "caution", text, f"Check the last cost of {groups} before pricing on it.")
+    advice = "Do not price a group whose last cost is a surprise until that cost has been checked."
+    yield Check("surprises", title, "caution", text, advice)
     place = results.table.locate(int(results.experience.row[size.argmax()]), cost_role(results.table))
     yield Notice("surprising-cost", "warning", f"{text} Check it, or pool large claims first.", place)
 

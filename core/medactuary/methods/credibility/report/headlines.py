@@ -42,7 +42,7 @@ def headlines(results: Results) -> Iterator[Headline]:
         Format.MONEY,
         sentence,
         name="collective_cost",
-        rank=2 if results.rating.market is None else 5,
+        rank=3 if results.rating.market is None else 5,
     )
 
     z = fit.z[(fit.own.exposure > 0) & ~np.isnan(fit.z)]
@@ -79,3 +79,16 @@ def headlines(results: Results) -> Iterator[Headline]:
         )
         label = "Hold-out error against last period times trend"
         yield Headline(label, relative, Format.PERCENT, sentence, name="holdout_against_last_period", rank=3)
+    yield _total(results)
+
+
+def _total(results: Results) -> Headline:
+    """Costs per unit cannot be added over segments, but money can."""
+    counts = ~results.has_left & ~np.isnan(results.fit.estimate)
+    when = f"For {results.rating_period}" if results.basis.projects else "For one period at past cost levels"
+    sentence = f"{when}, if each group keeps the exposure of the last period."
+    if results.groups.size > 1:
+        segments = np.count_nonzero(results.groups.total(counts))
+        sentence += f" It adds up {segments:,} of {results.groups.size:,} segments."
+    total = float(results.fit.estimate[counts] @ results.latest_exposure[counts])
+    return Headline("Total credible cost", total, Format.MONEY, sentence, name="total_cost", rank=2)

@@ -13,6 +13,8 @@ from medactuary.methods.credibility.report.estimates import complement_name, lev
 from medactuary.methods.credibility.report.names import ESTIMATORS, MODELS
 from medactuary.methods.credibility.report.results import Results, spanned
 
+_NOTABLE = 0.002
+
 
 def notices(results: Results) -> Iterator[Notice]:
     for topic in (_unrated, _no_variance, _manual, _treatment, _periods, _departures, _unused):
@@ -127,6 +129,14 @@ def _treatment(results: Results) -> Iterator[Notice]:
             f"{results.trend_unit}."
         )
         yield Notice("trended", "info", text)
+    market = results.rating.market
+    if market is not None and (lucky := results.rating.rated & (np.abs(market.chance) > _NOTABLE)).any():
+        text = (
+            f"The book{results.in_segments(lucky)} is small enough for chance to move its total. The latest "
+            f"year's level is adjusted by {spanned(np.expm1(-market.chance[lucky]), Format.PERCENT)} towards "
+            "what the years before it suggest. That is part of the trend factors."
+        )
+        yield Notice("market-smoothed", "info", text)
     if (failed := ~fitted & (results.rating.rated | results.rating.lone)).any():
         text = (
             f"No trend can be fitted{results.in_segments(failed)}, for want of costs in enough periods. "

@@ -55,7 +55,8 @@ class Results:
 
     @property
     def rating_period(self) -> str:
-        return self.experience.period(self.basis.periods_ahead)
+        label = self.experience.period(self.basis.periods_ahead)
+        return f"period {label}" if label.isdigit() and not self.experience.timeline.per_year else label
 
     @cached_property
     def observed(self) -> Floats:
@@ -103,7 +104,7 @@ class Results:
 
     def costliest(self, most: int, among: Bools | None = None) -> Ints:
         """At most this many segments, by total cost."""
-        order = np.argsort(-self.balance[0], kind="stable")
+        order = np.argsort(-self.groups.total(self.fit.own.exposure * self.fit.own.mean), kind="stable")
         return (order if among is None else order[among[order]])[:most]
 
     def segment_labels(self, segments: Ints) -> "pd.Categorical[str]":

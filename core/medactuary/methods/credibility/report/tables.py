@@ -9,6 +9,7 @@ from medactuary.methods.credibility.model.hierarchical import HierarchicalFit
 from medactuary.methods.credibility.report import estimates
 from medactuary.methods.credibility.report.grids import grid_tables
 from medactuary.methods.credibility.report.holdout import holdout_table, rolling_tables
+from medactuary.methods.credibility.report.outlook import outlook_table
 from medactuary.methods.credibility.report.preparation import balance_table, periods_table, preparation_table
 from medactuary.methods.credibility.report.results import Results
 from medactuary.methods.credibility.report.weights import weight_tables
@@ -30,3 +31,4 @@ def tables(results: Results) -> Iterator[Table]:
     yield from rolling_tables(results)
     if isinstance(results.fit, EvolutionaryFit):
         yield from weight_tables(results, results.fit)
+    yield outlook_table(results)
