@@ -1,6 +1,6 @@
 """An invented health plan's two extracts, of any size. Run it to write the example.
 
-python tests/reference/experience/invented.py
+python tests/reference/experience/invented.py, then make_answers.py
 """
 
 from dataclasses import dataclass
@@ -158,7 +158,7 @@ def _spans(people: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
 if __name__ == "__main__":
     from medactuary_resources import EXAMPLES
 
-    plan = extracts(3000, seed=1)
+    plan = extracts(3000, seed=2)
     plan.claims.to_csv(EXAMPLES / "invented_claims.csv", index=False, lineterminator="\n")
     plan.eligibility.to_csv(EXAMPLES / "invented_eligibility.csv", index=False, lineterminator="\n")
     print(f"{len(plan.claims):,} lines; unpaid at the valuation date: {plan.unpaid:,.2f}")

@@ -13,8 +13,9 @@ class Trend:
     rate: float
     lower: float
     upper: float
-    # For every period, also those after the fit.
+    # For every period, also those after the fit; with the seasons only if they are `marked` beyond chance.
     fitted: Floats
+    marked: bool
     # Rows of factor, lower and upper limit for each season, if there were two years to tell them from.
     seasons: Floats | None
     # The chance of seasons this strong where there are none.
@@ -40,4 +41,7 @@ def trend_of(values: Floats, fitted_on: int, season: Ints, cycle: int, level: fl
         each = fit.t_test(effects)
         seasons = np.exp(np.column_stack([each.effect, each.conf_int(1 - level)]))
         p_value = float(fit.f_test(effects[:-1]).pvalue)
-    return Trend(float(np.expm1(fit.params[1])), lower, upper, np.exp(design @ fit.params), seasons, p_value)
+    marked = p_value < 1 - level
+    drawn = slice(None if marked else 2)
+    fitted = np.exp(design[:, drawn] @ fit.params[drawn])
+    return Trend(float(np.expm1(fit.params[1])), lower, upper, fitted, marked, seasons, p_value)

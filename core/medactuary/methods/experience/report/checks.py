@@ -29,7 +29,7 @@ def _checks(results: Results) -> Iterator[Check]:
     if results.completion is None:
         text = "There are no paid dates or lags, so costs are not completed, and there is no reserve."
         advice = "The latest months are too low unless the extract was taken long after them."
-        yield Check("completion", "Costs are completed", "caution", text, advice)
+        yield Check("completion", "Completion", "caution", text, advice)
         return
     yield from _completion(results, results.completion)
     yield from _payments(results, results.completion)
@@ -65,7 +65,7 @@ def _cover(results: Results) -> Iterator[Check]:
                 "or count them."
             )
             fix = Fix.of("Count them as costs", uncovered="counted")
-    yield Check("cover", "Claims match cover", _graded(share, 0.01, 0.2), text, advice, fix)
+    yield Check("cover", "Claims against cover", _graded(share, 0.01, 0.2), text, advice, fix)
 
 
 def _dates(results: Results) -> Iterator[Check]:
@@ -80,7 +80,7 @@ def _dates(results: Results) -> Iterator[Check]:
             f"{share:.1%} of those used."
         )
     advice = "Check whether the two date columns, or day and month, are swapped."
-    yield Check("dates", "Payments follow services", _graded(share, 0.01, 0.1), text, advice)
+    yield Check("dates", "Dates of payment", _graded(share, 0.01, 0.1), text, advice)
 
 
 def _services(results: Results) -> Iterator[Check]:
@@ -99,7 +99,7 @@ def _services(results: Results) -> Iterator[Check]:
         expected = months[:mature] * np.quantile(ratio(lines, months[:mature], 0.0), 0.75)
         thin = (lines < 0.4 * expected) & (expected - lines > _BEYOND_CHANCE * np.sqrt(expected))
         uncovered = (months[:mature] == 0) & (lines > 0)
-    labels, title = np.array(ledger.window.labels[:mature]), "Every period has its claims"
+    labels, title = np.array(ledger.window.labels[:mature]), "Claims in every period"
     if uncovered.any():
         text = f"There are claims but no member months in {listed(labels[uncovered])}."
         yield Check(
@@ -121,7 +121,7 @@ def _services(results: Results) -> Iterator[Check]:
 
 
 def _completion(results: Results, completion: Completion) -> Iterator[Check]:
-    title, window, reserves = "Costs are completed", results.window, completion.reserves
+    title, window, reserves = "Completion", results.window, completion.reserves
     beyond, latest = reserves.beyond[completion.method], reserves.completion[window.served - 1]
     if beyond.any():
         text = (
@@ -155,7 +155,7 @@ def _completion(results: Results, completion: Completion) -> Iterator[Check]:
 
 def _payments(results: Results, completion: Completion) -> Iterator[Check]:
     """A backlog, or an extract that ends before the valuation date, looks like low costs."""
-    ledger, labels, title = results.ledger, results.window.labels, "Payments run as usual"
+    ledger, labels, title = results.ledger, results.window.labels, "Pace of payment"
     if len(labels) < 4:
         return
     pace = pace_of(
@@ -187,7 +187,7 @@ def _payments(results: Results, completion: Completion) -> Iterator[Check]:
 
 
 def _run_off(results: Results, completion: Completion) -> Iterator[Check]:
-    factors, title = completion.reserves.factors, "The triangle is long enough"
+    factors, title = completion.reserves.factors, "Length of the triangle"
     if completion.basis.averaging.tail != 1:
         yield Check("run-off", title, "pass", f"A tail factor of {factors[-1]:g} stands for later payments.")
     elif len(factors) == 1:
@@ -217,12 +217,7 @@ def _run_off(results: Results, completion: Completion) -> Iterator[Check]:
 
 
 def _backtest(results: Results, completion: Completion) -> Iterator[Check]:
-    backtest, method, best, title = (
-        completion.backtest,
-        completion.method,
-        completion.best,
-        "The method passed the backtest",
-    )
+    backtest, method, best, title = completion.backtest, completion.method, completion.best, "Backtest"
     if not backtest.tells(method):
         text = (
             f"The history allows {counted(len(backtest), 'earlier valuation')} whose outcome is known. "

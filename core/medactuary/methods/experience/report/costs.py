@@ -62,12 +62,8 @@ def costs(results: Results) -> Iterator[Part]:
 
 
 def _by_period(results: Results) -> _Split:
-    costs, months, people, served = (
-        results.costs,
-        results.ledger.member_months,
-        results.people.by_period,
-        len(results.periods),
-    )
+    costs, months = results.costs, results.ledger.member_months
+    people, served = results.people.by_period, len(results.periods)
     return _Split(
         "period",
         results.periods,
@@ -143,7 +139,7 @@ def _classes_and_groups(results: Results) -> Iterator[Part]:
                 ratio(split.incurred, expected),
             ),
         )
-        yield _groups(split, months[shown])
+        yield from _bars(split) if len(shown) <= _MOST_BARS else [_groups(split, months[shown])]
 
 
 def _table(results: Results, split: _Split, *more: tuple[Column, Floats]) -> Table:
@@ -208,7 +204,7 @@ def _over_time(results: Results) -> Iterator[Chart]:
 def _fitted(results: Results, label: str, measure: str) -> Iterator[Line]:
     if trend := results.costs.trends.get((label, measure)):
         served = len(results.periods)
-        name = "Trend" if trend.seasons is None else "Trend and seasons"
+        name = "Trend and seasons" if trend.marked else "Trend"
         yield Line(name, places(served), trend.fitted[:served], 2, dashed=True)
 
 

@@ -122,12 +122,8 @@ def _methods(results: Results, completion: Completion) -> Table:
 
 
 def _periods(results: Results, completion: Completion) -> Table:
-    found, errors, served, people = (
-        completion.reserves,
-        completion.errors,
-        results.window.served,
-        results.people.by_period,
-    )
+    found, errors = completion.reserves, completion.errors
+    served, people = results.window.served, results.people.by_period
     unpaid = {
         method: np.where(found.beyond[method], np.nan, found.unpaid(method)) for method in found.ultimates
     }
@@ -147,11 +143,8 @@ def _periods(results: Results, completion: Completion) -> Table:
 
 
 def _factors(results: Results, completion: Completion) -> Table:
-    factors, amounts, averaging = (
-        completion.reserves.factors,
-        completion.triangle.amounts,
-        completion.basis.averaging,
-    )
+    factors, amounts = completion.reserves.factors, completion.triangle.amounts
+    averaging = completion.basis.averaging
     year = max(results.window.cycle, 3)
     others = {name: (title, averaged(amounts, name)) for name, title in AVERAGES.items()}
     others["latest"] = (f"Latest {year}, by volume", averaged(amounts, window=year))
