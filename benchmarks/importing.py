@@ -2,7 +2,7 @@
 
     python benchmarks/importing.py [--rows 10000000]
 
-Each figure comes from a process of its own. `--rows` adds one CSV file of that length.
+Each figure comes from a process of its own. `--rows` is the length of the largest CSV file; 0 leaves it out.
 """
 
 import gc
@@ -84,6 +84,7 @@ def watched(work: Callable[[], None]) -> dict[str, float]:
         "cpu": last - first,
         "pause": pause,
         "memory": peak_megabytes() - memory,
+        "peak": peak_megabytes(),
     }
 
 
@@ -116,14 +117,14 @@ def text_files(folder: Path, rows: int) -> None:
     for scale in (1, 10, rows / EPISODES)[: 3 if rows else 2]:
         episodes = paper_plan(scale)["episodes"]
         episodes.to_csv(path := folder / "episodes.csv", index=False)
-        found.append(us := measured("ours", path))
-        record(f"CSV, {len(episodes):,} rows: read and checked", us["wall"], "s")
-        record(
-            "  over pandas.read_csv, which checks nothing",
-            us["cpu"] / measured("theirs", path)["cpu"],
-            "times",
-        )
-        record("  memory", us["memory"], "MB")
+        runs = [(measured("ours", path), measured("theirs", path)) for _ in range(3)]
+        us, peer = (sorted(each, key=lambda run: run["cpu"])[1] for each in zip(*runs, strict=True))
+        found.append(us)
+        largest = len(found) == 3
+        record(f"CSV, {len(episodes):,} rows: read and checked, median of three", us["wall"], "s")
+        for clock, name in (("wall", "over pandas.read_csv, which checks nothing"), ("cpu", "by CPU time")):
+            record(f"  {name}", us[clock] / peer[clock], "times", "at most 4, goal 2" * largest)
+        record("  peak memory of the process", us["peak"], "MB", "under 1,500" * largest)
         record("  longest pause of another thread", 1000 * us["pause"], "ms", "under 100" * (scale == 1))
     scaling("CSV, 10 times the rows", found[1], found[0], 10)
 
@@ -145,4 +146,4 @@ if __name__ == "__main__":
     else:
         with tempfile.TemporaryDirectory() as scratch:
             workbooks(Path(scratch))
-            text_files(Path(scratch), int(sys.argv[2]) if sys.argv[1:2] == ["--rows"] else 0)
+            text_files(Path(scratch), int(sys.argv[2]) if sys.argv[1:2] == ["--rows"] else 10_000_000)

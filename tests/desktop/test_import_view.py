@@ -1,6 +1,7 @@
 """The import view, driven as a user drives it."""
 
 import threading
+from pathlib import Path
 
 import pytest
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt
@@ -11,7 +12,7 @@ from medactuary.analysis import Place
 from medactuary.importing import Book, Recipe, book_from_text, import_table, open_book
 from medactuary_desktop.import_view import ImportDialog
 from support.clicks import LEFT, cells, in_view, pick, press, type_in
-from support.tables import CLEAN, EXPERIENCE, HEADER, ROWS, lines, rows_of, workbook
+from support.tables import CLEAN, EXPERIENCE, HEADER, ROWS, lines, read, rows_of, workbook
 
 
 class View:
@@ -54,7 +55,8 @@ def view(qtbot, runner):
     dialogs = []
 
     def view(source, **settings):
-        book = book_from_text(source, "pasted") if isinstance(source, str) else open_book(source)
+        book = book_from_text(source, "pasted") if isinstance(source, str) else source
+        book = open_book(book) if isinstance(book, Path) else book
         dialogs.append(dialog := ImportDialog(runner, book, EXPERIENCE, Recipe().updated(settings), None))
         dialog.show()
         return View(dialog, lambda: qtbot.waitUntil(lambda: runner.idle, timeout=60_000))
@@ -111,7 +113,7 @@ def test_columns_across(view):
 def test_filters_are_added_turned_round_and_removed(view):
     shown = view(lines(HEADER, *ROWS))
     shown.settle()
-    press(shown.dialog, "Add a filter")
+    press(shown.dialog, "Add a filter or rule")
     pick(shown["Column to filter"], "group")
     shown.tick("Values to filter", "North", "West")
     assert "used: 4" in shown.words()
@@ -119,6 +121,36 @@ def test_filters_are_added_turned_round_and_removed(view):
     assert "used: 2" in shown.words()
     press(shown.dialog, "Remove")
     assert shown.finish().recipe.filters == ()
+
+
+def test_a_column_of_many_dates_is_filtered_by_a_range(view):
+    days = [f"2023-{month:02}-{day}" for month in range(1, 13) for day in range(10, 15)]
+    shown = view(lines([*HEADER, "paid"], *([f"G{n}", 2020, 1, 2, day] for n, day in enumerate(days))))
+    shown.settle()
+    press(shown.dialog, "Add a filter or rule")
+    pick(shown["Column to filter"], "paid")
+    assert shown["Keep or leave out"].currentText() == "Keep a range"
+    type_in(shown["From"], "2023-02-14")
+    type_in(shown["To"], "2023-04")
+    assert shown.finish().record.rows_used == 11
+
+
+def test_remedies_are_buttons_and_their_rules_are_listed(view):
+    shown = view(lines(HEADER, *ROWS, ROWS[0], ["East", 2021, "<11", 5]))
+    assert "--" not in shown.words()
+    press(shown.dialog, "Leave out the rows with '<11'")
+    assert shown["Keep or leave out"].currentText() == "Read as blank"
+    press(shown.dialog, "Drop the copies")
+    assert rows_of(shown.finish()) == CLEAN
+
+
+def test_a_table_without_its_file_can_still_be_filtered(view):
+    source = read(lines(HEADER, *ROWS)).typed()
+    shown = view(source, **{"keep.group": "North", "range": "B2"})
+    assert "used: 2" in shown.words() and "Header rows" not in shown.words()
+    shown.tick("Values to filter", "South")
+    table = shown.finish()
+    assert (rows_of(table), table.source, table.recipe.range) == (CLEAN[:4], source, "B2")
 
 
 def test_a_filter_on_many_values_is_typed(view):

@@ -43,6 +43,10 @@ class Role:
     # A DATE that is read as a PERIOD if its column holds years, months or 1, 2, 3. It then has a Timeline.
     or_period: bool = False
 
+    @property
+    def takes_percent(self) -> bool:
+        return self.share or (self.maximum is not None and self.maximum <= 2)
+
 
 @dataclass(frozen=True)
 class InputTable:

@@ -9,6 +9,8 @@ from medactuary.importing.imported import ImportedTable, ImportRecord
 from medactuary.importing.mapping import find_column
 from medactuary.importing.meaning.together import check_together
 from medactuary.importing.recipe import (
+    CUTTING,
+    FIXED,
     MOST_HEADER_ROWS,
     SEPARATORS,
     SETTINGS,
@@ -26,6 +28,8 @@ from medactuary.importing.source import Origin, SourceTable
 from medactuary.importing.tables import choose_sheet, import_table
 
 __all__ = [
+    "CUTTING",
+    "FIXED",
     "MOST_HEADER_ROWS",
     "SEPARATORS",
     "SETTINGS",

@@ -110,7 +110,7 @@ _BY_KEY = {setting.key: setting for setting in SETTINGS}
 _PLAIN = tuple(key for key in _BY_KEY if "." not in key)
 _LISTS = ("measures", "stack", "labels", "percent", "bare_ids", "fill_down", "add_up")
 # About where a table lies in its file, and how that is cut.
-_CUTTING = ("sheet", "range", "header_rows", "unpivot", "measures", "stack", "encoding", "separator")
+CUTTING = ("sheet", "range", "header_rows", "unpivot", "measures", "stack", "encoding", "separator")
 
 
 @dataclass(frozen=True)
@@ -182,7 +182,7 @@ class Recipe:
 
     def for_values(self) -> "Recipe":
         """What still applies once the table has been cut out of its file."""
-        return replace(self, **{key: getattr(GUESS, key) for key in _CUTTING})
+        return replace(self, **{key: getattr(GUESS, key) for key in CUTTING})
 
     def columns(self) -> tuple[str, ...]:
         """Those that a choice other than the mapping names."""

@@ -1,6 +1,5 @@
 """The import view. Each change of a choice imports again on a worker, and the latest one wins."""
 
-import re
 from dataclasses import replace
 from functools import partial
 
@@ -8,10 +7,11 @@ from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDialog, QListWidget, QListWidgetItem, QTabWidget, QWidget
 
-from medactuary.analysis import Format, InputError, InputTable, Notice, Place
-from medactuary.importing import Area, Book, Filter, ImportRecord, Recipe, letters
+from medactuary.analysis import Fix, Format, InputError, InputTable, Notice, Place
+from medactuary.importing import Area, Book, ImportRecord, Recipe, Rule, SourceTable, letters
 from medactuary_desktop.activity_bar import ActivityBar
-from medactuary_desktop.import_view.filters import FilterList
+from medactuary_desktop.dialogs import without_flags
+from medactuary_desktop.import_view.filters import FilterList, rules_of, with_rules
 from medactuary_desktop.import_view.grids import CellView, SheetModel, TableModel
 from medactuary_desktop.import_view.preview import Preview, make_preview
 from medactuary_desktop.import_view.settings_form import SettingsForm
@@ -25,8 +25,10 @@ from medactuary_desktop.widgets import (
     OneLine,
     button,
     column,
+    empty_out,
     ems,
     label,
+    literal,
     row,
     scrolled,
     size_to,
@@ -34,8 +36,7 @@ from medactuary_desktop.widgets import (
 )
 
 _READ = "preview"
-# A remedy also tells the command line what to do, which is of no use here.
-_ELSEWHERE = re.compile(r" in the import view(?= \(--)| \(--(?:read|map) .*?\)(?=\.)")
+_MOST_REMEDIES = 3
 
 
 class ImportDialog(QDialog):
@@ -43,10 +44,17 @@ class ImportDialog(QDialog):
     imported = Signal(object)
 
     def __init__(
-        self, runner: JobRunner, book: Book, spec: InputTable, recipe: Recipe, parent: QWidget | None = None
+        self,
+        runner: JobRunner,
+        book: Book | SourceTable,
+        spec: InputTable,
+        recipe: Recipe,
+        parent: QWidget | None = None,
     ) -> None:
+        """A table that is already cut out of its file, as in a saved workbook, has no layout to choose."""
         super().__init__(parent)
-        self.setWindowTitle(f"Import {spec.title.lower()} from {book.name}")
+        name = book.name if isinstance(book, Book) else book.file or "what was typed in"
+        self.setWindowTitle(f"Import {spec.title.lower()} from {name}")
         self._book, self._spec, self._recipe = book, spec, recipe
         # None while it does not answer to the recipe.
         self._preview: Preview | None = None
@@ -88,14 +96,14 @@ class ImportDialog(QDialog):
             super().keyPressEvent(event)
 
     def _build(self) -> None:
-        self._settings = SettingsForm(self._book, self._spec)
+        self._settings = SettingsForm(self._book if isinstance(self._book, Book) else None, self._spec)
         self._settings.changed.connect(self._set)
-        self._filters = FilterList(self._recipe.filters, self._activity)
+        self._filters = FilterList(rules_of(self._recipe), self._activity)
         self._filters.changed.connect(self._filter)
         side = QWidget()
-        headings = label("How to read it", "strong"), label("Rows", "strong")
+        headings = label("Rows", "strong"), label("How to read it", "strong")
         side.setLayout(
-            column(headings[0], self._settings, headings[1], self._filters, None, margins=(0, 0, 8, 0))
+            column(headings[0], self._filters, headings[1], self._settings, None, margins=(0, 0, 8, 0))
         )
         choices = scrolled(side)
         choices.setFixedWidth(max(ems(self, 27), side.minimumSizeHint().width() + ems(self, 2)))
@@ -111,7 +119,10 @@ class ImportDialog(QDialog):
         self._tabs.setAccessibleName("Preview")
         self._tabs.addTab(self._sheet, "Sheet")
         self._tabs.addTab(self._table, "Table as read")
-        self._tabs.setCornerWidget(self._selection_buttons())
+        if isinstance(self._book, Book):
+            self._tabs.setCornerWidget(self._selection_buttons())
+        else:
+            self._tabs.setTabVisible(0, False)
         self._banner = Banner()
         self._notes = QListWidget()
         self._notes.hide()
@@ -121,7 +132,9 @@ class ImportDialog(QDialog):
         self._notes.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         for signal in (self._notes.itemClicked, self._notes.itemActivated):
             signal.connect(lambda item: self.jump_to(self._notices[self._notes.row(item)].place))
-        main = column(self._mapping, self._tabs, self._banner, self._notes)
+        self._notes.currentRowChanged.connect(self._offer_remedies)
+        self._remedies = row()
+        main = column(self._mapping, self._tabs, self._banner, self._notes, row(self._remedies, None))
         main.setStretch(1, 1)
 
         self._summary = OneLine()
@@ -181,8 +194,11 @@ class ImportDialog(QDialog):
         self._relaid |= recipe.for_values() == self._recipe.for_values()
         self._change(recipe)
 
-    def _filter(self, filters: tuple[Filter, ...]) -> None:
-        self._change(replace(self._recipe, filters=filters))
+    def _filter(self, rules: tuple[Rule, ...]) -> None:
+        self._change(with_rules(self._recipe, rules))
+
+    def _apply(self, fix: Fix) -> None:
+        self._change(self._recipe.updated({name.partition(":")[2]: text for name, text in fix.settings}))
 
     def _map(self, role: str, headers: tuple[str, ...]) -> None:
         rivals = self._spec.one_of if headers and role in self._spec.one_of else ()
@@ -212,7 +228,7 @@ class ImportDialog(QDialog):
         self._mapping.setEnabled(table is not None)
         if table:
             self._mapping.show_mapping(table.source.headers, table.recipe, table.guessed)
-            self._filters.show_source(table.source, preview.recipe.filters)
+            self._filters.show_source(table.source, rules_of(preview.recipe))
         self._summary.setText(_summary(table.record) if table else "")
         self._show_problem(preview.problem)
         self._show_notices(table.notices if table else ())
@@ -238,7 +254,8 @@ class ImportDialog(QDialog):
         else:
             place = problem.place
             offers = [(f"Show cell {place.cell}", partial(self.jump_to, place))] * bool(place.cell)
-            self._banner.say("fail", _ELSEWHERE.sub("", f"{problem.text} {problem.remedy}"), *offers)
+            offers += [(problem.fix.label, partial(self._apply, problem.fix))] if problem.fix else []
+            self._banner.say("fail", _here(f"{problem.text} {problem.remedy}"), *offers)
 
     def _show_notices(self, notices: tuple[Notice, ...]) -> None:
         self._notices = tuple(sorted(notices, key=lambda notice: notice.level == "info"))
@@ -246,12 +263,27 @@ class ImportDialog(QDialog):
         self._notes.setVisible(bool(notices))
         self._notes.setFixedHeight(ems(self, min(2 + 1.8 * len(notices), 7.5)))
         for notice in self._notices:
-            text = _ELSEWHERE.sub("", notice.text)
+            text = _here(notice.text)
             sign = icon("info" if notice.level == "info" else "caution")
             item = QListWidgetItem(
                 sign, f"{notice.place.cell}: {text}" if notice.place.cell else text, self._notes
             )
             item.setToolTip(tooltip(text))
+        self._offer_remedies()
+
+    def _offer_remedies(self) -> None:
+        """Those of the notice that is selected, and of the warnings."""
+        empty_out(self._remedies)
+        at = self._notes.currentRow()
+        notices = (
+            *self._notices[at : at + 1 if at >= 0 else 0],
+            *(n for n in self._notices if n.level != "info"),
+        )
+        fixes = {notice.fix: notice.text for notice in notices if notice.fix}
+        for fix in list(fixes)[:_MOST_REMEDIES]:
+            self._remedies.addWidget(
+                button(literal(fix.label), partial(self._apply, fix), "", _here(fixes[fix]))
+            )
 
     def _on_failure(self, error: Exception) -> None:
         self._halt("fail", f"The file could not be read: {error!r}")
@@ -265,6 +297,10 @@ class ImportDialog(QDialog):
         self._import.setEnabled(False)
         self._summary.setText("")
         self._banner.say(tone, text, ("Read again", self._read))
+
+
+def _here(text: str) -> str:
+    return without_flags(text).replace(" in the import view", "")
 
 
 def _summary(record: ImportRecord) -> str:

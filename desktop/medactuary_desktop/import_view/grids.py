@@ -14,7 +14,7 @@ from PySide6.QtCore import (
 from PySide6.QtGui import QColor, QFont
 from PySide6.QtWidgets import QHeaderView, QTableView
 
-from medactuary.importing import Area, address, letters, text_of
+from medactuary.importing import Area, SourceTable, address, letters, text_of
 from medactuary_desktop.import_view.preview import Preview
 from medactuary_desktop.theme import colours
 from medactuary_desktop.widgets import ems, tooltip, words
@@ -143,18 +143,17 @@ class SheetModel(_Cells):
 class TableModel(_Cells):
     def show(self, preview: Preview) -> None:
         self.beginResetModel()
-        self._headers = preview.table.source.headers if preview.table else ()
-        self._columns = preview.table.source.columns if preview.table else ()
-        self._size = (len(self._columns[0]) if self._columns else 0, len(self._columns))
+        self._source = preview.table.source if preview.table else SourceTable((), ())
+        self._size = len(self._source), len(self._source.headers)
         self._fault = (preview.problem.place.row, preview.problem.place.column) if preview.problem else None
         self._roles, self._used = preview.roles(), preview.used
         self.endResetModel()
 
     def value(self, row: int, column: int) -> Any:
-        return self._columns[column][row]
+        return self._source.value(row, column)
 
     def title(self, column: int) -> str:
-        return self._headers[column]
+        return self._source.headers[column]
 
     def state(self, row: int, column: int) -> str:
         if (row, column) == self._fault:

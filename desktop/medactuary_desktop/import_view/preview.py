@@ -6,7 +6,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from medactuary.analysis import Bools, InputError, InputTable, Progress, portion
-from medactuary.importing import Book, Grid, ImportedTable, Recipe, check_source, choose_sheet, import_table
+from medactuary.importing import (
+    Book,
+    Grid,
+    ImportedTable,
+    Recipe,
+    SourceTable,
+    check_source,
+    choose_sheet,
+    import_table,
+)
+
+COLUMN_LISTS = ("labels", "percent", "bare_ids", "fill_down", "add_up")
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +42,13 @@ class Preview:
         return roles
 
 
-def make_preview(book: Book, spec: InputTable, recipe: Recipe, relaid: bool, progress: Progress) -> Preview:
+def make_preview(
+    book: Book | SourceTable, spec: InputTable, recipe: Recipe, relaid: bool, progress: Progress
+) -> Preview:
     """`relaid` says that the layout has changed, so that choices about columns that are gone are dropped."""
+    if isinstance(book, SourceTable):
+        table = check_source(book, spec, recipe, progress=progress)
+        return Preview(recipe, "", {}, table, table.problem, _used(table))
     sheet, grids = "", {}
     try:
         sheet = choose_sheet(book, spec, recipe, progress=portion(progress, 0, 0.7))
@@ -44,14 +60,21 @@ def make_preview(book: Book, spec: InputTable, recipe: Recipe, relaid: bool, pro
     if relaid and (fitting := _fitting(recipe, set(source.headers))) != recipe:
         recipe, table = fitting, replace(check_source(source, spec, fitting, progress=progress), book=book)
     grids |= {name: book.grid(name, recipe, progress=progress) for name in source.sheets}
-    if table.used is None:
+    if (used := _used(table)) is None:
         return Preview(recipe, source.sheet, grids, table, table.problem)
-    used, in_sheet = np.zeros(len(source), dtype=bool), np.zeros(grids[source.sheet].height, dtype=bool)
-    used[table.used] = True
+    in_sheet = np.zeros(grids[source.sheet].height, dtype=bool)
     for origin in source.origins:
         rows = np.broadcast_to(origin.rows, len(used))[used & (origin.sheets == 0)]
         in_sheet[rows[rows >= 0]] = True
     return Preview(recipe, source.sheet, grids, table, None, used, in_sheet)
+
+
+def _used(table: ImportedTable) -> Bools | None:
+    if table.used is None:
+        return None
+    used = np.zeros(len(table.source), dtype=bool)
+    used[table.used] = True
+    return used
 
 
 def _fitting(recipe: Recipe, headers: set[str]) -> Recipe:
@@ -59,6 +82,6 @@ def _fitting(recipe: Recipe, headers: set[str]) -> Recipe:
         recipe,
         mapping={role: found for role, found in recipe.mapping.items() if headers.issuperset(found)},
         filters=tuple(rule for rule in recipe.filters if rule.column in headers),
-        labels=tuple(filter(headers.__contains__, recipe.labels)),
-        fill_down=tuple(filter(headers.__contains__, recipe.fill_down)),
+        rules=tuple(rule for rule in recipe.rules if rule.column in headers),
+        **{key: tuple(filter(headers.__contains__, getattr(recipe, key))) for key in COLUMN_LISTS},  # type: ignore[arg-type]
     )

@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QMenu, QWidget
 
 from medactuary.analysis import InputTable, Progress, portion
-from medactuary.importing import Book, ImportedTable, Recipe, book_from_text, open_book
+from medactuary.importing import Book, ImportedTable, Recipe, SourceTable, book_from_text, open_book
 from medactuary.workspace.examples import window_examples
 from medactuary_desktop import dialogs
 from medactuary_desktop.state.reading import (
@@ -85,12 +85,13 @@ class DataActions(QObject):
     def import_view(self, name: str) -> None:
         table = self._controller.workspace.tables[name]
         text = "The import view reads the file again, without the changes that you made to its cells here."
-        if table.book is None or (
-            self._controller.was_edited(name)
+        if (
+            table.book
+            and self._controller.was_edited(name)
             and not dialogs.ask(self._widget, "Set your edits aside?", text, "Open the import view", "Cancel")
         ):
             return
-        self._show_import_view(table.book, table.spec, table.recipe, afresh=False)
+        self._show_import_view(table.book or table.source, table.spec, table.recipe, afresh=False)
 
     def write_template(self) -> None:
         method = self._controller.method
@@ -152,7 +153,9 @@ class DataActions(QObject):
     def _on_unguessed(self, table: Unguessed) -> None:
         self._show_import_view(table.book, table.spec, table.recipe, afresh=True)
 
-    def _show_import_view(self, book: Book, spec: InputTable, recipe: Recipe, *, afresh: bool) -> None:
+    def _show_import_view(
+        self, book: Book | SourceTable, spec: InputTable, recipe: Recipe, *, afresh: bool
+    ) -> None:
         from medactuary_desktop.import_view import ImportDialog  # not needed for the start
 
         dialog = ImportDialog(self._controller.activity.runner, book, spec, recipe, self._widget)

@@ -127,7 +127,6 @@ class DataPage(QWidget):
         self.source_button.setVisible(link is not None)
         self.replace_button.setVisible(link is None)
         self.editor.allow_editing(link is None)
-        self.import_button.setEnabled(table.book is not None)
         self.mapping.show_mapping(source.headers, recipe, table.guessed)
         # A table that was started here has nothing to choose, and nothing to reconcile with.
         self.mapping.setVisible(bool(source.file) or len(source.headers) < len(self._spec.roles))

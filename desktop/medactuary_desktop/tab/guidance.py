@@ -122,6 +122,6 @@ class Guidance(Banner):
             offers.append(("Go to the scenarios", partial(self._jump, Place(option=SCENARIOS))))
         elif place.option or table:
             offers.append((way_to(place) or "Show the table", partial(self._jump, place)))
-        if table and table.book and table.problem is error:
+        if table and table.problem is error:
             offers.append(("Import view…", partial(self._actions.import_view, place.table)))
         return offers

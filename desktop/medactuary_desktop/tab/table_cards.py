@@ -139,7 +139,7 @@ class TableCards(QWidget):
         menu.clear()
         for text, command, offered in (
             ("&Show and edit", self.picked.emit, table),
-            ("&Import view…", actions.import_view, table and table.book),
+            ("&Import view…", actions.import_view, table),
             (
                 "&Replace data, with the same choices…",
                 actions.replace_data,

@@ -151,7 +151,7 @@ def test_any_sign_can_be_set_as_the_separator():
     assert rows_of(read(lines(HEADER, *ROWS, separator="$"), separator="$")) == CLEAN
 
 
-@pytest.mark.parametrize("title", ["", "Claims by region, all years together\n\n"])
+@pytest.mark.parametrize("title", ["", "Claims by region, all years together\n\n", "The SAS System\n"])
 @pytest.mark.parametrize("ruler", ["", "------------ ------ --------- --------------\n"])
 def test_fixed_width(title, ruler):
     body = "".join(f"{g + ' side':12} {p:<6} {e:>9,} {a:>14,.2f}\n" for g, p, e, a in ROWS)
@@ -174,6 +174,8 @@ def test_a_compact_pivot(tmp_path, subtotals):
         rows += [[pair[0][0], *sums * (subtotals == "top")], *(row[1:] for row in pair)]
         rows += [[f"{pair[0][0]} Total", *sums]] * (subtotals == "bottom")
     rows.append(["Grand Total", *(sum(row[at] for row in ROWS) for at in (2, 3))])
+    rows[0].append("Remarks")
+    rows[2].append("new")
     table = read(workbook(tmp_path / "pivot.xlsx", data=rows))
     assert rows_of(table) == CLEAN and warnings(table) == []
 

@@ -39,6 +39,68 @@ def test_any_cells_give_values_or_an_input_error(kind, bits):
     assert outcomes == {True, False}
 
 
+def test_any_codes_under_any_settings_give_periods_or_an_input_error():
+    rng = random.Random(5)
+    shapes = [
+        "dddd",
+        "ddd",
+        "2dddd",
+        "1dddd",
+        "dddddd",
+        "20dd0dd",
+        "0dd.20dd",
+        "d.20dd",
+        "20dd/dd Qd",
+        "dd-dd",
+        "d/d/20dd - d/dd/20dd",
+        "1ddddddd00",
+        "2²dd",
+    ]
+    read = 0
+    for _ in range(400):
+        shape = rng.choice(shapes)
+        cells = [
+            "".join(rng.choice("0011249") if s == "d" else s for s in shape) for _ in range(rng.randint(1, 3))
+        ]
+        settings = {
+            "periods": rng.choice(["", "", "years", "quarters", "months", "numbers"]),
+            "day_numbers": rng.choice(["", "", "sas", "excel"]),
+        }
+        read += column(Kind.PERIOD, cells, settings).checked is not None
+    assert 100 < read < 350
+
+
+def test_any_range_gives_rows_or_an_input_error():
+    rng = random.Random(6)
+    ends = [
+        "",
+        "1",
+        "2020",
+        "2020-01",
+        "2020-W05",
+        "2020-02-30",
+        "Q1",
+        "1e5",
+        "9" * 30,
+        "2019/20",
+        "1/2/03",
+        "-.5",
+    ]
+    pools = [
+        ["1", "2020.5"],
+        ["2020-01-31", "NULL"],
+        ["2020-Q1", "2020-Q2"],
+        ["Jan", "Feb"],
+        ["a", "1"],
+        ["21915"],
+    ]
+    outcomes = set()
+    for _ in range(200):
+        table = column(Kind.LABEL, rng.choice(pools), {"keep.x": "..".join(rng.choices(ends, k=2))})
+        outcomes.add(table.problem and table.problem.code)
+    assert {None, "no-rows", "bad-setting"} <= outcomes
+
+
 def test_any_text_gives_a_table_or_an_input_error():
     rng = random.Random(2)
     bits = [

@@ -1,11 +1,15 @@
 """Each fault is planted in clean data, and its remedy must give the clean data back."""
 
+import ast
 import random
+import re
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 
+from medactuary import importing
 from medactuary.analysis import InputError, InputTable, Kind, Role
 from medactuary.importing import check_together
 from support.tables import CLEAN, EXPERIENCE, HEADER, ROWS, lines, notice, read, rows_of, warnings
@@ -272,3 +276,16 @@ def test_notices_mark_what_they_quote_of_single_people():
     for name in ("Smith77", "Jones88", "Miller55", "Davis66", "Young44"):
         assert any(name in each.text for each in table.notices)
         assert not any(name in (each.public or each.text) for each in table.notices)
+
+
+def test_messages_name_flags_only_in_an_aside():
+    """The window drops ' (--flag ...)', and shows a button for a Fix."""
+    asides = 0
+    for path in Path(importing.__file__).parent.rglob("*.py"):
+        tree = ast.parse(path.read_text(encoding="utf-8"))
+        described = {id(node.value) for node in ast.walk(tree) if isinstance(node, ast.Expr)}
+        for node in ast.walk(tree):
+            if isinstance(node, ast.Constant) and isinstance(node.value, str) and id(node) not in described:
+                assert not re.search(r"(?<! \()--[a-z]{3}", node.value), path.name
+                asides += " (--" in node.value
+    assert asides

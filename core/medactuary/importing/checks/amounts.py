@@ -101,7 +101,7 @@ def _with_lines_added(reader: Reader, columns: Columns, rows: Ints) -> tuple[Col
     ]
     groups = groups_of([*_keys(reader, reader.recipe.add_up, columns, rows), *apart])
     firsts = np.flatnonzero(~later_in_group(groups))
-    added = {}
+    added: Columns = {}
     for use, values in columns.items():
         if use.role.kind is Kind.FLAG:
             yes, known = (

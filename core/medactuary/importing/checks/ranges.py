@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from medactuary.analysis import Bools, InputError
 from medactuary.importing.cells import quoted
-from medactuary.importing.checks.columns import periods_in
 from medactuary.importing.checks.date_columns import DateColumn
+from medactuary.importing.checks.period_columns import periods_in
 from medactuary.importing.checks.reader import Reader
 from medactuary.importing.recipe import range_ends
 from medactuary.importing.values.dates import are_days, read_date

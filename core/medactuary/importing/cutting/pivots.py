@@ -59,7 +59,7 @@ def flatten_pivot(layout: Layout, spec: InputTable) -> None:
 def _by_blanks(figures: Floats) -> Ints:
     """Without subtotals on top, outer labels have no figures: the further above those, the further out."""
     filled = ~np.isnan(figures).all(axis=1)
-    own = np.arange(len(filled))
+    own = np.arange(len(figures))
     following = np.minimum.accumulate(np.where(filled, own, len(own))[::-1])[::-1]
     depth = min(int(following[0]), _MOST_LEVELS - 1)
     return np.maximum(depth - (following - own), 0)
@@ -67,7 +67,8 @@ def _by_blanks(figures: Floats) -> Ints:
 
 def _by_sums(figures: Floats) -> Ints | None:
     """The level of each row, if every outer one is the sum of those under it. Averages take no part."""
-    for depth in range(_MOST_LEVELS - 1, 0, -1):
+    figures = figures[:, figures.any(axis=0)]
+    for depth in range(_MOST_LEVELS - 1, 0, -1) if figures.size else ():
         for columns in (figures, *(figures[:, [at]] for at in range(min(figures.shape[1], 8)))):
             levels: list[int] = []
             while len(levels) < len(columns) and _takes_block(columns, levels, 0, depth):

@@ -28,14 +28,14 @@ _CELLS_AT_ONCE = 16_384
 FIRST_BLOCK, BLOCK = 1 << 15, 1 << 21
 # For a file of one column: a sign that no text holds.
 _NO_SEPARATOR = "\x1e"
-_RARE_SEPARATORS = "~^¦!#§¬þ*@:\x01\x1f"
+_RARE_SEPARATORS = "~^¦!#§¬þ*@$&=`\\:\x01\x1f"
 
 
 def check_lines(content: bytes, progress: Progress) -> None:
     lines = 0
     for piece in pieces(len(content), 1 << 23):
         progress(piece.start / len(content), "Opening")
-        lines += np.count_nonzero(np.frombuffer(content, np.uint8)[piece] == ord("\n"))
+        lines += int(np.count_nonzero(np.frombuffer(content, np.uint8)[piece] == ord("\n")))
         limits.check_table(lines, 1)
 
 
@@ -49,7 +49,7 @@ def read_delimited(content: bytes, encoding: str, separator: str, progress: Prog
             # Excel neither shows nor counts this line.
             if declared := re.match(r'"?sep=([^"\r\n])"?[\r\n]', sample):
                 text.readline()
-            lines = sample.splitlines()[: None if len(sample) < _SAMPLE else -1]
+            lines = sample.replace("\xa0", " ").splitlines()[: None if len(sample) < _SAMPLE else -1]
             sign = SEPARATORS.get(separator, separator) or (
                 declared[1] if declared else _guess_separator(sample)
             )
@@ -93,7 +93,7 @@ def _fixed(text: TextIO, gaps: Gaps, dialect: Dialect, progress: Progress) -> Gr
     grid = TextGrid()
     while lines := text.readlines(1 << 17):
         progress(0.0, "Reading")
-        grid.add_rows([cut_line(line, gaps) for line in lines])
+        grid.add_rows([cut_line(line.replace("\xa0", " "), gaps) for line in lines])
     return grid.finish(dialect, progress)
 
 

@@ -32,7 +32,12 @@ def aligned_gaps(lines: Sequence[str]) -> Gaps:
         return []
     written = np.array([line.ljust(width) for line in lines]).view(np.uint32).reshape(-1, width) != ord(" ")
     top = min(len(lines) // 2, 20)
-    while top and _gaps_stay(written[top:].any(axis=0), written[top - 1]):
+    has_figures = [any(map(is_number, line.split())) for line in lines[: top + 1]]
+    while (
+        top
+        and (has_figures[top] or not any(has_figures))
+        and _gaps_stay(written[top:].any(axis=0), written[top - 1])
+    ):
         top -= 1
     gaps, header = _gaps(written[top:].any(axis=0)), lines[top]
     if top and len(lines[top - 1].split()) > len(gaps) and any(map(is_number, header.split())):

@@ -65,7 +65,7 @@ class TextColumnBuilder:
     def add_block(self, start: int, cells: Any) -> None:
         """The same for an Arrow array, of texts with no nulls or of floats."""
         if cells.type == pa.float64():
-            self._numbers.append((start, mask(cells)))
+            self._numbers.append((start, cells.to_numpy(zero_copy_only=False)))
         elif plain := _plain_numbers(cells):
             self._numbers.append((start, plain[0]))
             if plain[1].any():

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from medactuary.analysis import Bools, Floats, Ints, Kind, counted, listed
+from medactuary.analysis import Bools, Floats, Ints, Kind, Level, counted, listed
 from medactuary.importing.cells import pieces
 from medactuary.importing.checks.reader import Reader, Use
 from medactuary.importing.checks.repeats import codes_of
@@ -123,7 +123,7 @@ def _question_lines(reader: Reader, columns: dict[Use, Any], rows: Ints) -> None
             )
             by = join_list(dict.fromkeys([header, *keys]))
             fix = reader.fix("Count it once for each claim", **choices, **{f"once.{amount}": by})
-            level = "info" if reader.recipe.add_up else "warning"
+            level: Level = "info" if reader.recipe.add_up else "warning"
             reader.note("total-on-lines", level, text, row, use.column, fix)
 
 

@@ -22,7 +22,7 @@ _MONTH_NAMES = (
 _UNITS = {
     **dict.fromkeys(("q", "qtr", "quarter", "quartal", "kwartaal", "k", "t", "trim", "trimestre"), 4),
     **dict.fromkeys(("h", "hy", "half", "s", "sem", "semester", "semestre"), 2),
-    **dict.fromkeys(("m", "mm", "month"), 12),
+    **dict.fromkeys(("m", "mm", "month", "p", "per", "period"), 12),
     **dict.fromkeys(("w", "wk", "week"), 52),
 }
 _YEAR_WORDS = frozenset(

@@ -54,9 +54,9 @@ def read_number(value: Any) -> Reading:
         return Reading(math.nan, float(value.replace(",", ".")))
     if side := _SIDE.fullmatch(value):
         point, comma, unit = read_number(side["after"] or side["before"])
-        sign = -1 if (side["first"] or side["last"]).lower() == "cr" else 1
+        way = -1 if (side["first"] or side["last"]).lower() == "cr" else 1
         # A minus as well could mean either.
-        return Reading() if point < 0 or comma < 0 else Reading(sign * point, sign * comma, unit)
+        return Reading() if point < 0 or comma < 0 else Reading(way * point, way * comma, unit)
     # Not the whole of NFKC, which would turn a footnote's ¹ into a digit.
     text = value if value.isascii() else "".join(map(_narrow, value.translate(_SIGNS)))
     unit = ""

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date, timedelta
 from typing import NamedTuple
 
 from medactuary.analysis import Level
@@ -20,11 +21,14 @@ _SHORT_YEAR = r"(?P<year>[0-4][0-9]|9[0-9])"
 _POSTING = r"(?P<part>00[1-9]|01[0-6])"
 _SAP = (rf"{_POSTING}[-./ ]{_YEAR}", rf"{_YEAR}[-./ ]?{_POSTING}")
 _FIRST_FOUR = (rf"{_YEAR}[-/. ](?P<part>[1-4])", rf"(?P<part>[1-4])[-/. ]{_YEAR}")
+_PADDED_FOUR = (rf"{_YEAR}0(?P<part>[1-4])", r"0?(?P<part>[1-4])[-/. ](?P<year>(?:20)?[1-4][0-9])")
+_ROMAN = re.compile(r"^(?:iv|i{1,3})(?=[-/. ]+[0-9]{4}$)|(?<=^[0-9]{4}[-/. ])(?:iv|i{1,3})$", re.IGNORECASE)
+_SECONDS_A_DAY = 86_400
 # Day numbers from 1970 in Excel, and from 1980 to 2029 in SAS.
 _DAY_NUMBERS = {"excel": range(25_569, 73_051), "sas": range(7305, 25_569)}
 _BETWEEN = re.compile(r"\s*(?:\b(?:to|through|thru|until|bis|au|tot|t/m|a)\b|\.\.|[-–—~/])\s*", re.IGNORECASE)
 _OF_QUARTERS = re.compile(r"quart|qtr|kwart|trim|yyq", re.IGNORECASE)
-_OF_MONTHS = re.compile(r"month|mth|monat|maand|mois|yymm|mmyy", re.IGNORECASE)
+_OF_MONTHS = re.compile(r"month(?!s)|mth|monat|maand|mois|yymm|mmyy", re.IGNORECASE)
 
 
 class Remark(NamedTuple):
@@ -58,8 +62,10 @@ Respelt = tuple[Sequence[str], tuple[Remark, ...]]
 
 def respelt(texts: Sequence[str], hints: Hints) -> Respelt:
     """In spellings that each text explains by itself."""
+    if all(re.fullmatch(r"(?:1[,' ]9|2[,' ]0|[2-4][0-9][,.' ][0-9])[0-9]{2}", text) for text in texts):
+        texts = [re.sub(r"\D", "", text) for text in texts]  # years or day numbers, formatted as amounts
     texts = _with_final_zeros(texts)
-    for way in (_sap_periods, _first_four, _short_codes, _day_numbers):
+    for way in (_sap_periods, _first_four, _padded_four, _roman, _short_codes, _day_numbers, _day_codes):
         if found := way(texts, hints):
             return found
     return texts, ()
@@ -122,8 +128,37 @@ def _first_four(texts: Sequence[str], hints: Hints) -> Respelt | None:
         return _quarters(parts), (
             Remark("read-as-quarters", "info", text, ("Read as months", "periods", "months")),
         )
-    text = f"{quoted(texts[0])} is read as a month, but may be a quarter, as no period goes beyond 4."
-    return texts, (Remark("read-as-months", "warning", text, ("Read as quarters", "periods", "quarters")),)
+    return texts, _may_be_quarters(texts[0])
+
+
+def _padded_four(texts: Sequence[str], hints: Hints) -> Respelt | None:
+    """01.2022 or 202201 are months as a rule, but not if several years all end with the fourth."""
+    parts = _parts(texts, *_PADDED_FOUR)
+    if (
+        len({year for year, _ in parts}) < 2
+        or max(part for _, part in parts) < 4
+        or hints.likely_length == "months"
+    ):
+        return None
+    if hints.likely_length == "quarters":
+        return _quarters(parts), ()
+    return _months(parts), _may_be_quarters(texts[0])
+
+
+def _may_be_quarters(example: str) -> tuple[Remark]:
+    text = f"{quoted(example)} is read as a month, but may be a quarter, as no period goes beyond 4."
+    return (Remark("read-as-months", "warning", text, ("Read as quarters", "periods", "quarters")),)
+
+
+def _roman(texts: Sequence[str], hints: Hints) -> Respelt | None:
+    """I/2022 to IV/2022. Without III or IV they may be half-years."""
+    found = [match[0].upper() for match in map(_ROMAN.search, texts) if match]
+    if len(found) < len(texts) or not ({"III", "IV"} & set(found) or hints.likely_length == "quarters"):
+        return None
+    return [
+        _ROMAN.sub(f"Q{('I', 'II', 'III', 'IV').index(sign) + 1}", text)
+        for sign, text in zip(found, texts, strict=True)
+    ], ()
 
 
 def _short_codes(texts: Sequence[str], hints: Hints) -> Respelt | None:
@@ -131,6 +166,8 @@ def _short_codes(texts: Sequence[str], hints: Hints) -> Respelt | None:
     if (parts := _parts(texts, rf"{_ANY_MONTH}[-/](?P<year>[0-9]{{2}})")) and any(
         year % 100 > 12 for year, _ in parts
     ):
+        return _months(parts), ()
+    if parts := _parts(texts, rf"(?P<year>1[3-9]|[2-4][0-9])[-/]{_MONTH}"):
         return _months(parts), ()
     if not all(text.isdigit() for text in texts) or hints.length == "years":
         return None
@@ -144,11 +181,12 @@ def _short_codes(texts: Sequence[str], hints: Hints) -> Respelt | None:
         "MMYY": _MONTH + r"(?P<year>[12][0-9]|3[0-5])",
         "1YYMM": f"1{_SHORT_YEAR}{_MONTH}",
         "MMYYYY": _ANY_MONTH + _YEAR,
+        "YYMMDD": f"{_SHORT_YEAR}{_MONTH}01",
         "YYQ": r"(?P<year>[12][0-9])(?P<part>[1-4])",
     }
     for name, pattern in codes.items():
         parts = _parts(padded, pattern)
-        if not parts or (name == "MMYYYY" and all(map(read_moment, texts))):
+        if not parts or (longest > 4 and all(text < "207" and read_moment(text) for text in texts)):
             continue
         # Within one year, or in one month, the numbers may as well be counts.
         telling = (
@@ -183,6 +221,20 @@ def _day_numbers(texts: Sequence[str], hints: Hints) -> Respelt | None:
     return days, (Remark("day-numbers", "info", text, ("Read as counts", "periods", "numbers")),)
 
 
+def _day_codes(texts: Sequence[str], hints: Hints) -> Respelt | None:
+    """The year and its day, as mainframes write them; and the seconds that SAS counts for a datetime."""
+    if parts := _parts(texts, rf"{_YEAR}(?P<part>(?!000)[0-2][0-9]{{2}}|3[0-5][0-9]|36[0-6])"):
+        days = [str(date(year, 1, 1) + timedelta(day - 1)) for year, day in parts]
+        return days, (
+            Remark("period-codes", "info", f"{quoted(texts[0])} is read as a year and its day: {days[0]}."),
+        )
+    if not all(re.fullmatch(r"[12][0-9]{9}", text) and int(text) % _SECONDS_A_DAY == 0 for text in texts):
+        return None
+    days = [str(date_of(int(text) // _SECONDS_A_DAY, "sas")) for text in texts]
+    text = f"{quoted(texts[0])} is read as a datetime of SAS: {days[0]}. As Unix time it is ten years later."
+    return days, (Remark("day-numbers", "info" if hints.day_numbers == "sas" else "warning", text),)
+
+
 def _are_no_days(texts: Sequence[str], numbers: Sequence[int]) -> bool:
     """Quarters such as 20241, or a short count that happens to start high."""
     return all(map(read_moment, texts)) or numbers[-1] - numbers[0] == len(numbers) - 1 < 27
@@ -192,6 +244,7 @@ def date_ranges(texts: Sequence[str]) -> list[tuple[str, str]]:
     """The two ends of each, if all are like 07/01/2019 - 06/30/2020 or Jul 2019 to Jun 2020."""
     ranges = []
     for text in texts:
+        text = re.sub(r"^([^\W\d]+)( ?[-–] ?[^\W\d]+)( [0-9]{4})$", r"\1\3\2\3", text)  # Jan-Mar 2020
         cuts = ((text[: cut.start()], text[cut.end() :]) for cut in _BETWEEN.finditer(text[:80]))
         if not (ends := next((ends for ends in cuts if _are_ends(*ends)), None)):
             return []
