@@ -186,14 +186,7 @@ def _fitted(
 
 
 def _has_columns(table: ImportedTable, key: str, text: str) -> bool:
-    kind, _, name = key.replace("fill-down", "fill_down").partition(".")
-    columns = (
-        [name]
-        if kind in ("keep", "drop")
-        else split_list(text)
-        if kind in ("map", "labels", "fill_down")
-        else []
-    )
+    columns = split_list(text) if key.startswith("map.") else Recipe().updated({key: text}).columns()
     try:
         for column in columns:
             find_column(table.source.headers, column.strip(), Place())
