@@ -86,8 +86,11 @@ def trial(setting: str, splits: int) -> None:
     shown = ["mean", "sd", "recovery"][: 2 + ("specific_retention" in SETTINGS[setting])]
     for name, rows in found.items():
         ours = pd.DataFrame(rows)[[*BENEFITS.branch, *shown]]
-        ratios, scatter = ours.mean() / truth.mean(), np.log(ours / truth).pow(2).mean() ** 0.5
-        worst = (ratios[BENEFITS.branch] - 1).abs().idxmax()
+        ratios, scatter = (
+            ours.mean() / truth.mean(),
+            (ours / truth).map(np.log, na_action="ignore").pow(2).mean() ** 0.5,
+        )
+        worst = str((ratios[BENEFITS.branch] - 1).abs().idxmax())
         figures = (f"{figure} {ratios[figure]:.2f} ({scatter[figure]:.3f})" for figure in (*shown, worst))
         print(f"{setting:<24} {name:<15} {'   '.join(figures)}", flush=True)
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from core.methods.solvency.plans import QUICK, basis_for, invented, run, with_portfolio
+from core.methods.solvency.plans import QUICK, basis_for, invented, meps, run, with_portfolio
 from medactuary.analysis import InputError
 from medactuary.methods.solvency import METHOD
 from medactuary.methods.solvency import run as runner
@@ -43,13 +43,13 @@ def test_a_scenario_reuses_the_work_and_gives_the_headlines_of_a_run_by_itself(
     assert METHOD.answer(inputs, changed).headlines == alone.headlines != base.headlines
 
 
-def test_scenarios_have_the_same_draws():
-    inputs = fresh()
-    base, nudged = (
-        METHOD.answer(inputs, BASE.updated({"annual_deductible": amount})).headline("capital_var")
-        for amount in (100, 101)
-    )
-    assert 0 < base.value - nudged.value < 0.3 * base.error
+def test_scenarios_have_the_same_draws_also_where_the_sample_has_to_grow():
+    inputs = {name: meps()[name] for name in ("members", "episodes", "portfolio")}
+    options = [BASE.updated({"annual_deductible": amount, "precision": 0.015}) for amount in (100, 500)]
+    low, high = (METHOD.answer(inputs, each) for each in options)
+    assert low.table("self_check").years[0] == high.table("self_check").years[0] > 1000
+    saved = low.headline("capital_var").value - high.headline("capital_var").value
+    assert 0 < saved < low.headline("capital_var").error
 
 
 def test_a_ruinous_plan_fails_and_leads_with_its_loss():

@@ -142,11 +142,11 @@ def _stop_loss(results: Results) -> Table:
     years, retention = results.outcome.distribution, results.plan.terms.annual.aggregate.retention
     inside = years.weights[years.values == retention].sum()
     aggregate = inside * (figures.mean + figures.aggregate_recovery) * sampling.retained
-    recoveries = ([each.specific_recovery, each.aggregate_recovery] for each in (figures, errors))
+    values, spreads = ([each.specific_recovery, each.aggregate_recovery] for each in (figures, errors))
     words = "How far the recovery may be off because the data are a sample. Blank: no member reached it."
     columns = [
         (Column("cover", "Cover", Format.TEXT), ["specific", "aggregate"]),
-        *with_error("recovery", "Expected recovery", *recoveries),
+        *with_error("recovery", "Expected recovery", values, spreads),
         (Column("sampling_error", "Sampling error", Format.MONEY, words, True), [specific, aggregate]),
     ]
     note = "The reinsurer's premium is in no figure here: take it out of the contribution."

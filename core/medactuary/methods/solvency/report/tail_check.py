@@ -46,7 +46,7 @@ def tail_check(results: Results) -> Iterator[Part]:
     yield _table(comparison, model, covered)
     rival_close = ~_off(comparison, rival) if rival else np.zeros(len(comparison.layers), dtype=bool)
     if tails := len(comparison.layers) - covered:
-        yield from with_notice(recommending(_costliest(comparison, model, tails), rival_close[:tails].all()))
+        yield from with_notice(recommending(_costliest(comparison, model, tails), all(rival_close[:tails])))
     if covered:
         rival_passes = rival_close[-1] and comparison.observed.members[-1] >= _FEWEST_ABOVE
         yield from with_notice(recommending(_recovery(comparison, model, results.plan), rival_passes))

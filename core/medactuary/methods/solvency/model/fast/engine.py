@@ -38,7 +38,7 @@ def simulate_fast(
     wanted = int(np.ceil(max(_FIRST_WORK * scale, _LEAST_WORK) / round_work))
     for start, end in [(0.1, 0.5), (0.5, 0.9), (0.9, 1.0)]:
         middle = start + 0.8 * (end - start)
-        family_years.grow(wanted - family_years.years, rng, portion(progress, start, middle))
+        _grow(family_years, wanted, rng, portion(progress, start, middle))
         estimate = Estimate(family_years, mixture, questions.level, portion(progress, middle, middle))
         if estimate.doubt and "process" in risks.names:
             raise Inaccurate(estimate.doubt)
@@ -69,6 +69,17 @@ def _start(plan: Plan, risks: Risks, rng: Generator, progress: Progress) -> tupl
     states = states_of(plan.rates, risks, sensitivity)
     draw = LargeEpisodes(plan, states).draw
     return FamilyYears(plan, states, draw, _REPLICATES, 0, at_end), Mixture(risks.names, sensitivity)
+
+
+def _grow(family_years: FamilyYears, wanted: int, rng: Generator, progress: Progress) -> None:
+    """Even deals grow by doubling, so that scenarios which need about as many years have the same ones."""
+    done = family_years.years
+    if not (done and isinstance(family_years.plan, DonorPlan)):
+        family_years.grow(wanted - done, rng, progress)
+        return
+    last = done * 2 ** int(np.ceil(np.log2(wanted / done)))
+    while (years := family_years.years) < last:
+        family_years.grow(years, rng, portion(progress, years / last, 2 * years / last))
 
 
 def _behind(figures: Figures, sampling: Figures, precision: float) -> float:

@@ -25,7 +25,7 @@ class Tail:
 
 def fit_tail(totals: Floats) -> Tail:
     """From every donor's total, in falling order."""
-    count = min(int(1.5 * np.sqrt(len(totals))), np.count_nonzero(totals) - 1)
+    count = min(int(1.5 * np.sqrt(len(totals))), int(np.count_nonzero(totals)) - 1)
     start = totals[count]
     excess = np.maximum(totals[:count] - start, 1e-9 * start)
     shapes, scales = _SHAPES[:, None], np.full((len(_SHAPES), 1), excess.mean())
