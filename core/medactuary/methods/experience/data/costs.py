@@ -6,7 +6,7 @@ import numpy as np
 
 from medactuary.analysis import ALL, Bools, Floats, Ints, Progress, ratio
 from medactuary.methods.experience.data.ledger import Cells, Claims, Ledger, class_of
-from medactuary.methods.experience.model.batches import added
+from medactuary.methods.experience.model.batches import added, narrow
 from medactuary.methods.experience.model.completion import Completion
 from medactuary.methods.experience.model.large_claimants import Claimants, claimants_of, pooled_parts
 from medactuary.methods.experience.model.spreading import scaled_to, spread, to_come
@@ -66,7 +66,9 @@ def costs_of(ledger: Ledger, completion: Completion | None, study: Study, progre
     progress(0.0, "Finding large claimants")
     claimants, pooled = _large_claimants(ledger, pooled_periods, study)
     progress(0.3, "Completing groups and classes")
-    cells = ledger.cells and _cell_costs(ledger.cells, ledger.claims, incurred, claims, pooled, mature)
+    cells = None
+    if ledger.cells:
+        cells = _cell_costs(ledger.cells, ledger.claims, incurred, claims, pooled, mature)
     progress(0.7, "Fitting trend and seasons")
     trends = _trends(ledger, incurred, claims, mature, study.level)
     return Costs(paid, incurred, claims, cells, mature, latest_year, claimants, pooled_periods, trends)
@@ -80,7 +82,7 @@ def _large_claimants(ledger: Ledger, periods: range, study: Study) -> tuple[Clai
 
     def in_years(periods: range) -> tuple[Ints, Ints, Floats, tuple[int, int]]:
         """Years count back from the last of the periods."""
-        year = np.full(len(window), -1, dtype=np.int16)
+        year = narrow(np.full(len(window), -1))
         year[periods] = (periods.stop - 1 - np.array(periods, dtype=np.int64)) // window.year
         members = len(ledger.table.frame["member"].cat.categories)
         return each.person, year[each.period], each.net, (int(year.max()) + 1, members)

@@ -145,7 +145,7 @@ def _kinds(table: CheckedTable, classing: Classing) -> tuple[Ints, tuple[str, ..
             known = UNKNOWN in column.cat.categories
             columns[name] = (column if known else column.cat.add_categories(UNKNOWN)).fillna(UNKNOWN)
     kinds = joined(pd.DataFrame(columns)).cat
-    return kinds.codes.to_numpy(np.int64), tuple(kinds.categories)
+    return np.asarray(kinds.codes, dtype=np.int64), tuple(kinds.categories)
 
 
 def _band_labels(bands: tuple[int, ...]) -> list[str]:

@@ -1,6 +1,7 @@
 """What becomes of each claim line: used, or left out for one reason."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -168,7 +169,7 @@ def sifted(
     count_uncovered: bool,
     progress: Progress,
 ) -> Sifted:
-    fate = np.zeros(len(table), dtype=np.int8)
+    fate: Any = np.zeros(len(table), dtype=np.int8)
 
     def leave_out(reason: str, rows: Bools) -> None:
         fate[rows & (fate == 0)] = FATES.index(reason)

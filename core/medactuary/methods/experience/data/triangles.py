@@ -15,7 +15,7 @@ def triangle_of(ledger: Ledger) -> Triangle:
     window, exposure = ledger.window, ledger.member_months
     if exposure is None and window.cycle > 1:
         # Even a level membership is a better guide to the latest months than their first few payments.
-        exposure = (np.arange(len(window)) < window.served) * 1.0
+        exposure = (np.arange(len(window)) < window.served).astype(np.float64)
     return Triangle(ledger.amounts.sum(axis=0), exposure, window.cycle, window.run_out)
 
 

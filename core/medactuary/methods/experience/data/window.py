@@ -161,7 +161,7 @@ def _is_whole(timing: Timing, paying: Bools, paid: Ints, last: int) -> tuple[boo
     short = last_day(np.arange(last - 3, last + 1))[month - last + 3] - days
     gap, earlier = int(short[month == last].min()), short[month < last]
     # In a small or a monthly book, earlier months have no rows so late either.
-    missing = np.count_nonzero(earlier < gap) / 3
+    missing = int(np.count_nonzero(earlier < gap)) / 3
     return gap <= _WEEK or missing < 5, gap if missing >= 5 else 0
 
 

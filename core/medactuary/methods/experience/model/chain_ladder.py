@@ -76,7 +76,7 @@ def selected(triangle: Floats, averaging: Averaging) -> Floats:
 
 def completion_of(factors: Floats) -> Floats:
     """The share of the final cost that is paid by each lag."""
-    return np.cumprod(1 / factors[::-1])[::-1]
+    return np.cumprod(1 / factors[::-1], dtype=np.float64)[::-1]
 
 
 @dataclass(frozen=True, eq=False)

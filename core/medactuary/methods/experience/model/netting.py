@@ -38,8 +38,8 @@ def alike(columns: Sequence[Ints | Floats], progress: Progress = silent) -> Ints
     return np.flatnonzero(sieve[hashes])
 
 
-def _size(amount: Floats) -> Floats:
-    return np.round(np.abs(amount), 6)
+def _size(amount: Ints | Floats) -> Floats:
+    return np.abs(amount, dtype=np.float64).round(6)
 
 
 def _numbered(columns: Sequence[Ints | Floats]) -> Ints:
@@ -53,7 +53,7 @@ def _numbered(columns: Sequence[Ints | Floats]) -> Ints:
 
 def _earlier(number: Ints) -> Ints:
     """How many earlier rows have the same number."""
-    return pd.Series(number).groupby(number).cumcount().to_numpy()
+    return pd.Series(number).groupby(number).cumcount().to_numpy().astype(np.int64)
 
 
 def copies(keys: Sequence[Ints], amount: Floats, progress: Progress = silent) -> Ints:
@@ -114,7 +114,7 @@ def netted(
     row, net, first_lag, cancelled = _by_claim(number, day, lag, amount, portion(progress, 0, 0.7))
     gone = _reversed_under_new_ids([member[row], branch[row], day[row]], net, portion(progress, 0.7, 1))
     if len(gone):
-        row, net, first_lag = (np.delete(values, gone) for values in (row, net, first_lag))
+        row, net, first_lag = np.delete(row, gone), np.delete(net, gone), np.delete(first_lag, gone)
     return Netted(row, net, first_lag, cancelled, len(gone) // 2)
 
 

@@ -81,7 +81,7 @@ def _by_year(results: Results, periods: _Split) -> _Split:
     starts = np.flatnonzero(np.diff(year, prepend=-1))
     stops = np.append(starts[1:], len(year))
     labels = [
-        str(year[start]) if stop - start == window.cycle else window.span(start, stop)
+        str(year[start]) if stop - start == window.cycle else window.span(int(start), int(stop))
         for start, stop in zip(starts, stops, strict=True)
     ]
     sums: list[Any] = [

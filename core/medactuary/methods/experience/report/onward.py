@@ -57,7 +57,7 @@ def _longer(results: Results, periods: int, months: int, whole_only: bool = Fals
         return None
     counts = np.isin(steps // parts, longer) & (np.arange(len(steps)) < periods)
     row = np.where(counts, steps // parts - longer[0], -1)
-    return _Longer(row, tuple(label(int(step)) for step in longer), sizes * clock.length)
+    return _Longer(row, tuple(label(int(step)) for step in longer), sizes.astype(np.float64) * clock.length)
 
 
 def _latest_years(results: Results) -> _Longer | None:
