@@ -11,6 +11,8 @@ from medactuary.numerics import Floats, Ints, normal_quantile
 
 # Fewer valuations than this neither choose a method nor give a range.
 FEWEST_VALUATIONS = 6
+# A method that misses by more than this on average is to be used with care.
+FAIR_MISS = 0.2
 _MOST_VALUATIONS = 24
 # A valuation is tested once this share of its reserve has been paid.
 _SETTLED = 0.9

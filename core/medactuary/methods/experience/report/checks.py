@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from medactuary.analysis import Check, Fix, Status, counted, listed, personal, ratio, show_money
-from medactuary.methods.experience.model.backtest import FEWEST_VALUATIONS
+from medactuary.methods.experience.model.backtest import FAIR_MISS, FEWEST_VALUATIONS
 from medactuary.methods.experience.model.completion import Completion, too_little_paid
 from medactuary.methods.experience.model.pace import pace_of
 from medactuary.methods.experience.model.reserving import CHAIN_LADDER
@@ -52,14 +52,15 @@ def _cover(results: Results) -> Iterator[Check]:
     text, fix = "Every line falls within its member's cover.", None
     advice = "Find out why claims lack cover: the eligibility may be short, and so the member months."
     if unknown or outside:
+        kinds = ((unknown, "of unknown members"), (outside, "outside cover"))
+        lines = " and ".join(f"{counted(count, 'line')} {kind}" for count, kind in kinds if count)
         text = (
-            f"{counted(unknown, 'line')} of unknown members and {outside:,} outside cover come to "
-            f"{personal(show_money(amount))}, {personal(f'{share:.1%}')} of what was paid. "
+            f"{personal(show_money(amount))}, or {personal(f'{share:.1%}')} of what was paid, is in {lines}. "
         )
         if results.count_uncovered:
-            text += "They are counted as costs."
+            text += "It is counted as a cost."
         else:
-            text += "They are a cost to the insurer, but are in neither the costs nor the reserve here."
+            text += "It is a cost to the insurer, but is in neither the costs nor the reserve here."
             advice = (
                 "Costs and reserve leave out the claims without cover: find out why they lack it, "
                 "or count them."
@@ -233,7 +234,11 @@ def _backtest(results: Results, completion: Completion) -> Iterator[Check]:
         f"{BY[method]} missed the outcome by {error:.1%} on "
         f"average, with a bias of {bias:+.1%}."
     )
-    status, advice, fix = _graded(error, 0.2, 0.5), "The reserve was often far out: use its range.", None
+    status, advice, fix = (
+        _graded(error, FAIR_MISS, 0.5),
+        "The reserve was often far out: use its range.",
+        None,
+    )
     if best and backtest.clearly_beats(best, method):
         text += f" {METHODS[best]} missed by {backtest.mean_error(best):.1%}, and is recommended."
         status = "caution" if status == "pass" else status

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from medactuary.analysis import ALL, Format, Headline, counted, show, show_level, show_money
+from medactuary.methods.experience.model.backtest import FAIR_MISS
 from medactuary.methods.experience.model.completion import Completion
 from medactuary.methods.experience.report.names import BY, COUNTING
 from medactuary.methods.experience.report.results import Results
@@ -19,9 +20,8 @@ def headlines(results: Results) -> Iterator[Headline]:
 def _reserve(results: Results, completion: Completion) -> Iterator[Headline]:
     method, backtest, people = completion.method, completion.backtest, results.people.all
     sentence = f"Incurred but not paid at {results.window.valuation}, by {BY[method]}"
-    sentence += (
-        ", which the backtest supports." if method == completion.best and len(backtest.estimates) > 1 else "."
-    )
+    supported = method == completion.best and backtest.mean_error(method) <= FAIR_MISS
+    sentence += ", which the backtest supports." if supported and len(backtest.estimates) > 1 else "."
     yield Headline(
         "Reserve for unpaid claims",
         completion.reserve,
@@ -97,7 +97,8 @@ def _pooling(results: Results) -> Iterator[Headline]:
             float(claimants.excess[at] / months),
             Format.MONEY,
             f"Per member month, for what a member costs above {show_money(claimants.threshold)} in a year, "
-            f"at the prices of {results.window.span(periods.start, periods.stop)}.",
+            f"at the prices of {results.window.span(periods.start, periods.stop)}. "
+            f"That happened {counted(int(claimants.above[at]), 'time')}.",
             name="pooling_charge",
             rank=5,
             people=int(claimants.above[at]),
