@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from typing import NamedTuple
 
 from measure import record
 
@@ -16,12 +17,12 @@ _PAIRS = 7
 
 # Both end in the same way: on the first turn of the event loop after a paint.
 _WATCH = """
-import os
+import os, time
 from PySide6.QtCore import QEvent, QObject, QTimer
 class Watch(QObject):
     def eventFilter(self, window, event):
         if event.type() == QEvent.Type.Paint:
-            QTimer.singleShot(0, lambda: os._exit(0))
+            QTimer.singleShot(0, lambda: (print(time.process_time(), flush=True), os._exit(0)))
         return False
 def watched(window):
     window.installEventFilter(Watch(window))
@@ -43,13 +44,18 @@ app.main([])
 """
 
 
-def _seconds(program: str, profile: str) -> float:
+class Seconds(NamedTuple):
+    wall: float
+    processor: float
+
+
+def _seconds(program: str, profile: str) -> Seconds:
     # Both start from compiled bytecode, as installed programs do.
     environment = os.environ | {"MEDACTUARY_PROFILE": profile, "PYTHONPYCACHEPREFIX": profile}
     environment.pop("PYTHONDONTWRITEBYTECODE", None)
     start = time.perf_counter()
-    subprocess.run([sys.executable, "-c", _WATCH + program], env=environment, check=True, timeout=120)
-    return time.perf_counter() - start
+    printed = subprocess.check_output([sys.executable, "-c", _WATCH + program], env=environment, timeout=120)
+    return Seconds(time.perf_counter() - start, float(printed))
 
 
 def main() -> None:
@@ -57,11 +63,13 @@ def main() -> None:
         # In turns, so that a busy moment falls on both. The first pair only fills the caches.
         pairs = [(_seconds(_BARE, profile), _seconds(_OURS, profile)) for _ in range(_PAIRS + 1)][1:]
     record(
-        "Bare script with PySide6, pyqtgraph and pandas", statistics.median(bare for bare, _ in pairs), "s"
+        "Bare script with PySide6, pyqtgraph and pandas", statistics.median(bare.wall for bare, _ in pairs), "s"
     )
-    record("MedActuary", statistics.median(ours for _, ours in pairs), "s")
-    ratio = statistics.median(ours / bare for bare, ours in pairs)
-    record("Start-up against the bare script", ratio, "times", "at most 1.5")
+    record("MedActuary", statistics.median(ours.wall for _, ours in pairs), "s")
+    ratio = statistics.median(ours.wall / bare.wall for bare, ours in pairs)
+    record("Start-up against the bare script", ratio, "times", "at most 1.3")
+    busy = statistics.median(ours.processor / bare.processor for bare, ours in pairs)
+    record("The same in processor time, which other programs disturb less", busy, "times")
 
 
 if __name__ == "__main__":
