@@ -1,9 +1,11 @@
-"""The longest pause of the window's event loop while it imports, runs and saves the solvency paper's plan.
+"""The longest pause of the window's event loop while it imports, runs and saves the solvency paper's plan
+and a million claim lines, how soon Cancel acts, and how soon the SCR follows a keystroke.
 
 A timer asks for a turn every 5 ms; a pause is the time between two turns. Painting the outcome counts too.
 """
 
 import os
+import statistics
 import sys
 import tempfile
 import time
@@ -14,9 +16,13 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 from PySide6.QtCore import QEventLoop, Qt, QTimer
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QLineEdit
 
+from experience import write_extracts
 from measure import in_new_process, record, seconds
 from medactuary.analysis import Format
+from medactuary.workspace.filing import Filing
 from medactuary_desktop.app import open_window
 from medactuary_desktop.tables.columns import ShownColumn
 from medactuary_desktop.window.main_window import MainWindow
@@ -68,13 +74,66 @@ def longest_pause(window: MainWindow, step: Callable[[], object]) -> float:
     return 1000 * longest
 
 
+def waited(until: Callable[[], object]) -> float:
+    """In milliseconds, with the event loop running."""
+    start, loop, timer = time.perf_counter(), QEventLoop(), QTimer(interval=2)
+    timer.timeout.connect(lambda: until() and loop.quit())
+    timer.start()
+    loop.exec()
+    return 1000 * (time.perf_counter() - start)
+
+
+def measure_extracts(window: MainWindow, folder: Path) -> None:
+    window.document.adopt(Filing(()))
+    window.show_tab(tab := window.tab_of("experience"))
+    controller, files = tab.controller, [folder / "claims.csv", folder / "eligibility.csv"]
+    for what, step in (
+        ("reading a million claim lines", partial(window.files.open, files)),
+        ("their study", controller.run),
+        ("using it in Solvency", partial(window.links.use, "experience", "solvency")),
+    ):
+        record(f"Longest pause: {what}", longest_pause(window, step), "ms", _TARGET)
+        if failure := controller.failure or controller.problem or window.tab.controller.failure:
+            raise SystemExit(f"{what} failed: {failure}")
+
+    def cancelled(step: Callable[[], object], at: float) -> float:
+        step()
+        waited(lambda: controller.activity.state[0] >= at or not controller.activity.busy)
+        controller.activity.cancel()
+        return waited(lambda: window.runner.idle)
+
+    for what, step in (("reading", partial(tab.data.open_files, files)), ("study", controller.run)):
+        slowest = max(cancelled(step, at) for at in (0.05, 0.2, 0.4, 0.6))
+        record(f"From Cancel until the {what} has stopped, at worst", slowest, "ms")
+
+
+def measure_keystrokes(window: MainWindow) -> None:
+    window.document.adopt(Filing(()))
+    window.show_tab(tab := window.tab_of("scr"))
+    longest_pause(window, tab.data.open_first_example)
+    line, results = tab.workbench.options.fields["gross_earned"].editor, tab.workbench.results
+    assert isinstance(line, QLineEdit)
+    line.selectAll()
+
+    def followed(key: str) -> float:
+        before, start = results.report, time.perf_counter()
+        QTest.keyClicks(line, key)
+        waited(lambda: results.report is not before)
+        window.repaint()
+        delay = 1000 * (time.perf_counter() - start)
+        QTest.qWait(100)
+        return delay
+
+    record("From a keystroke to the new SCR on screen", statistics.median(map(followed, "654321987")), "ms")
+
+
 def measure(folder: Path) -> None:
     source, filing = folder / "plan.xlsx", folder / "filing.xlsx"
     in_new_process(__file__, str(source))
     columns = million_rows()
     window = open_window()
     document = window.document
-    window.bar.setCurrentIndex([tab.method.name for tab in document.tabs].index("solvency"))
+    window.show_tab(window.tab_of("solvency"))
     tab = window.tab
     settling = max(longest_pause(window, lambda: None) for _ in range(_SETTLING))
     record("Longest pause: preparing the tab, while the user would choose a file", settling, "ms")
@@ -114,15 +173,20 @@ def measure(folder: Path) -> None:
 
     def scroll() -> None:
         bar.setValue(bar.value() + _MILLION // 50)
-        grid.viewport().repaint()
+        grid.viewport().grab()  # Qt may put off a repaint
 
+    assert grid.isVisible()
     record("Scrolling a million rows: one whole frame", 1000 * seconds(scroll, 40), "ms")
+    measure_extracts(window, folder)
+    measure_keystrokes(window)
+    document.adopt(Filing(()))
     window.close()
 
 
 def main() -> None:
     if len(sys.argv) > 1:
         write_plan(Path(sys.argv[1]))
+        write_extracts(_MILLION, Path(sys.argv[1]).parent)
         return
     with tempfile.TemporaryDirectory() as folder:
         os.environ["MEDACTUARY_PROFILE"] = folder

@@ -1,6 +1,7 @@
 """How soon the window is usable, against a bare script that imports the same large libraries and shows one.
 
 Each is timed from outside, from the launch of its process until its event loop has painted the window.
+Ours loads pyqtgraph only when a tab is first opened; `responsiveness.py` has that pause.
 """
 
 import os
@@ -63,7 +64,9 @@ def main() -> None:
         # In turns, so that a busy moment falls on both. The first pair only fills the caches.
         pairs = [(_seconds(_BARE, profile), _seconds(_OURS, profile)) for _ in range(_PAIRS + 1)][1:]
     record(
-        "Bare script with PySide6, pyqtgraph and pandas", statistics.median(bare.wall for bare, _ in pairs), "s"
+        "Bare script with PySide6, pyqtgraph and pandas",
+        statistics.median(bare.wall for bare, _ in pairs),
+        "s",
     )
     record("MedActuary", statistics.median(ours.wall for _, ours in pairs), "s")
     ratio = statistics.median(ours.wall / bare.wall for bare, ours in pairs)

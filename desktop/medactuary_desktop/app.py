@@ -8,17 +8,20 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from types import TracebackType
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
 from medactuary.analysis import InputError, Place
 from medactuary.version import __version__
-from medactuary.workspace.workspace import Workspace
 from medactuary_desktop.dialogs import ErrorDialog
 from medactuary_desktop.theme import apply_theme, icon
 from medactuary_desktop.user_profile import Settings, log, log_failure, start_log
-from medactuary_desktop.window.main_window import MainWindow
+
+if TYPE_CHECKING:
+    from medactuary.workspace.workspace import Workspace
+    from medactuary_desktop.window.main_window import MainWindow
 
 # How long a worker in pure Python may keep the window waiting, each time it needs the interpreter.
 _SWITCH_INTERVAL = 0.0005
@@ -69,8 +72,11 @@ def _leave_messages(target: Path, messages: list[str]) -> None:
         log.error("The report's messages could not be written beside it: %s", error.strerror)
 
 
-def open_window() -> MainWindow:
+def open_window() -> "MainWindow":
     """The application and its window, on screen."""
+    gc.disable()  # loading makes no garbage to look for; afterwards the JobRunner collects
+    from medactuary_desktop.window.main_window import MainWindow
+
     app = _application()
     sys.setswitchinterval(_SWITCH_INTERVAL)
     settings = Settings()
@@ -143,7 +149,7 @@ def _write_reports(given: argparse.Namespace) -> list[str]:
     return [*map(str, filing.notices), *lacking]
 
 
-def _unfinished(workspace: Workspace) -> bool:
+def _unfinished(workspace: "Workspace") -> bool:
     problem = workspace.problem
     return workspace.result is None and problem is not None and problem.code == "missing-table"
 

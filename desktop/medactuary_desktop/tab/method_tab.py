@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
@@ -13,9 +15,11 @@ from medactuary_desktop.tab.data_actions import DataActions
 from medactuary_desktop.tab.filing_actions import FilingActions
 from medactuary_desktop.tab.guidance import Guidance
 from medactuary_desktop.tab.welcome import Welcome
-from medactuary_desktop.tab.workbench import Workbench
 from medactuary_desktop.user_profile import Settings
 from medactuary_desktop.widgets import column, framed
+
+if TYPE_CHECKING:
+    from medactuary_desktop.tab.workbench import Workbench
 
 _BETWEEN_STEPS = 200  # milliseconds
 
@@ -43,7 +47,9 @@ class MethodTab(QStackedWidget):
         return welcome
 
     @cached_property
-    def workbench(self) -> Workbench:
+    def workbench(self) -> "Workbench":
+        from medactuary_desktop.tab.workbench import Workbench  # the start page needs no charts
+
         workbench = Workbench(
             self.controller, self.data, self._filing, self._settings, framed(self._under_results)
         )
@@ -60,6 +66,8 @@ class MethodTab(QStackedWidget):
 
     def _prepare(self) -> Iterator[bool]:
         """Built all at once when the data arrive, these parts would pause the window."""
+        import_module("medactuary_desktop.charts")
+        yield True
         workbench = self.workbench
         yield True
         workbench.ensurePolished()
