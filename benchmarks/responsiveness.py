@@ -97,6 +97,7 @@ def measure_extracts(window: MainWindow, folder: Path) -> None:
             raise SystemExit(f"{what} failed: {failure}")
 
     def cancelled(step: Callable[[], object], at: float) -> float:
+        longest_pause(window, lambda: None)  # until the recovery copy is written
         step()
         waited(lambda: controller.activity.state[0] >= at or not controller.activity.busy)
         controller.activity.cancel()

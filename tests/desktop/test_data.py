@@ -276,3 +276,15 @@ def test_the_data_page_tells_of_episodes_that_the_method_left_out(window, plan):
     page = page_of(window)
     assert "300 passed to the method" in page.record.text()
     assert "7 episodes" in in_view(page.notices)
+
+
+def test_columns_are_added_up_only_when_that_is_asked_for(window, experience):
+    header, *rows = experience.read_text().splitlines()
+    experience.write_text("\n".join([f"{header},Extra", *(f"{row},10" for row in rows)]))
+    drop(window, experience)
+    before, field = total(window), page_of(window).mapping.fields["amount"]
+    pick(field.editor, "(the sum of several columns…)")
+    field.editor.list.findItems("Extra", Qt.MatchFlag.MatchExactly)[0].setCheckState(Qt.CheckState.Checked)
+    field.editor.menu.close()
+    window.settle()
+    assert total(window) == before + 240

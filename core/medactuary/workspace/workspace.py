@@ -6,6 +6,7 @@ import platform
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
+from functools import cached_property
 from importlib import import_module
 from typing import Any
 
@@ -172,7 +173,7 @@ class Workspace:
         defaults = self.method.options().settings()
         return {name: text for name, text in self.options.settings().items() if text != defaults[name]}
 
-    @property
+    @cached_property
     def basis(self) -> str:
         """A digest of the data and settings, which a later release's further options leave as it is."""
         content = json.dumps([self.changed_settings, self.fingerprints], sort_keys=True)

@@ -84,6 +84,12 @@ class TabController(QObject):
         return next(iter(self.rejected.values()), None) or self.workspace.problem
 
     @property
+    def awaits_typing(self) -> bool:
+        """A table that was started here is still blank, which is no fault."""
+        table = self.workspace.tables.get(self.problem.place.table) if self.problem else None
+        return bool(table and table.problem and table.problem.code == "no-rows" and not table.source.file)
+
+    @property
     def running(self) -> bool:
         return self.activity.doing("run")
 
@@ -107,7 +113,7 @@ class TabController(QObject):
     @property
     def standing(self) -> tuple[str, str]:
         """The tab's sign, and that in words."""
-        problem = self.problem
+        problem = None if self.awaits_typing else self.problem
         if self.running and not self.follows_changes:
             return "running", "Running"
         if self.failure or (self.in_use and problem and problem.code != "missing-table"):

@@ -52,6 +52,9 @@ class Guidance(Banner):
             self.say("caution", text, ("Run all", self._filing.run_all))
         elif problem is not None and problem.code == "missing-table":
             self._ask_for(problem.place.table)
+        elif problem is not None and controller.awaits_typing:
+            spec = workspace.method.table(problem.place.table)
+            self.say("info", f"Type or paste the rows of '{spec.title}' under its headers.")
         elif problem is not None:
             self.say("fail", self._worded(problem), *self._ways(problem))
         elif self.confirming and (workspace.current or controller.running):

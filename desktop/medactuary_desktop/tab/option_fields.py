@@ -90,6 +90,7 @@ class Field(QWidget):
         # Stands for the entry that is being typed, if any.
         self.entry: object = None
         self.changed = False
+        self._shown: Showing | None = None
         self._title = label(declared.label)
         self._unit = label(look="muted", wrap=False)
         self._error = label(look="danger")
@@ -112,7 +113,9 @@ class Field(QWidget):
             self.setLayout(column(heading, row(editor, self._unit, spacing=6), self._error, spacing=2))
 
     def show_value(self, shown: Showing) -> None:
-        declared, error = self.declared, shown.error
+        if shown == self._shown:  # every field is asked at each keystroke
+            return
+        self._shown, declared, error = shown, self.declared, shown.error
         self.changed = shown.value != shown.usual
         restyle(self._title, "look", "changed" if self.changed else "")
         restyle(self.editor, "wrong", "yes" if error else "")

@@ -78,7 +78,7 @@ class OptionsForm(QWidget):
         field.entered.connect(lambda value: self._controller.set_option(name, value, field.entry))
         field.reset_wanted.connect(partial(self._reset_one, name))
         field.refused.connect(partial(self._controller.reject_option, name))
-        self._show(field)
+        self._show(field, self._controller.follows_keystrokes)
         return field
 
     def _reset_one(self, name: str) -> None:
@@ -109,13 +109,14 @@ class OptionsForm(QWidget):
     def _refresh(self) -> None:
         options = self._controller.workspace.options
         changed = {name for name in self._declared if getattr(options, name) != self._usual(name)}
+        live = self._controller.follows_keystrokes
         for field in self.fields.values():
-            self._show(field)
+            self._show(field, live)
         for section in self.sections:
             section.count(changed)
         self._reset.setVisible(bool(changed))
 
-    def _show(self, field: Field) -> None:
+    def _show(self, field: Field, live: bool) -> None:
         controller, declared, name = self._controller, field.declared, field.declared.name
         options = controller.workspace.options
         field.show_value(
@@ -125,7 +126,7 @@ class OptionsForm(QWidget):
                 controller.rejected.get(name),
                 self._labels(declared),
                 controller.captions.money,
-                controller.follows_keystrokes,
+                live,
             )
         )
         field.setEnabled(declared.applies is None or declared.applies(options))

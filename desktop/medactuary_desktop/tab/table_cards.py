@@ -103,7 +103,8 @@ class TableCards(QWidget):
                 card.show_state("caution" if link.stale else "fail" if table.problem else "linked", state)
             elif table:
                 state = f"{row_count(len(table.source))} · {origin(table.record)}"
-                card.show_state("fail" if table.problem else "pass", state)
+                fault = "info" if self._controller.awaits_typing else "fail"
+                card.show_state(fault if table.problem else "pass", state)
             elif name in workspace.withheld:
                 card.show_state(
                     "info", "Being read…" if self._controller.arriving else "Left out of this filing"
