@@ -39,3 +39,10 @@ class Captions:
 
 
 PLAIN = Captions()
+
+
+def halves(title: str) -> list[str]:
+    """Cut at the space nearest its middle, if it has one."""
+    spaces = [at for at, character in enumerate(title) if character == " "]
+    middle = min(spaces, key=lambda at: abs(2 * at - len(title)), default=None)
+    return [title] if middle is None else [title[:middle], title[middle + 1 :]]

@@ -86,9 +86,9 @@ QComboBox { combobox-popup: 0; }
 QComboBox QLineEdit, QComboBox QLineEdit:focus { border: none; padding: 0; background: transparent; }
 QComboBox::drop-down { border: none; width: 24px; }
 QComboBox::down-arrow { image: url("$icons/down.svg"); }
-QComboBox QAbstractItemView { background: $surface; border: 1px solid $edge; outline: none; }
-QComboBox QAbstractItemView::item { padding: 4px; }
-QComboBox QAbstractItemView::item:selected { background: $selection; color: $text; }
+QComboBox QAbstractItemView, #found { background: $surface; border: 1px solid $edge; outline: none; }
+QComboBox QAbstractItemView::item, #found::item { padding: 4px; }
+QComboBox QAbstractItemView::item:selected, #found::item:selected { background: $selection; color: $text; }
 QComboBox QMenu QListWidget { border: none; }
 QCheckBox { spacing: 8px; }
 QCheckBox::indicator, QListView::indicator {

@@ -288,3 +288,12 @@ def test_columns_are_added_up_only_when_that_is_asked_for(window, experience):
     field.editor.menu.close()
     window.settle()
     assert total(window) == before + 240
+
+
+def test_two_files_for_one_table_are_refused(window, user, experience, tmp_path):
+    (tmp_path / "more.csv").write_text(experience.read_text())
+    user.files.append([experience, tmp_path / "more.csv"])
+    press(window, "Open a file…")
+    window.settle()
+    assert "Both own data.csv and more.csv look like Experience" in window.tab.guidance.text
+    assert not window.tab.controller.in_use

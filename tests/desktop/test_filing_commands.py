@@ -177,3 +177,13 @@ def test_the_look_and_recent_files_are_remembered(saved, new_window, path, exper
     press(later.start_page, "filing.xlsx")
     later.settle()
     assert later.tab.controller.workspace.current
+
+
+def test_a_pinned_run_is_compared_with_the_current_one(loaded):
+    choose(loaded, "Review", "Pin this run")
+    loaded.tab.controller.set_option("periods_ahead", 3)
+    loaded.settle()
+    press(loaded.banner, "Compare with the pinned run")
+    loaded.settle()
+    tables = dialog_of(loaded, ReportDialog).report.tables
+    assert any("Rating period" in table.frame.to_string() for table in tables)

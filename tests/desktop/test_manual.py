@@ -2,16 +2,14 @@
 
 import re
 
-from PySide6.QtCore import QUrl
+from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QApplication
 
 from medactuary.analysis import Check, Report
-from medactuary.workbook.opening import open_filing
 from medactuary_desktop.results.report_dialog import ReportDialog
 from medactuary_desktop.window.cover_dialog import CoverDialog
 from medactuary_resources import HELP
-from support.clicks import choose, dialog_of, in_view, open_tab, pick, press, type_in
+from support.clicks import choose, dialog_of, in_view, keys, open_tab, pick, press, type_in
 
 
 def test_links_lead_between_pages_and_never_out_of_the_manual(window):
@@ -62,45 +60,66 @@ def test_the_tutorial(window, user, tmp_path):
     """Each step is done with the words that the page has in bold."""
     page = (HELP / "tutorial.md").read_text(encoding="utf-8")
     steps = [re.findall(r"\*\*(.+?)\*\*", step) for step in re.findall(r"^\d+\. .*(?:\n +\S.*)*", page, re.M)]
-    (method, example), (checks,), (data,), (pin,), (option, choice), (compare,), (tables, copy), *rest = steps
-    (cover, field, ok), (save, _), (verify,), (export,) = rest
+    (method, example), (data,), (tables, table), (charts, chart), (option, choice), *rest = steps
+    (use, target), (_, section, flag), (run_all,), (what_if, lever, values), (report,), *rest = rest
+    (cover, *fields, ok), (save, include), (verify,), (export, kind, leave_out) = rest
+
+    def field_called(text):
+        return next(each for each in bench.options.fields.values() if each.declared.label == text)
 
     open_tab(window.bar, method)
     press(window, example)
     window.settle()
-    bench = window.tab.workbench
-    press(window, checks)
-    assert "Hold-out ranges: use with care" in in_view(bench)
-    open_tab(bench.results.tabBar(), data)
+    source, bench, results = window.tab, window.tab.workbench, window.tab.workbench.results
+    assert source.controller.workspace.current.report.status == "pass"
+    open_tab(results.tabBar(), data)
     assert "Control totals" in in_view(bench)
+    open_tab(results.tabBar(), tables)
+    assert results.tables.contents.findItems(table, Qt.MatchFlag.MatchExactly)
+    open_tab(results.tabBar(), charts)
+    pick(results.charts.charts, chart)
+    pick(field_called(option).editor, choice)
+    window.settle()
+    assert results.verdict.text.startswith("Use with care")
+    keys("Ctrl+Z")
+    window.settle()
 
-    choose(window, *pin.split(" > "))
-    (changed,) = (each for each in bench.options.fields.values() if each.declared.label == option)
-    pick(changed.editor, choice)
+    assert bench.use_button.text() == use
+    choose(bench.use_button.menu(), target)
     window.settle()
-    assert changed.changed
-    press(window, compare)
+    linked = window.tab.controller
+    assert linked.workspace.current
+    open_tab(window.bar, method)
+    press(bench, section)
+    field_called(flag).editor.click()
+    assert linked.outdated
+    choose(window, *run_all.split(" > "))
     window.settle()
-    comparison = dialog_of(window, ReportDialog)
-    assert any(option in table.frame.to_string() for table in comparison.report.tables)
-    press(comparison, "Close")
-    open_tab(bench.results.tabBar(), tables)
-    press(window, copy)
+
+    open_tab(window.bar, target)
+    bench = window.tab.workbench
+    open_tab(bench.results.tabBar(), what_if)
+    type_in(bench.scenarios.form.variations[0].lever.line, lever)
+    type_in(bench.scenarios.form.variations[0].typed, values)
     window.settle()
-    estimate = window.tab.controller.workspace.current.report.table("estimates")["estimate"].iloc[0]
-    assert repr(float(estimate)) in QApplication.clipboard().text()
+    assert len(set(linked.workspace.current.report.table("scenario_figures")["average_cost"])) == 3
+    open_tab(bench.results.tabBar(), report)
+    bench.report.commentary.setPlainText("Costs are in line with the budget.")
 
     press(window, cover)
     dialog = dialog_of(window, CoverDialog)
-    type_in(dialog.fields[field.lower()], "Example Health", finish=False)
+    for field in fields:
+        dialog.fields[field.lower().replace(" ", "_")].setText(f"My {field}")
     press(dialog, ok)
     user.files += [tmp_path / "filing.xlsx", tmp_path / "filing.xlsx", tmp_path / "report.pdf"]
+    user.answers += [include, leave_out]
     press(window, save)
     window.settle()
-    assert open_filing(tmp_path / "filing.xlsx").cover.entity == "Example Health"
+    assert window.document.cover.signed_on == "My Signed on"
     choose(window, *verify.split(" > "))
     window.settle()
     assert dialog_of(window, ReportDialog).report.status == "pass"
-    choose(window, "File", export)
+    assert window.export_button.text() == export
+    choose(window.export_button.menu(), kind)
     window.settle()
     assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")

@@ -74,3 +74,14 @@ def test_a_share_is_typed_as_in_an_option(window, typed):
         0.3,
     ]
     assert [row[1] for row in cells(grid)] == ["20%", "30%"]
+
+
+def test_a_blank_table_is_no_fault_and_one_row_gives_an_answer(window):
+    open_tab(window.bar, "SCR")
+    press(window, "Type it in")
+    window.settle()
+    assert window.tab.guidance.property("tone") == "info"
+    for column, text in enumerate(("medical-expense", "1000000")):
+        type_in_cell(window.tab.workbench.page("segments").editor.grid, 0, column, text)
+        window.settle()
+    assert figure(window, "scr").value == pytest.approx(3 * 0.05 * 1_000_000)  # Article 144, Annex XIV

@@ -10,6 +10,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFontMetrics
 
 from medactuary.analysis import Axis, Floats, Format
+from medactuary_desktop.captions import halves
 from medactuary_desktop.charts.ink import Ink
 from medactuary_desktop.numbers import local
 
@@ -47,7 +48,8 @@ class PlainAxis(pg.AxisItem):  # type: ignore[misc]
         )
         self.setStyle(autoExpandTextSpace=False, autoReduceTextSpace=False, tickTextOffset=5)
         self.label.setFont(ink.font)
-        self.setLabel(html.escape(axis.title), color=ink.text.name())
+        self._colour = ink.text.name()
+        self.setLabel(html.escape(axis.title), color=self._colour)
         self.setZValue(-1000)
 
     def fit(self, low: float, high: float, length: float) -> None:
@@ -55,7 +57,11 @@ class PlainAxis(pg.AxisItem):  # type: ignore[misc]
         ((step, ticks),) = self.tickValues(low, high, length)
         texts = self.tickStrings(ticks, 1.0, step)
         line = self._metrics.height()
-        title = line + 10 if self._axis.title else 4
+        fits = self._metrics.horizontalAdvance(self._axis.title) <= length
+        lines = [self._axis.title] if fits else halves(self._axis.title)
+        if (text := "<br>".join(map(html.escape, lines))) != self.labelText:
+            self.setLabel(text, color=self._colour)
+        title = line * len(lines) + 10 if self._axis.title else 4
         if self._upright:
             self.setWidth(max(map(self._metrics.horizontalAdvance, texts), default=0) + title + 14)
         else:

@@ -24,6 +24,7 @@ from medactuary_desktop.charts.pictures import image_of, rows_of, svg_of
 from medactuary_desktop.charts.plot import Plot
 
 _PNG, _SVG = "PNG image (*.png)", "SVG drawing (*.svg)"
+_LEAST_LINES = 14
 _MOST_ROWS = 120  # labels down the side that each get a line; beyond this they are thinned
 
 
@@ -73,6 +74,10 @@ class ChartView(QWidget):
             self._families.setdefault(chart.name, []).append(chart)
         _refill(self.charts, [(family[0].title, name) for name, family in self._families.items()])
         self._list_views()
+
+    def keep_legible(self, kept: bool) -> None:
+        """On a page that scrolls, the chart asks for its room rather than scroll within itself."""
+        self._page.setMinimumHeight(_LEAST_LINES * (self.fontMetrics().height() + 1) if kept else 0)
 
     def allow_export(self, allowed: bool) -> None:
         for button in (self.copy_button, self.save_button):
@@ -134,7 +139,7 @@ class ChartView(QWidget):
             self.plot = Plot(chart, Ink.of(self))
             rows = rows_of(chart) if rows_of(chart) <= _MOST_ROWS else 0
             line = self.fontMetrics().height() + 1
-            self.plot.setMinimumHeight(max(14, rows + 9) * line)
+            self.plot.setMinimumHeight(max(_LEAST_LINES, rows + 9) * line)
             self._page.setWidget(self.plot)
 
     def _ask_and_save(self) -> None:

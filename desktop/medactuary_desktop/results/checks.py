@@ -23,7 +23,9 @@ def way_to(place: Place) -> str:
     """The words for a button that leads to a place; empty if there is no way there."""
     if place.option:
         return "Go to the option"
-    return "Go to the cell" if place.table and place.row is not None and place.column is not None else ""
+    if place.table and place.row is not None and place.column is not None:
+        return "Go to the cell"
+    return "Show the table" if place.table else ""
 
 
 def first_fix(report: Report) -> Fix | None:
@@ -107,8 +109,9 @@ class ChecksList(_Findings):
         if report.notices:
             self._list.addWidget(label("Notices", "heading"))
         for notice in sorted(report.notices, key=_rank):
-            # An option's stored name is not on screen; the button leads to it.
-            text = str(replace(notice, place=replace(notice.place, option=""))) if self._acts else str(notice)
+            # The stored names of options and tables are not on screen; the button leads there.
+            shown = replace(notice.place, option="", table="") if self._acts else notice.place
+            text = str(replace(notice, place=shown))
             self._add(TONES[notice.level], "", text, notice.place, notice.fix)
         self._add_checks(
             [check for check in report.checks if not check.decisive], "Other checks", _NOT_DECISIVE

@@ -40,7 +40,7 @@ class ReportDialog(QDialog):
         self.setLayout(column(framed(layout, "page")))
         if report.verdict:
             verdict.say(report.status, without_flags(report.verdict))
-        size_to(self, 88, 52)
+        size_to(self, 102, 54)
 
     def done(self, result: int) -> None:
         self.tables.view.activity.cancel()

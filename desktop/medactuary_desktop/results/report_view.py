@@ -81,6 +81,7 @@ class ReportView(QTabWidget):
         # The one chart view moves between the summary, where it shares the room, and a page of its own.
         self._summary = column(self._empty, self.verdict, self.headlines, spacing=10, margins=PAGE_MARGINS)
         self._summary.addWidget(self.charts, _NEARLY_ALL)
+        self.charts.keep_legible(True)
         self._summary.addStretch(1)
         self._alone = column(margins=PAGE_MARGINS)
         self.summary_page = framed(column(scrolled(framed(self._summary))))
@@ -137,9 +138,7 @@ class ReportView(QTabWidget):
         self.tables.show_tables(report.tables, self._captions)
         self.checks.show_report(report)
         checks = self.indexOf(self.checks_page)
-        self.setTabIcon(
-            checks, icon(report.status if report.verdict else "absent")
-        )  # always, so no tab moves
+        self.setTabIcon(checks, icon(report.status if report.verdict else "blank"))  # always, so no tab moves
         for page, wanted in (
             (self.charts_page, report.charts),
             (self.tables_page, report.tables),
@@ -158,7 +157,9 @@ class ReportView(QTabWidget):
     def _move_charts(self) -> None:
         if self.currentWidget() is self.charts_page:
             self._alone.addWidget(self.charts)
+            self.charts.keep_legible(False)
         elif self.currentWidget() is self.summary_page and self._summary.indexOf(self.charts) < 0:
             self._summary.insertWidget(3, self.charts, _NEARLY_ALL)
+            self.charts.keep_legible(True)
         for veil in self._veils:
             veil.raise_()

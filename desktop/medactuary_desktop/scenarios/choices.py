@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCompleter, QLineEdit
+from PySide6.QtWidgets import QCompleter, QLineEdit, QStyledItemDelegate
 
 from medactuary_desktop.widgets import Choice
 
@@ -41,6 +41,10 @@ class SearchedChoice(KeyedChoice):
         search.setFilterMode(Qt.MatchFlag.MatchContains)
         search.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
         self.setCompleter(search)
+        found = search.popup()
+        assert found is not None
+        found.setObjectName("found")
+        found.setItemDelegate(QStyledItemDelegate(found))  # the default one ignores the style sheet
         self.line.returnPressed.connect(self._take_first)
         self.line.editingFinished.connect(self._show_chosen)
         self.currentIndexChanged.connect(self._show_chosen)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 from medactuary.analysis import InputError, InputTable, Method, Progress, portion
 from medactuary.importing import (
@@ -51,6 +52,15 @@ def read_book(book: Book, method: Method, wanted: str, progress: Progress) -> li
     best = max(rivals, key=lambda spec: (*fit(spec, first.source.headers), spec.name == wanted))
     if best is not first.spec and fit(best, first.source.headers)[0] == 1:
         return [*_read(book, [(best, Recipe(sheet=first.recipe.sheet))], progress), *found[1:]]
+    return found
+
+
+def one_for_each_table(found: list[Reading]) -> list[Reading]:
+    """Of several files that are opened together, a later one must not push out an earlier in silence."""
+    for one, other in combinations(found, 2):
+        if one.spec is other.spec and one.book and other.book:
+            text = f"Both {one.book.name} and {other.book.name} look like {one.spec.title}."
+            raise InputError("same-table", text, "Open them one at a time, each from its table's card.")
     return found
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from medactuary.analysis import Fix, InputError, Method, Notice, Options, Place, Progress
+from medactuary.analysis import Fix, InputError, Method, Options, Place, Progress
 from medactuary.importing import ImportedTable, Recipe, SourceTable, check_source
 from medactuary.workspace.examples import Example, load_example
 from medactuary.workspace.goal_seek import USUAL_RUNS
@@ -20,12 +20,17 @@ from medactuary_desktop.state.activity import Activity
 from medactuary_desktop.state.example_data import linked_afresh, truly_marked, without_example
 from medactuary_desktop.state.history import History, entered
 from medactuary_desktop.state.reading import Reading, first_unguessed
-from medactuary_desktop.state.typing_in import begun_columns, blank_source, with_blank_column
+from medactuary_desktop.state.typing_in import (
+    EDITED,
+    begun_columns,
+    blank_source,
+    marked_as_edited,
+    with_blank_column,
+)
 from medactuary_desktop.user_profile import log
 
 # Stands for the scenarios among the fields that can be refused; no option can have this name.
 SCENARIOS = "the scenarios"
-_EDITED = "edited-in-window"
 _FEW_RUNS = 25  # of scenarios that still follow every change
 _FEW_ROWS = 1000  # in all tables, for a run at each keystroke
 
@@ -84,12 +89,6 @@ class TabController(QObject):
         return next(iter(self.rejected.values()), None) or self.workspace.problem
 
     @property
-    def awaits_typing(self) -> bool:
-        """A table that was started here is still blank, which is no fault."""
-        table = self.workspace.tables.get(self.problem.place.table) if self.problem else None
-        return bool(table and table.problem and table.problem.code == "no-rows" and not table.source.file)
-
-    @property
     def running(self) -> bool:
         return self.activity.doing("run")
 
@@ -113,13 +112,15 @@ class TabController(QObject):
     @property
     def standing(self) -> tuple[str, str]:
         """The tab's sign, and that in words."""
-        problem = None if self.awaits_typing else self.problem
+        problem = None if awaits_typing(self.workspace) and not self.rejected else self.problem
         if self.running and not self.follows_changes:
             return "running", "Running"
         if self.failure or (self.in_use and problem and problem.code != "missing-table"):
             return "fail", "Needs attention"
         if self.outdated and not self.activity.busy:
             return "caution", "Results are outdated"
+        if (result := self.workspace.current) and result.report.status == "fail":
+            return "fail", "Fails a check"
         return ("in-use", "In this filing") if self.in_use else ("", "")
 
     @property
@@ -137,7 +138,7 @@ class TabController(QObject):
         return self._drafts.get(name, (table.source, table.recipe))
 
     def was_edited(self, name: str) -> bool:
-        return any(notice.code == _EDITED for notice in self.draft(name)[0].notices)
+        return any(notice.code == EDITED for notice in self.draft(name)[0].notices)
 
     def restore(self, workspace: Workspace, arriving: bool = False) -> None:
         """From a saved workbook. Outdated results stay, marked, until the user runs again."""
@@ -211,11 +212,8 @@ class TabController(QObject):
         self._replace_all(Workspace.recommended(self.method))
 
     def edit(self, name: str, what: str, source: SourceTable, entry: object = None) -> None:
-        if source.file and not self.was_edited(name):
-            text = (
-                f"{self.method.table(name).title}: edited in MedActuary after being read from {source.file}."
-            )
-            source = replace(source, notices=(*source.notices, Notice(_EDITED, "info", text)))
+        if not self.was_edited(name):
+            source = marked_as_edited(source, self.method.table(name))
         before, recipe = self.draft(name)
         begun = begun_columns(self.method.table(name), before, source, recipe)
         self._check(name, what, source, replace(recipe, mapping={**recipe.mapping, **begun}), entry)
@@ -282,18 +280,16 @@ class TabController(QObject):
 
     def apply_fix(self, fix: Fix) -> None:
         """The user asked for the remedy, so its effect is computed without a further click."""
-        self._rework(
-            "Applying the remedy",
-            f"'{fix.label}'",
-            lambda workspace, progress: workspace.with_fix(fix, progress),
-            self.catch_up,
-        )
+
+        def work(workspace: Workspace, progress: Progress) -> Workspace:
+            return workspace.with_fix(fix, progress)
+
+        self._rework("Applying the remedy", f"'{fix.label}'", work, self.catch_up)
 
     def catch_up(self) -> None:
         """Run, if that is needed and can be done."""
-        if not (
-            self.running or self.problem or self.workspace.current or self.workspace.stale or self._drafts
-        ):
+        hindered = self.running or self.problem or self.workspace.stale or self._drafts
+        if not (hindered or self.workspace.current):
             self._start_run()
 
     def undo(self) -> None:

@@ -1,4 +1,4 @@
-"""Tables and columns that start blank, to be typed into."""
+"""Tables and columns that start blank, and what follows from typing into a table."""
 
 from dataclasses import replace
 from typing import Any
@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from medactuary.analysis import InputTable, Kind, Role
+from medactuary.analysis import InputTable, Kind, Notice, Role
 from medactuary.importing import Recipe, SourceTable
 from medactuary.workspace.workspace import Workspace
+
+EDITED = "edited-in-window"
 
 
 def blank_source(spec: InputTable, workspace: Workspace) -> SourceTable:
@@ -46,6 +48,14 @@ def with_blank_column(source: SourceTable, role: Role) -> SourceTable:
     )
 
 
+def marked_as_edited(source: SourceTable, spec: InputTable) -> SourceTable:
+    """The filing must not pass it off as the file's own."""
+    notice = Notice(
+        EDITED, "info", f"{spec.title}: edited in MedActuary after being read from {source.file}."
+    )
+    return replace(source, notices=(*source.notices, notice)) if source.file else source
+
+
 def begun_columns(
     spec: InputTable, before: SourceTable, after: SourceTable, recipe: Recipe
 ) -> dict[str, tuple[str]]:
@@ -60,3 +70,10 @@ def begun_columns(
 
 def _blanks(role: Role, length: int) -> NDArray[Any]:
     return np.full(length, np.nan if role.kind is Kind.NUMBER else None)
+
+
+def awaits_typing(workspace: Workspace) -> bool:
+    """All that stands in the way is a table that was started here and is still blank, which is no fault."""
+    problem = workspace.problem
+    table = workspace.tables.get(problem.place.table) if problem and problem.code == "no-rows" else None
+    return table is not None and not table.source.file

@@ -15,6 +15,7 @@ from medactuary_desktop.state.reading import (
     Reading,
     Unguessed,
     displaced,
+    one_for_each_table,
     read_book,
     read_replacement,
     read_table,
@@ -48,7 +49,7 @@ class DataActions(QObject):
                 share = portion(progress, number / len(paths), (number + 1) / len(paths))
                 book = opened[number] if opened else open_book(path, progress=portion(share, 0, 0.2))
                 found += self._read(book, name, portion(share, 0.2, 1))
-            return found
+            return one_for_each_table(found)
 
         self._take_read(work, name)
         for path in paths:

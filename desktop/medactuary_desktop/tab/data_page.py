@@ -107,14 +107,10 @@ class DataPage(QWidget):
         self._area.ensureWidgetVisible(self.editor.grid)
 
     def _notices_of(self, table: ImportedTable) -> list[Notice]:
-        """Those of the reading, and what the method said of this table, such as rows that it left out."""
-        result = self._controller.workspace.current
-        found = (
-            (notice for notice in result.report.notices if notice.place.table == self._spec.name)
-            if result
-            else ()
-        )
-        return list({notice.text: notice for notice in (*found, *table.notices)}.values())
+        """What the method said of this table, such as rows that it left out, then those of the reading."""
+        result, read = self._controller.workspace.current, {notice.text for notice in table.notices}
+        said = [each for each in result.report.notices if each.text not in read] if result else []
+        return [*(each for each in said if each.place.table == self._spec.name), *table.notices]
 
     def _refresh(self) -> None:
         table = self._controller.workspace.tables.get(self._spec.name)

@@ -10,6 +10,7 @@ from medactuary_desktop.dialogs import ErrorDialog, explanation, without_flags
 from medactuary_desktop.results.checks import way_to
 from medactuary_desktop.state.run_all import stale_sources
 from medactuary_desktop.state.tab import SCENARIOS, TabController
+from medactuary_desktop.state.typing_in import awaits_typing
 from medactuary_desktop.tab.data_actions import DataActions
 from medactuary_desktop.tab.filing_actions import FilingActions
 from medactuary_desktop.tables.editor import row_label
@@ -52,7 +53,7 @@ class Guidance(Banner):
             self.say("caution", text, ("Run all", self._filing.run_all))
         elif problem is not None and problem.code == "missing-table":
             self._ask_for(problem.place.table)
-        elif problem is not None and controller.awaits_typing:
+        elif problem is not None and not controller.rejected and awaits_typing(workspace):
             spec = workspace.method.table(problem.place.table)
             self.say("info", f"Type or paste the rows of '{spec.title}' under its headers.")
         elif problem is not None:
@@ -124,7 +125,7 @@ class Guidance(Banner):
         if place.option == SCENARIOS or error.code in _OF_SCENARIOS:
             offers.append(("Go to the scenarios", partial(self._jump, Place(option=SCENARIOS))))
         elif place.option or table:
-            offers.append((way_to(place) or "Show the table", partial(self._jump, place)))
+            offers.append((way_to(place), partial(self._jump, place)))
         if table and table.problem is error:
             offers.append(("Import view…", partial(self._actions.import_view, place.table)))
         return offers

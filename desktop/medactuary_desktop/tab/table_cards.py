@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QBoxLayout, QFrame, QMenu, QWidget
 from medactuary.analysis import InputTable
 from medactuary.methods import method_named
 from medactuary_desktop.state.tab import TabController
+from medactuary_desktop.state.typing_in import awaits_typing
 from medactuary_desktop.tab.data_actions import DataActions
 from medactuary_desktop.tab.data_page import origin
 from medactuary_desktop.tables.view import row_count
@@ -91,6 +92,11 @@ class TableCards(QWidget):
 
     def _refresh(self) -> None:
         workspace = self._controller.workspace
+        wanted = [
+            name for name, card in self.cards.items() if card.spec.required or name in workspace.imports
+        ]
+        if len(wanted) == 1:  # there is room to show that more can be given
+            wanted = list(self.cards)[:2]
         for name, card in self.cards.items():
             table, link = workspace.tables.get(name), workspace.links.get(name)
             if table and link:
@@ -103,15 +109,16 @@ class TableCards(QWidget):
                 card.show_state("caution" if link.stale else "fail" if table.problem else "linked", state)
             elif table:
                 state = f"{row_count(len(table.source))} · {origin(table.record)}"
-                fault = "info" if self._controller.awaits_typing else "fail"
+                fault = "info" if awaits_typing(workspace) else "fail"
                 card.show_state(fault if table.problem else "pass", state)
             elif name in workspace.withheld:
                 card.show_state(
                     "info", "Being read…" if self._controller.arriving else "Left out of this filing"
                 )
             else:
-                card.show_state("absent", "Needed: open, paste or drop it here")
-            card.setVisible(card.spec.required or name in workspace.imports)
+                need = "Needed" if card.spec.required else "Optional"
+                card.show_state("absent", f"{need}: open or drop it here")
+            card.setVisible(name in wanted)
             restyle(card, "loaded", "yes" if table else "")
         shown = sum(not card.isHidden() for card in self.cards.values())
         for card in self.cards.values():

@@ -3,7 +3,7 @@
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QSizePolicy, QSplitter, QStackedWidget, QWidget
 
 from medactuary.analysis import Place
@@ -84,9 +84,10 @@ class Workbench(QSplitter):
         self.use_button.setToolTip(tooltip("Send these results to another tab as its data"))
         self.use_button.menu().aboutToShow.connect(self._list_targets)
         self.use_button.setVisible(False)
-        corner = framed(row(self.example_mark, self.money_button, self.use_button, margins=(0, 0, 12, 1)))
-        corner.setFixedHeight(self.results.tabBar().sizeHint().height())
-        self.results.setCornerWidget(corner)
+        corner = row(self.example_mark, self.money_button, self.use_button, margins=(0, 0, 12, 1))
+        corner.addStrut(self.use_button.sizeHint().height())
+        corner.setAlignment(self.example_mark, Qt.AlignmentFlag.AlignVCenter)
+        self.results.setCornerWidget(framed(corner))
         self.scenarios_page, self.report_page = Later(lambda: self.scenarios), Later(lambda: self.report)
         self.results.addTab(self.scenarios_page, "Scenarios")
         self.results.addTab(self.report_page, "Report")

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from medactuary.analysis import Format, Table, decimals_for
-from medactuary_desktop.captions import PLAIN, Captions
+from medactuary_desktop.captions import PLAIN, Captions, halves
 from medactuary_desktop.entry import exact
 from medactuary_desktop.numbers import local
 
@@ -40,11 +40,7 @@ class ShownColumn:
         """A long title takes two lines, so that more columns fit."""
         if self.caption:
             return f"{self.title}\n{self.caption}"
-        spaces = [at for at, character in enumerate(self.title) if character == " "]
-        if len(self.title) <= _LONG_TITLE or not spaces:
-            return self.title
-        middle = min(spaces, key=lambda at: abs(2 * at - len(self.title)))
-        return f"{self.title[:middle]}\n{self.title[middle + 1 :]}"
+        return self.title if len(self.title) <= _LONG_TITLE else "\n".join(halves(self.title))
 
     def text(self, row: int) -> str:
         value = self.values[row]

@@ -84,7 +84,7 @@ class MainWindow(Shell):
             self._stack.addWidget(tab)
             self._marks.append(Sign(""))
             number = self.bar.addTab(literal(controller.method.title))
-            mark = framed(row(self._marks[-1], margins=(2, 0, 0, 0)))
+            mark = framed(row(self._marks[-1], margins=(3, 0, 2, 0)))
             self.bar.setTabButton(number, self.bar.ButtonPosition.RightSide, mark)
         self.bar.currentChanged.connect(self._stack.setCurrentIndex)
         self.menus = Menus(self, self.files, self.review, self.exports, self.links)
@@ -207,7 +207,7 @@ class MainWindow(Shell):
             icon("caution" if self._lapsed else "pass") if filing.cover.signed_off else QIcon()
         )
         self.sign_off.setText("The sign-off has lapsed" if self._lapsed else filing.cover.status[:40])
-        restyle(self.sign_off, "look", "chip" if self._lapsed else "muted")
+        restyle(self.sign_off, "look", "danger" if self._lapsed else "muted")
         if self._lapsed and not was_lapsed:
             self.tell(
                 "caution",

@@ -72,7 +72,7 @@ class StartPage(QWidget):
         side = framed(column(*buttons, recent, None, margins=(0, 8, 0, 0)))
         side.setFixedWidth(ems(self, 16))
         self.foot = column(spacing=0)
-        page = sheet_page(row(questions, side, spacing=28), 92)
+        page = sheet_page(row(questions, side, spacing=28), 102)
         self.setLayout(column(page, self.foot, spacing=0))
         document.changed.connect(self._refresh)
 
