@@ -39,6 +39,7 @@ def real_histories() -> Iterator[tuple[str, Histories]]:
     yield "US payers, states as classes", [rows.drop(columns="payer") for _, rows in cms.groupby("payer")]
     states = [rows.drop(columns=["payer", "class"]) for _, rows in cms.groupby(["payer", "class"])]
     yield "every fifth state alone", states[EVERY_FIFTH]
+    yield "states that shrank", [rows for rows in states if rows.insured.iloc[-1] < rows.insured.iloc[0]]
 
 
 def rival(cost: np.ndarray) -> tuple[float, float, float]:
@@ -147,6 +148,6 @@ if __name__ == "__main__":
     every = dict(real_histories())
     for title, group in every.items():
         show_costs(title, pd.concat(map(forecasts, group)))
-    for title in ("Brazilian plans", "every fifth state alone"):
+    for title in ("Brazilian plans", "every fifth state alone", "states that shrank"):
         show_late_claims(title, every[title])
         show_growth(title, every[title])

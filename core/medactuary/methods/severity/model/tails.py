@@ -125,8 +125,9 @@ def fit_tail(family: str, costs: Floats, capped: Bools, floor: float, anchor: fl
     bounds = by_family[family]
     start = [-logs.mean() / spread if family == "lognormal" else 0, -0.5]
     # One-sided differences would let another processor's rounding move the sixth digit.
-    precise = {"ftol": 1e-13, "gtol": 1e-7}
-    found = minimize(misfit, np.clip(start, -20, 20), jac="3-point", bounds=bounds, options=precise).x
+    found = minimize(
+        misfit, np.clip(start, -20, 20), jac="3-point", bounds=bounds, options={"ftol": 1e-13, "gtol": 1e-7}
+    ).x
     moved = np.array([terms(found + nudge) for nudge in _NUDGES])
     scores = (moved[:2] - moved[2:]) / (2 * _STEP)
     bounded = bool(np.isclose(found[1], bounds[1], atol=1e-3).any())
