@@ -14,6 +14,7 @@ import pandas as pd
 from openpyxl import Workbook
 
 from measure import in_new_process, peak_megabytes, record, seconds
+from medactuary.analysis import Progress, silent
 from medactuary.methods import method_named
 from medactuary.workspace.loading import load_workspace
 from medactuary.workspace.workspace import Workspace
@@ -57,10 +58,16 @@ def write(frame: pd.DataFrame, path: Path) -> None:
     book.save(path)
 
 
+def afresh(workspace: Workspace, progress: Progress = silent) -> None:
+    """A run that does not reuse the fit of the one before."""
+    workspace.inputs["market"].memory.clear()
+    METHOD.run(workspace.inputs, workspace.options, progress)
+
+
 def longest_silence(workspace: Workspace) -> float:
     """The longest time between two chances to cancel."""
     times = [time.perf_counter()]
-    METHOD.run(workspace.inputs, workspace.options, lambda *_: times.append(time.perf_counter()))
+    afresh(workspace, lambda *_: times.append(time.perf_counter()))
     return max(later - earlier for earlier, later in pairwise([*times, time.perf_counter()]))
 
 
@@ -71,10 +78,14 @@ def compare(name: str, frame: pd.DataFrame, path: Path) -> None:
     schemes = report.table("schemes")["scheme"].nunique()
     print(f"{name}: {len(frame):,} rows, {schemes} schemes. {report.verdict}")
     reading = seconds(lambda: pd.read_excel(path, engine="calamine"), 3)
-    ours = seconds(lambda: METHOD.run(workspace.inputs, workspace.options), 3)
+    ours = seconds(lambda: afresh(workspace), 3)
     record("pandas.read_excel with calamine", reading, "s")
     record(f"All schemes and the report, with {len(report.table('convergence'))} iterations for Λ", ours, "s")
     record("  as a ratio to reading", ours / reading, "×", "at most 3")
+    other = workspace.options.updated({"scheme": "pairwise-empirical"})
+    record(
+        "After a change of scheme", seconds(lambda: METHOD.run(workspace.inputs, other), 3), "s", "under 1"
+    )
     record("Longest wait for a cancel", longest_silence(workspace) * 1000, "ms")
     memory = float(in_new_process(__file__, str(path)))
     record("Peak memory of a process that reads the workbook and runs", memory, "MB", "under 500")

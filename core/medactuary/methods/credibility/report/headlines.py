@@ -89,6 +89,7 @@ def _total(results: Results) -> Headline:
     sentence = f"{when}, if each group keeps the exposure of the last period."
     if results.groups.size > 1:
         segments = np.count_nonzero(results.groups.total(counts))
-        sentence += f" It adds up {segments:,} of {results.groups.size:,} segments."
+        of_all = "" if segments == results.groups.size else f" of the {results.groups.size:,}"
+        sentence += f" It adds up {segments:,}{of_all} segments."
     total = float(results.fit.estimate[counts] @ results.latest_exposure[counts])
     return Headline("Total credible cost", total, Format.MONEY, sentence, name="total_cost", rank=2)

@@ -27,7 +27,7 @@ from medactuary.methods.equalisation.report.results import Results
 # Of an insurer's benefits: a change in its transfer that is worth holding up a settlement for.
 _MATERIAL = 0.002
 _MOST_NAMED = 3
-_TITLE = "Submissions fit last year and the market"
+_TITLE = "Screening of the submissions"
 
 
 def screening(results: Results) -> Iterator[Part]:
@@ -57,7 +57,12 @@ def _verdict(results: Results) -> Iterator[Check | Notice]:
     stakes, market = results.stakes, results.design.market
     count, change = int(stakes.counts.sum()), np.abs(stakes.replaced - stakes.submitted)
     if not count:
-        yield Check("screening", _TITLE, "pass", "No cell that enters the settlement is far from either.")
+        yield Check(
+            "screening",
+            _TITLE,
+            "pass",
+            "No cell that enters the settlement is far from last year or the market.",
+        )
         return
     found = f"{counted(count, 'cell is', 'cells are')} suspect"
     if not (material := change > _MATERIAL * np.abs(stakes.benefits) + 0.01).any():
