@@ -79,7 +79,7 @@ if __name__ == "__main__":
     print("Error as a multiple of that of last period times trend")
     rows = {
         (groups, years, size, drift): trial(groups, years, size, drift)
-        for groups, years in ((50, 8), (10, 4))
+        for groups, years in ((50, 8), (10, 3))
         for size in (30, 1_000, 30_000, 1_000_000)
         for drift in DRIFTS
     }

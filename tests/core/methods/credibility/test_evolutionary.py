@@ -205,9 +205,8 @@ def test_in_a_large_book_a_given_rate_moves_on_from_the_last_period(rated, drift
 def test_the_smoothing_of_the_market_agrees_with_statsmodels():
     levels, noise = np.array([0.0, 0.11, 0.05, 0.19, 0.16, 0.33]), 0.003
     changes = np.diff(levels)
-    found = smoothing(
-        (changes - changes.mean())[None], np.full((1, 6), noise), np.array([0.01]), trend_is_given=False
-    )
+    given = (changes - changes.mean())[None], np.full((1, 6), noise), np.array([0.01]), np.array([4.0])
+    found = smoothing(*given, periods=1, trend_is_given=False)
     peer = UnobservedComponents(levels, "lldtrend", use_exact_diffuse=True).filter([noise, found.shock[0]])
     forecast = peer.get_forecast(2)
     assert levels[-1] - found.chance + 2 * (changes.mean() + found.change) == pytest.approx(
@@ -244,3 +243,19 @@ def test_a_history_too_long_for_the_filter_is_cut_and_says_so(rated):
         "240 periods"
         in notice(rated(frame.assign(period=frame["period"] - 2009), model="evolutionary"), "window").text
     )
+
+
+@pytest.mark.parametrize("market", [0.015, 0.05])
+def test_three_years_give_a_range_that_holds_and_is_of_use(market):
+    rates, exposure = drawn(300, 10, 4, 2000, market=market)
+    rating = rate(panel_of(rates[:, :-1], exposure[:, :-1], 300), np.full(len(rates), np.nan), BASIS)
+    forecast = rating.range_on(np.arange(len(rates)), exposure[:, -2])
+    misses, reach = np.abs(rates[:, -1] - forecast.expected), forecast.reach(0.95)
+    assert np.mean(misses < reach) > 0.93
+    assert np.median(reach) < 1.3 * np.quantile(misses, 0.95)
+
+
+def test_a_trend_fitted_to_an_uneven_history_asks_for_a_given_one(rated, drifting):
+    uneven = drifting.assign(rate=drifting["rate"] * np.where(drifting["period"] % 2, 1.15, 1))
+    assert "Give a trend rate" in rated(uneven, model="evolutionary").verdict
+    assert statuses(rated(uneven, model="evolutionary", trending="given"))["market"] == "pass"

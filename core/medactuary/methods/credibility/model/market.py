@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from medactuary.methods.credibility.model.panel import Panel
-from medactuary.methods.credibility.model.smoothing import Smoothing, smoothing
+from medactuary.methods.credibility.model.smoothing import LEAST_FREEDOM, Smoothing, smoothing
 from medactuary.numerics import Floats, ratio
 
 _MOST_PERIODS = 240
@@ -39,7 +39,7 @@ class Market:
 
     @property
     def freedom(self) -> Floats:
-        return np.maximum(self.changes - 1, 1)
+        return np.maximum(self.changes - 1, LEAST_FREEDOM)
 
     def level_at(self, time: float) -> Floats:
         """The latest year's mean level, moved on at the trend; for one whole period, in its season."""
@@ -68,7 +68,10 @@ class Market:
         departures = (
             np.diff(np.where(seen > 0, levels.mean(axis=2), np.nan)) - self.growth[:, None] * self.lag
         )
-        found = smoothing(departures, noise, self.variance, trend_is_given=trend_is_given)
+        freedom = np.maximum(self.changes - 1, 1)
+        found = smoothing(
+            departures, noise, self.variance, freedom, periods=self.lag, trend_is_given=trend_is_given
+        )
         return replace(self, growth=self.growth + found.change / self.lag, chance=found.chance), found
 
     def factors(self, panel: Panel, time: float) -> Floats:

@@ -12,6 +12,9 @@ from medactuary.numerics import Floats, ratio
 
 # However much of the scatter chance could explain, a market's true trend varies by this much in a year.
 _LEAST_SHOCK = 0.015
+# A history with fewer degrees of freedom is topped up with years of this true change. On its own, one
+# degree of freedom would make a range thirteen standard errors wide on each side.
+LEAST_FREEDOM, _USUAL_SHOCK = 3, 0.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,17 +36,23 @@ class Smoothing:
         return self.shock * years + self.level_error + (years + self.trend_in_level) ** 2 * self.trend_error
 
 
-def smoothing(departures: Floats, noise: Floats, scatter: Floats, *, trend_is_given: bool) -> Smoothing:
+def smoothing(
+    departures: Floats, noise: Floats, scatter: Floats, freedom: Floats, *, periods: int, trend_is_given: bool
+) -> Smoothing:
     """Generalised least squares on the changes from year to year.
 
-    `departures` are those changes less the trend, NaN where unknown; `scatter` is their variance.
+    `departures` are those changes less the trend, NaN where unknown. `scatter` is the variance of such a
+    change in one of a year's `periods`, and has these degrees of freedom.
     """
     known = ~np.isnan(departures)
     count, departures = known.sum(axis=1), np.nan_to_num(departures)
     differences = np.diff(np.eye(noise.shape[1]), axis=0) * known[:, :, None]
     by_chance = (differences * noise[:, None, :]) @ differences.mT
     explained = ratio(np.trace(by_chance, axis1=1, axis2=2), count, 0.0)
-    shock = np.maximum(scatter - 1.5 * explained, np.minimum(scatter, _LEAST_SHOCK**2))
+    lacking = np.maximum(1 - freedom / LEAST_FREEDOM, 0)
+    scatter = (1 - lacking) * scatter + lacking * (_USUAL_SHOCK**2 + periods * explained)
+    # A little more than the noise is taken off, because a small book's scatter is often large by chance.
+    shock = np.maximum(scatter - (periods + 0.5) * explained, np.minimum(scatter, _LEAST_SHOCK**2))
     least = 1e-9 * explained + 1e-24
     precision = np.linalg.inv(by_chance + (shock + least)[:, None, None] * np.eye(known.shape[1]))
 

@@ -30,6 +30,7 @@ Findings = Iterator[Check | Notice]
 
 _BALANCED = 0.01
 _LEAST_JUMP = 0.02
+_UNSURE_MARKET = 0.1
 # In standard deviations.
 _ASTONISHING = 6
 
@@ -136,16 +137,18 @@ def _market(results: Results) -> Findings:
         f"{spanned(results.rating.relative_market_error[rated], Format.PERCENT)} (one standard error), which "
         "the intervals and ranges include."
     )
-    advice = "Give a trend rate: the history is too short to fit one."
-    doubtful = rated & (market.changes < 2) & (not basis.rate_is_given)
+    unsure = (market.changes < 2) | (results.rating.relative_market_error > _UNSURE_MARKET)
+    doubtful = rated & unsure & (not basis.rate_is_given)
+    where = results.in_segments(doubtful)
+    advice = f"Give a trend rate: the history{where} is too short or too uneven to fit one."
     if market.lag < basis.per_year:
         doubtful, advice = (
             rated,
             "Use whole years as periods, or two years of them, before quoting the level.",
         )
         text += " With under two years of data, seasons cannot be told from trend."
-    elif doubtful.any():
-        text += f" The trend{results.in_segments(doubtful)} rests on a single change."
+    elif (lone := doubtful & (market.changes < 2)).any():
+        text += f" The trend{results.in_segments(lone)} rests on a single change."
     yield Check("market", "The market's trend", status(doubtful.any()), text, advice)
 
 

@@ -207,10 +207,11 @@ def _outlying(gap: Floats, exposure: Floats, least: float, factor: float) -> Boo
     order = np.argsort(exposure[known], kind="stable")
     squares, size = gap[known][order] ** 2 / _MEDIAN_SQUARE, exposure[known][order]
     large, small = np.s_[-max(len(size) // 4, _FEWEST_CELLS) :], np.s_[: max(len(size) // 2, _FEWEST_CELLS)]
-    shared = least**2
+    shared = 0.0
     for _ in range(3):
         by_chance = max(float(np.median(((squares - shared) * size)[small])), 0)
-        shared = max(float(np.median((squares - by_chance / size)[large])), least**2)
+        shared = max(float(np.median((squares - by_chance / size)[large])), 0)
+    shared = max(shared, least**2)
     # Only chance can take a cost to zero, so the shared part is set against the logarithm on both sides.
     logarithm = np.where(gap > 0, gap, 3 * np.log(np.maximum(1 + gap / 3, 1e-9)))
     beyond_chance = ratio(shared, logarithm**2) + ratio(by_chance, exposure * gap**2) < DEVIATIONS**-2
