@@ -37,6 +37,7 @@ from medactuary.workspace.workspace import Result, Withheld, Workspace
 Said = TypeVar("Said", Notice, Check)
 
 SMALL_CELLS = "small-cells"
+_MAY_QUOTE = "The wording is withheld, as it may quote a figure of too few people."
 
 
 def without_members(
@@ -142,11 +143,11 @@ def _of_small_sums(report: Report, exhibits: set[str], minimum_cell: int) -> Rep
     )
     return Report.of(
         report.headlines if exhibits else blanks,
-        (replace(item, text=WITHHELD, public="", fix=None) for item in report.checks),
+        (replace(item, text=_MAY_QUOTE, public="", fix=None) for item in report.checks),
         (item for item in report.tables if exhibit_key(item) in exhibits),
         (item for item in report.charts if exhibit_key(item) in exhibits),
         [Notice(SMALL_CELLS, "info", text)],
-        (Notice(item.code, item.level, WITHHELD) for item in report.notices if item.level != "info"),
+        (Notice(item.code, item.level, f"{item.code}: {_MAY_QUOTE}") for item in report.notices if item.level != "info"),
     )
 
 

@@ -97,7 +97,7 @@ def _first_columns(working: Working) -> dict[str, int]:
 
 
 def working_in_record(working: Working) -> dict[str, Any]:
-    """Without the appendix a working has no sheet: the record holds its values."""
+    """The record holds the values of a working that runs downwards, or that has no sheet."""
     steps = []
     cells: list[Cells] = []
     for step in working.steps:
