@@ -14,6 +14,7 @@ from medactuary.workspace.filing import Filing
 from medactuary.workspace.links import link_between, linked, run_all
 from medactuary.workspace.loading import report_of
 from medactuary.workspace.scenarios import Case, Goal, Scenarios, variations_of
+from medactuary.workspace.updating import with_new_data
 from medactuary.workspace.workspace import Workspace
 
 
@@ -27,11 +28,16 @@ def run_method(given: argparse.Namespace, progress: Progress) -> Report:
         check_workbook_name(given.out)
     scenarios = _scenarios(given)
     opened = saved_filing(given.file, portion(progress, 0, 0.1))
-    start, filing = _start(given, method, opened, portion(progress, 0.1, 0.15))
+    # Extracts that the workbook leaves out are given again, to make the tables of a new link.
+    of_sources = {spec.name for name in given.sources for spec in method_named(name).tables}
+    of_sources -= {spec.name for spec in method.tables}
+    extracts = once("--input", [pair for pair in given.input if pair[0] in of_sources])
+    whole = with_new_data(opened, extracts, portion(progress, 0.1, 0.1)) if opened and extracts else opened
+    start, filing = _start(given, method, whole, portion(progress, 0.1, 0.15))
     first = [(method.tables[0].name, given.file)] if given.file and not opened else []
     workspace = load_or_reuse(
         method,
-        once("--input", [*first, *given.input]),
+        once("--input", [*first, *(pair for pair in given.input if pair[0] not in extracts)]),
         start=start,
         mapping={role: split_list(columns) for role, columns in once("--map", given.map).items()},
         filters=_filters(given.filter),

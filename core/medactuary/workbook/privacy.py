@@ -147,7 +147,11 @@ def _of_small_sums(report: Report, exhibits: set[str], minimum_cell: int) -> Rep
         (item for item in report.tables if exhibit_key(item) in exhibits),
         (item for item in report.charts if exhibit_key(item) in exhibits),
         [Notice(SMALL_CELLS, "info", text)],
-        (Notice(item.code, item.level, f"{item.code}: {_MAY_QUOTE}") for item in report.notices if item.level != "info"),
+        (
+            Notice(item.code, item.level, f"{item.code}: {_MAY_QUOTE}")
+            for item in report.notices
+            if item.level != "info"
+        ),
     )
 
 

@@ -65,9 +65,9 @@ def linked_table(
         raise InputError("link-outdated", f"{title} has no current result.", f"Run {title} first.")
     if table is None:
         text = f"The result of {title} has no table for {spec.title} ('{offered}')."
-        remedy = (
-            f"Read the notices of {title}; if its member rows were left out, give its data and run it again."
-        )
+        remedy = f"Read the notices of {title}."
+        if give := " ".join(f"--input {name}=FILE" for name in source.withheld):
+            remedy = f"The workbook leaves out the data of {title}: open them again ({give})."
         raise InputError("link-empty", text, remedy, Place(table=spec.name))
     status = source.current.report.status
     text = f"{spec.title} comes from the result of {title}"

@@ -21,18 +21,21 @@ from medactuary.workspace.sources import Source
 
 
 def updated(filing: Filing, sources: Mapping[str, Source], progress: Progress) -> Filing:
+    filing = with_new_data(filing, sources, portion(progress, 0, 0.3))
+    return filing.with_workspaces(run_all(filing.workspaces, portion(progress, 0.3, 1)))
+
+
+def with_new_data(filing: Filing, sources: Mapping[str, Source], progress: Progress) -> Filing:
     """A key is `METHOD:TABLE`, or a table's name if only one method has read such a table."""
     new: dict[str, dict[str, Source]] = {}
     for key, source in sources.items():
         method, table = _owner(filing, key)
         new.setdefault(method, {})[table] = source
-    reading = portion(progress, 0, 0.3)
-    filing = filing.with_workspaces(
-        load_workspace(item.method, new[item.method.name], start=item, progress=reading)
+    return filing.with_workspaces(
+        load_workspace(item.method, new[item.method.name], start=item, progress=progress)
         for item in filing.workspaces
         if item.method.name in new
     )
-    return filing.with_workspaces(run_all(filing.workspaces, portion(progress, 0.3, 1)))
 
 
 def _owner(filing: Filing, key: str) -> tuple[str, str]:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from medactuary.commands.command_line import main
 from medactuary.importing import Filter
 from medactuary.methods import method_named
 from medactuary.review.verify import verify_filing
@@ -57,7 +58,7 @@ def test_a_linked_table_that_its_source_does_not_give_is_found_although_it_was_s
     assert outcome(verify_filing(path)) == ("Differs", {"links"})
 
 
-def test_extracts_too_large_for_a_sheet_go_by_fingerprint(filing, files, tmp_path, monkeypatch):
+def test_extracts_too_large_for_a_sheet_go_by_fingerprint(filing, files, tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(cells, "MOST_ROWS", 2000)
     saved = save_filing(filing, tmp_path / "a.xlsx")
     assert {notice.code for notice in saved.notices} == {"filed-by-fingerprint"}
@@ -72,6 +73,9 @@ def test_extracts_too_large_for_a_sheet_go_by_fingerprint(filing, files, tmp_pat
     alone = verify_filing(saved.path)
     assert (alone.status, *outcome(alone)) == ("caution", "Recomputes in part", {"needs-data"})
     assert outcome(verify_filing(saved.path, data=files)) == ("Recomputes", set())
+    link = ["run", "severity", str(saved.path), "--from", "experience", "--set", "resamples=200"]
+    assert (main(link), "(--input claims=FILE" in capsys.readouterr().err) == (2, True)
+    assert main([*link, *(f"--input={name}={path}" for name, path in files.items())]) == 0
 
 
 def test_without_member_rows_the_extracts_alone_verify_the_whole_chain(filing, files, tmp_path):
