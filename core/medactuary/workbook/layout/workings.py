@@ -121,6 +121,7 @@ def _fill_down(sheet: Sheet, working: Working, addresses: Addresses, money: str)
     for step in working.steps:
         columns = _columns(step, with_addresses(step.formula, working.name, addresses), 1, 1)
         cells = [_only_cell(body) for _, body, _ in columns]
+        cells += [Cell(None, WORDS)] * (3 - len(cells))
         row = sheet.add(Cell(in_money(step.title, step.format, money), WORDS), *cells)
         sheet.unchecked += [(row, row + 1, at) for at, cell in enumerate(cells, 1) if cell.formula]
     return working_in_record(working) | {"down": {"sheet": sheet.name, "top": _TOP}}
@@ -128,7 +129,9 @@ def _fill_down(sheet: Sheet, working: Working, addresses: Addresses, money: str)
 
 def _only_cell(column: Body) -> Cell:
     small = column.small is not None and column.small[0]
-    style = replace(column.style, code=SMALL_FIGURES if small else column.style.code, align="right")
+    style = replace(
+        column.style, code=SMALL_FIGURES if small else column.style.code, align="right", ruled=True
+    )
     return Cell(column.values.tolist()[0], style, formula=column.formula)
 
 
