@@ -22,6 +22,7 @@ from medactuary_desktop.state.history import History, entered
 from medactuary_desktop.state.reading import Reading, first_unguessed
 from medactuary_desktop.state.typing_in import (
     EDITED,
+    awaits_typing,
     begun_columns,
     blank_source,
     marked_as_edited,
