@@ -197,3 +197,9 @@ def test_word_has_real_tables_and_labels_stay_text(qapp, filing, tmp_path):
     if validator := os.environ.get("OOXML_VALIDATOR"):
         done = subprocess.run([validator, tmp_path / "a.docx"], capture_output=True, text=True, check=False)
         assert json.loads(done.stdout)["errors"] == []
+
+
+def test_a_chosen_exhibit_that_is_withheld_is_named(qapp, tmp_path):
+    workspace = replace(toy.filing().workspaces[0], presentation=Presentation({}, ("chart:costs",), False))
+    text = text_of(Filing((workspace,)), tmp_path / "a.pdf", member_rows=False)
+    assert "too few people: 'Costs'" in text

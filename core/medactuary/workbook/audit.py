@@ -1,5 +1,6 @@
 """The audit record of a workspace, as tables that the workbook and the PDF both show."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -70,7 +71,8 @@ def worded(option: Option, value: Any, money: str = "") -> str:
         return ", ".join(f"{item * 100:.13g}%" for item in values)
     plain = option.many or option.type not in (int, float) or option.name == "seed"
     text = option.text(value) if plain else f"{value:,.15g}"
-    return f"{text} {money if option.unit == 'money' else option.unit}".rstrip()
+    unit = re.sub(r"s\b", "", option.unit, count=1) if value == 1 else option.unit
+    return f"{text} {money if unit == 'money' else unit}".rstrip()
 
 
 def text_columns(*names: str) -> tuple[Column, ...]:

@@ -9,6 +9,8 @@ from PySide6.QtCore import QBuffer, QObject, QTimer, Signal
 from medactuary.analysis import Chart, InputError, Progress, portion, silent
 from medactuary.workbook.privacy import without_members
 from medactuary.workspace.filing import Filing
+from medactuary.workspace.presentation import exhibit_key
+from medactuary.workspace.workspace import Workspace
 from medactuary_desktop.charts.pictures import image_of, picture_of
 from medactuary_desktop.jobs import Job, JobRunner
 from medactuary_desktop.report.blocks import Outline
@@ -105,10 +107,19 @@ def _outline(filing: Filing, member_rows: bool) -> Outline:
     workspaces = [workspace for workspace in filing.workspaces if workspace.result]
     if not workspaces:
         raise InputError("no-results", "There are no results to report.", "Run a tab first.")
-    if not member_rows:
-        workspaces = [without_members(workspace, filing.minimum_cell) for workspace in workspaces]
+    shown = workspaces if member_rows else [without_members(item, filing.minimum_cell) for item in workspaces]
+    withheld = {
+        whole.method.name: [title for key, title in _chosen(whole).items() if key not in _chosen(screened)]
+        for whole, screened in zip(workspaces, shown, strict=True)
+    }
     # The sign-off is judged on the whole filing, before any tab is left out.
-    return outline_of(replace(filing, workspaces=tuple(workspaces), cover=filing.standing_cover, reviewed=""))
+    filing = replace(filing, workspaces=tuple(shown), cover=filing.standing_cover, reviewed="")
+    return outline_of(filing, withheld)
+
+
+def _chosen(workspace: Workspace) -> dict[str, str]:
+    body = workspace.presentation.body(workspace.result.report) if workspace.result else []
+    return {exhibit_key(exhibit): exhibit.title for exhibit in body}
 
 
 def _for_word(path: Path) -> bool:

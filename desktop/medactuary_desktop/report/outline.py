@@ -1,6 +1,6 @@
 """What the report says, and in what order."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, replace
 
 from medactuary import __version__
@@ -34,8 +34,8 @@ _HEADLINES_ON_THE_COVER = 3
 _SHOWN_ELSEWHERE = ("entity", "currency", "unit", "signatory", "signed_on")
 
 
-def outline_of(filing: Filing) -> Outline:
-    """Every workspace of the filing has a current result."""
+def outline_of(filing: Filing, withheld: Mapping[str, Sequence[str]]) -> Outline:
+    """Every workspace has a current result. `withheld` has the titles of chosen exhibits, by method."""
     cover = filing.standing_cover
     examples = [item.method.title for item in filing.workspaces if item.from_example]
     front: list[Block] = []
@@ -45,7 +45,7 @@ def outline_of(filing: Filing) -> Outline:
     fields = {name: text for name, text in asdict(cover).items() if name not in _SHOWN_ELSEWHERE}
     for name, text in (fields | {"amounts_in": cover.money}).items():
         front += [Labelled(name.replace("_", " ").capitalize(), text)] if text else []
-    writers = [_ChapterWriter(workspace, cover.money) for workspace in filing.workspaces]
+    writers = [_ChapterWriter(item, cover.money, withheld[item.method.name]) for item in filing.workspaces]
     chapters = [writer.chapter() for writer in writers]
     chapters += [writer.appendix() for writer in writers if writer.has_appendix]
     signature = [("Name", cover.signatory), ("Qualification", cover.qualification), ("Date", cover.signed_on)]
@@ -60,12 +60,13 @@ def outline_of(filing: Filing) -> Outline:
 
 
 class _ChapterWriter:
-    def __init__(self, workspace: Workspace, money: str) -> None:
+    def __init__(self, workspace: Workspace, money: str, withheld: Sequence[str]) -> None:
         assert workspace.current is not None
         self._workspace, self._choice = workspace, workspace.presentation
         self._report: Report = workspace.current.report
         self._captions = Captions(money, workspace.from_example)
         self._mark = EXAMPLE_MARK if workspace.from_example else ""
+        self._withheld = withheld
         self._short = self._choice.exhibits is not None
 
     @property
@@ -135,6 +136,9 @@ class _ChapterWriter:
         yield from [Heading("Exhibits")] if exhibits else []
         for exhibit in exhibits:
             yield from self._exhibit(_for_a_board(exhibit), _MOST_ROWS_FOR_A_BOARD)
+        if self._withheld:
+            text = f"Withheld, as they tell of too few people: {listed(self._withheld, len(self._withheld))}."
+            yield Paragraph(text, MUTED)
 
     def _exhibit(
         self, exhibit: Exhibit, most_rows: int = _MOST_ROWS, *, comment: bool = True
