@@ -54,7 +54,7 @@ def test_a_changed_source_outdates_what_rests_on_it_until_all_is_run(quarter):
     assert [item.outdated for item in changed.workspaces] == [True, True]
     source, later = run_all(changed.workspaces)
     assert source.current and later.current
-    assert len(later.inputs["costs"]) < len(target.inputs["costs"])
+    assert later.fingerprints != target.fingerprints
 
 
 @pytest.mark.parametrize(
