@@ -45,7 +45,7 @@ def test_a_scenario_reuses_the_work_and_gives_the_headlines_of_a_run_by_itself(
 
 def test_scenarios_have_the_same_draws_also_where_the_sample_has_to_grow():
     inputs = {name: meps()[name] for name in ("members", "episodes", "portfolio")}
-    options = [BASE.updated({"annual_deductible": amount, "precision": 0.015}) for amount in (100, 500)]
+    options = [BASE.updated({"annual_deductible": amount, "precision": 0.02}) for amount in (0, 1000)]
     low, high = (METHOD.answer(inputs, each) for each in options)
     assert low.table("self_check").years[0] == high.table("self_check").years[0] > 1000
     saved = low.headline("capital_var").value - high.headline("capital_var").value

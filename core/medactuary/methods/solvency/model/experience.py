@@ -52,6 +52,14 @@ class Experience:
     def claimants(self) -> Ints:
         return np.count_nonzero(self.claimed, axis=1)
 
+    @cached_property
+    def by_branch(self) -> list[tuple[Ints, Floats]]:
+        """The members and amounts of each branch's episodes of known cost."""
+        known = self.of_known_cost()
+        order = np.argsort(known.branch.astype(np.int8), kind="stable")
+        ends = np.cumsum(np.bincount(known.branch, minlength=self.branches))
+        return [(known.member[own], known.amount[own]) for own in np.split(order, ends[:-1])]
+
     def of_known_cost(self) -> "Experience":
         if (priced := self.priced).all():
             return self

@@ -64,14 +64,16 @@ def like_for_like(experience: Experience, counts: CountModel, costs: CostModel, 
 
 def observed_payments(experience: Experience, terms: Terms, trend: float = 0) -> Floats:
     """What the terms pay on the observed episodes before stop-loss, [branch, member]."""
-    known, family = experience.of_known_cost(), experience.members.family
-    claims, covered = np.zeros((2, experience.branches, len(family)))
-    order = np.argsort(known.branch.astype(np.int8), kind="stable")
-    for branch, own in enumerate(np.split(order, np.cumsum(np.bincount(known.branch))[:-1])):
-        member, costs = known.member[own], known.amount[own] * (1 + trend)
-        claims[branch] = np.bincount(member, terms.claims(branch, costs), len(family))
-        covered[branch] = np.bincount(member, terms.covered(branch, costs), len(family))
-    return terms.settle(claims, family, covered)[0]
+    family, episodes = experience.members.family, experience.by_branch
+
+    def by_member(amounts: Callable[[int, Floats], Floats]) -> Floats:
+        owed = (
+            (member, amounts(branch, costs * (1 + trend))) for branch, (member, costs) in enumerate(episodes)
+        )
+        return np.array([np.bincount(member, each, len(family)) for member, each in owed], dtype=float)
+
+    covered = by_member(terms.covered) if terms.annual.limits_sharing else None
+    return terms.settle(by_member(terms.claims), family, covered)[0]
 
 
 def without_stop_loss(terms: Terms) -> Terms:

@@ -22,7 +22,7 @@ from medactuary.numerics import Progress, portion
 _USUAL_PRECISION = 0.005
 _FIRST_WORK, _LEAST_WORK, _MOST_WORK = 4e6, 5e5, 2e8
 # Each has at least a year of every family. Even deals to a large plan are so precise that fewer will do.
-_REPLICATES, _FEWER_REPLICATES = 20, 10
+_REPLICATES, _FEWER_REPLICATES = 20, 8
 # The mean's standard error is to be this share of the mean, for the usual precision.
 _MEAN_PRECISION = 1.5e-4
 # Standard errors by which a simulated moment may miss the exact one.
