@@ -77,7 +77,7 @@ def longest_pause(window: MainWindow, step: Callable[[], object]) -> float:
 def waited(until: Callable[[], object]) -> float:
     """In milliseconds, with the event loop running."""
     start, loop, timer = time.perf_counter(), QEventLoop(), QTimer(interval=2)
-    timer.timeout.connect(lambda: until() and loop.quit())
+    timer.timeout.connect(lambda: loop.quit() if until() else None)
     timer.start()
     loop.exec()
     return 1000 * (time.perf_counter() - start)
