@@ -92,7 +92,9 @@ class CodedColumn:
             return self
         positions = np.full(len(self.values), -1)
         positions[present] = np.arange(len(present))
-        codes = recoded(self.codes, positions) if len(present) else _no_codes(len(self))
+        codes = self.codes if len(present) else _no_codes(len(self))
+        if len(present) and present[-1] >= len(present):
+            codes = recoded(codes, positions)
         unbroken = len(present) and present[-1] - present[0] == len(present) - 1
         values = self.values[present[0] : present[-1] + 1] if unbroken else self.values[present]
         return CodedColumn(self.numbers, codes, values, self.places)

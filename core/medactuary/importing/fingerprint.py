@@ -20,12 +20,16 @@ _DECADES = np.array([float(f"1e{power}") for power in range(-8, 16)])
 
 
 def fifteen_digits(numbers: Floats) -> Floats:
-    """Rounded to the digits that Excel keeps, so that no spreadsheet changes them by saving them again."""
-    rounded = np.array(numbers, dtype=np.float64)
-    for piece in pieces(len(rounded), 1 << 17):
-        part = rounded[piece]
-        if np.abs(part).max() < 1e13 and (np.rint(part * 100) / 100 == part).all():
+    """Rounded to the digits that Excel keeps, so that no spreadsheet changes them by saving them again.
+
+    The same array, if they are all whole cents.
+    """
+    rounded = given = np.asarray(numbers, dtype=np.float64)
+    for piece in pieces(len(given), 1 << 15):
+        if np.abs(part := given[piece]).max() < 1e13 and (np.rint(part * 100) / 100 == part).all():
             continue  # whole cents
+        rounded = given.copy() if rounded is given else rounded
+        part = rounded[piece]
         decade = np.searchsorted(_DECADES, np.abs(part), side="right")
         usual = (decade > 0) & (decade < len(_DECADES))
         scale = _SCALES[len(_SCALES) - decade[usual]]
@@ -54,7 +58,8 @@ def fingerprint(columns: Mapping[tuple[str, int], Any], progress: Progress) -> s
             for piece in pieces(len(column.categories)):
                 progress(1.0, "Checking")
                 digest.update(_as_json(column.categories[piece]))
-            digest.update(column.codes.astype("<i4", copy=False).data)
+            for piece in pieces(len(column), 1 << 17):
+                digest.update(column.codes[piece].astype("<i4").data)
         elif column.dtype.kind == "M":
             digest.update(column.view("<i8").data)
         else:

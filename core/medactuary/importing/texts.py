@@ -1,5 +1,6 @@
 """Many texts in one Arrow array: millions of ids take a fifth of the memory, and no loop in Python."""
 
+import re
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any, TypeAlias
 
@@ -13,6 +14,8 @@ from medactuary.analysis import Bools
 
 Texts: TypeAlias = "pd.Index[str]"
 Codes = NDArray[np.int32]
+
+_MANY = 10_000
 
 
 def to_arrow(texts: Sequence[str]) -> Any:
@@ -83,16 +86,49 @@ def distinct(arrays: Iterable[Any]) -> tuple[Codes, Texts]:
     chunks = [array.cast(pa.large_string()) for array in arrays if len(array)]
     if not chunks:
         return np.empty(0, dtype=np.int32), texts_from([])
+    if sum(map(len, chunks)) > _MANY and (serial := _serial_ids(chunks)):
+        return serial
     encoded = pa.chunked_array(chunks).dictionary_encode().chunks
     return np.concatenate([part.indices.to_numpy() for part in encoded]), as_texts(encoded[-1].dictionary)
 
 
-def recoded(codes: NDArray[Any], positions: NDArray[Any]) -> Codes:
+def _serial_ids(chunks: Sequence[Any]) -> tuple[Codes, Texts] | None:
+    """Ids such as M0001234, which differ only in their last digits, are told apart without hashing."""
+    shape = re.fullmatch(rb"(.*?)([0-9]{1,9})", chunks[0][0].as_py().encode())
+    if not shape:
+        return None
+    prefix, width = np.frombuffer(shape[1], np.uint8), len(shape[0])
+    numbers, done = np.zeros(sum(map(len, chunks)), dtype=np.int32), 0
+    for chunk in (each[at : at + (1 << 16)] for each in chunks for at in range(0, len(each), 1 << 16)):
+        data, starts = bytes_of(chunk)
+        if (np.diff(starts) != width).any():
+            return None
+        signs = data.reshape(-1, width).T
+        digits = np.ascontiguousarray(signs[len(prefix) :]) - np.uint8(ord("0"))
+        if digits.max() > 9 or (signs[: len(prefix)] != prefix[:, None]).any():
+            return None
+        own = numbers[done : (done := done + len(chunk))]
+        for digit in digits:
+            own *= 10
+            own += digit
+    low = int(numbers.min())
+    if (span := int(numbers.max()) - low + 1) > 8 * len(numbers):
+        return None
+    numbers -= low
+    present = present_codes(numbers, span)
+    positions = np.empty(span, dtype=np.int32)
+    positions[present] = np.arange(len(present), dtype=np.int32)
+    padded = pc.ascii_lpad(pa.array(present + low).cast(pa.large_string()), len(shape[2]), "0")
+    return recoded(numbers, positions), as_texts(pc.binary_replace_slice(padded, 0, 0, shape[1]))
+
+
+def recoded(codes: NDArray[Any], positions: NDArray[Any], kind: type = np.int32) -> Codes:
     """`positions[codes]`, where the code -1 stays -1. In pieces, as NumPy would widen all codes at once."""
-    table = np.append(positions, -1).astype(np.int32)
-    result = np.empty(len(codes), dtype=np.int32)
+    table: Codes = np.append(positions, -1).astype(kind)
+    result: Codes = np.empty(len(codes), dtype=kind)
     for start in range(0, len(codes), 1 << 16):
-        result[start : start + (1 << 16)] = table[codes[start : start + (1 << 16)]]
+        piece = slice(start, start + (1 << 16))
+        table.take(codes[piece], out=result[piece], mode="wrap")
     return result
 
 
@@ -109,5 +145,6 @@ def present_codes(codes: NDArray[Any], count: int) -> NDArray[np.int64]:
     """Which of the codes from 0 to `count` occur."""
     seen = np.zeros(count + 1, dtype=bool)
     if count:
-        seen[codes] = True
+        for start in range(0, len(codes), 1 << 16):
+            seen[codes[start : start + (1 << 16)].astype(np.intp)] = True
     return np.flatnonzero(seen[:-1])

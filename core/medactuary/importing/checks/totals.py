@@ -10,8 +10,8 @@ from medactuary.analysis import Bools, Floats, Ints, Kind, counted, listed
 from medactuary.importing.cells import pieces, quoted, taken
 from medactuary.importing.checks.reader import Reader
 from medactuary.importing.coded_columns import CodedColumn
-from medactuary.importing.texts import matching, tally
-from medactuary.importing.words import TOTAL_HINT, is_total, names_a_whole, totalled
+from medactuary.importing.texts import holds_byte, matching, tally
+from medactuary.importing.words import TOTAL_HINT, TOTAL_SIGNS, is_total, names_a_whole, totalled
 
 # A row's figures must be at least so many times their common unit before a match is more than chance.
 _TELLING = 500
@@ -107,7 +107,8 @@ def _worded(reader: Reader, keep: Bools) -> Iterator[_Worded]:
     for column in range(len(reader.source.headers)):
         if reader.source.is_numeric(column) or column in passed:
             continue
-        if matching(reader.coded(column).texts, TOTAL_HINT).any():
+        texts = reader.coded(column).texts
+        if holds_byte(texts, TOTAL_SIGNS) and matching(texts, TOTAL_HINT).any():
             coded = reader.coded(column).taken(np.flatnonzero(keep))
             only, phrase = coded.where(is_total), coded.where(totalled)
             # 'Total' in every row names a level of the data, not a row of it.

@@ -62,7 +62,8 @@ def find_layout(
     within = area or Area(0, 0)
     last = grid.width if within.right is None else within.right
     columns = [at for at in sorted(grid.columns) if within.left <= at <= last]
-    filled = np.flatnonzero(filled_counts(grid, columns))
+    counts, looked_at = filled_counts(grid, columns), columns
+    filled = np.flatnonzero(counts > 0)
     bottom = grid.height if within.bottom is None else within.bottom
     rows = filled[slice(*np.searchsorted(filled, [within.top, bottom + 1]))]
     rows = _without_rules(grid, rows, columns)
@@ -77,9 +78,10 @@ def find_layout(
     levels = head.levels(top, count, columns)
     # Jottings beside the table do not make a row.
     named = max((index for index, texts in enumerate(levels) if any(texts)), default=len(columns)) + 1
-    counts = filled_counts(grid, columns[:named])
     body = rows[np.searchsorted(rows, top + count) :]
-    body = body if (own := counts[body] > 0).all() else body[own]
+    if columns[:named] != looked_at:
+        counts = filled_counts(grid, columns[:named])
+        body = body[counts[body] > 0]
     layout = Layout(
         grid, place, top, count, columns, levels, head.numeric, body, member_level=spec.member_level
     )
@@ -140,7 +142,8 @@ def _drop_repeated_headers(layout: Layout) -> None:
         for column, value in header.cells.items():
             coded = layout.grid.columns[column]
             same &= coded.numbers == value if isinstance(value, float) else coded.codes == coded.codes[row]
-        repeats |= same[layout.rows]
+        if same[row + 1 :].any():
+            repeats |= same[layout.rows]
     if repeats.any():
         text = (
             f"Left out: {counted(int(repeats.sum()), 'row')} that repeat the headers. "
@@ -200,10 +203,11 @@ def _is_labelled(line: Line) -> bool:
 def _find_headings(layout: Layout, spec: InputTable, counts: NDArray[np.int16]) -> None:
     """A label alone on its row, over each block of rows, such as the name of a plan."""
     rows = layout.rows
-    lone = counts[rows] == 1
     # Where one label is a whole row, such as a member of whom nothing else is known, it is no heading.
     needed = sum(role.required and not role.blank for role in spec.roles)
-    if needed < 2 or len(layout.columns) < 3 or not len(rows) or not lone[0] or lone.mean() > 0.5:
+    if needed < 2 or len(layout.columns) < 3 or not len(rows) or counts[rows[0]] != 1:
+        return
+    if (lone := counts[rows] == 1).mean() > 0.5:
         return
     lone &= layout.grid.columns[layout.columns[0]].codes[rows] >= 0
     if lone[0] and name_key(layout.line(rows[0]).first).strip("0123456789"):
@@ -220,6 +224,8 @@ def _check_lengths(layout: Layout, area: Area | None) -> None:
     """In a text file, one separator too many or too few moves cells into the wrong columns."""
     lengths, rows = layout.grid.lengths, layout.rows
     if lengths is None or not len(rows) or (area and area.right is not None):
+        return
+    if lengths[rows[0] :].min() == lengths[layout.top :].max() == lengths[layout.top]:
         return
     usual = int(tally(lengths[rows], int(lengths.max()) + 1).argmax())
     expected = (

@@ -104,7 +104,7 @@ def _grid(text: TextIO, dialect: Dialect, progress: Progress) -> Grid:
     for block in blocks:
         progress(0.0, "Reading")
         if width and (even := _even_block(block, dialect.separator, width)) is not None:
-            grid.add_columns([cells.combine_chunks() for cells in even.columns])
+            grid.add_columns([cells.chunk(0) for cells in even.combine_chunks().columns])
             continue
         for rows in _batches(block, blocks, dialect.separator, grid.height):
             progress(0.0, "Reading")

@@ -10,15 +10,17 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from medactuary.analysis import Floats, Progress, silent
+from medactuary.analysis import Bools, Floats, Progress, silent
 from medactuary.importing.cells import pieces, text_of
 from medactuary.importing.coded_columns import CodedColumn, DecimalPlaces, joined_parts
 from medactuary.importing.texts import (
     Codes,
     Texts,
     arrow,
+    as_texts,
     bytes_of,
     distinct,
+    holds_byte,
     mask,
     matching,
     recoded,
@@ -78,20 +80,33 @@ class TextColumnBuilder:
         else:
             self._blocks.append((start, None, cells))
 
+    def _coded_texts(self, height: int) -> tuple[Codes, Texts]:
+        """A header comes last among the texts, so that the other codes hold without it."""
+        positions, texts = distinct(block[2] for block in self._blocks)
+        seen = to_arrow(list(self._seen))
+        found = pc.index_in(arrow(texts), seen)
+        homes = np.full(len(seen), -1, dtype=np.int32)
+        homes[found.drop_null().to_numpy()] = np.flatnonzero(mask(found.is_valid()))
+        new = np.flatnonzero(homes < 0)[:: -1 if self._blocks else 1]
+        homes[new] = len(texts) + np.arange(len(new))
+        codes = joined_parts([(start, homes[own]) for start, own in self._codes], height, np.int32(-1))
+        codes, done = np.require(codes, None, "W") if self._blocks else codes, 0
+        while self._blocks:
+            start, own, block = self._blocks.pop(0)
+            table = positions[done : (done := done + len(block))]
+            codes[start : start + len(table if own is None else own)] = (
+                table if own is None else table.take(own)
+            )
+        return codes, as_texts(pa.concat_arrays([arrow(texts), seen.take(new)]))
+
     def finish(self, height: int, progress: Progress = silent) -> CodedColumn:
         progress(1.0, "Reading")
-        positions, texts = distinct([to_arrow(list(self._seen)), *(block[2] for block in self._blocks)])
-        done = len(self._seen)
-        while self._blocks:
-            start, codes, block = self._blocks.pop(0)
-            own = positions[done : (done := done + len(block))]
-            self._codes.append((start, own if codes is None else own[codes]))
-        codes = joined_parts(self._codes, height, np.int32(-1))
+        codes, texts = self._coded_texts(height)
         numbers = joined_parts(self._numbers, height, np.float64(np.nan))
         places = joined_parts(self._places, height, np.int8(0))
         if len(texts):
             codes, texts = _tidied(codes, texts, progress)
-            plain = matching(texts, f"^{_PLAIN}$")
+            plain = _are_plain(texts)
             if plain.any():
                 rows = np.append(plain, False)[codes]
                 at = recoded(codes[rows], np.cumsum(plain) - 1)
@@ -104,8 +119,23 @@ class TextColumnBuilder:
         return CodedColumn(numbers, codes, texts, places if places.any() else None)
 
 
+def _are_plain(texts: Texts) -> Bools:
+    """The pattern is slow, so it is tried only if some text starts like a number."""
+    data, starts = bytes_of(arrow(texts))
+    if data.take(starts[:-1][np.diff(starts) > 0]).min(initial=_NINE + 1) > _NINE:
+        return np.zeros(len(texts), dtype=bool)
+    return matching(texts, f"^{_PLAIN}$")
+
+
 def _tidied(codes: Codes, texts: Texts, progress: Progress) -> tuple[Codes, Texts]:
     """Without outer spaces, and without the ="007" that makes Excel keep leading zeros."""
+    signs = bytes_of(arrow(texts))[0]
+    if (
+        ord(" ") < signs.min(initial=_ZERO)
+        and signs.max(initial=0) <= ord("~")
+        and not holds_byte(texts, b"=")
+    ):
+        return codes, texts
     untidy = matching(texts, _UNTIDY) & (texts != "")
     if not untidy.any():
         return codes, texts
@@ -150,6 +180,7 @@ def _plain_numbers(cells: Any) -> tuple[Floats, DecimalPlaces] | None:
         return None
     numbers, places = np.full(len(cells), np.nan), np.zeros(len(cells), dtype=np.int8)
     numbers[filled] = parsed
-    if (data == _POINT).any():
-        places[filled] = _decimal_places(found)
+    if len(points := np.flatnonzero(data == _POINT)):
+        own = slice(None) if len(points) == len(cells) else np.searchsorted(offsets, points, side="right") - 1
+        places[own] = offsets[1:][own] - points - 1
     return numbers, places

@@ -9,7 +9,6 @@ import numpy as np
 from medactuary.analysis import InputError, Ints, Kind, Timeline, silent
 from medactuary.importing.checks.ranges import Days, days_in
 from medactuary.importing.checks.reader import Reader, Use
-from medactuary.importing.checks.repeats import codes_of
 from medactuary.importing.equal_rows import groups_of
 from medactuary.importing.meaning.names import OF_OTHER, OF_PAYMENT, OF_SERVICE, TIME, is_named
 from medactuary.importing.recipe import Recipe
@@ -101,7 +100,7 @@ def question_policy_years(
     reader: Reader, columns: dict[Use, Any], timelines: dict[Use, Timeline], rows: Ints
 ) -> None:
     """Each group has one row a year, on its own day of renewal."""
-    labels = [codes_of(values) for use, values in columns.items() if use.role.kind is Kind.LABEL]
+    labels = [values.codes for use, values in columns.items() if use.role.kind is Kind.LABEL]
     for use, timeline in timelines.items():
         if use.role.kind is not Kind.PERIOD or timeline.per_year not in (2, 4, 12) or not labels:
             continue

@@ -19,6 +19,7 @@ from medactuary.importing.texts import (
     Texts,
     arrow,
     as_texts,
+    bytes_of,
     distinct,
     holds_byte,
     matching,
@@ -80,12 +81,14 @@ class Labels:
         """Of the labels that occur, in natural order."""
         present = self.present()
         texts = self.texts if len(present) == len(self.texts) else self.texts[present]
-        if self.in_order and texts is self.texts:
-            return categorical(self.codes, texts)
         order = np.arange(len(texts)) if self.in_order else natural_order(texts, progress)
+        if texts is self.texts and (np.diff(order) > 0).all():
+            return categorical(self.codes, texts)
         ranks = np.full(len(self.texts), -1, dtype=np.int32)
         ranks[present[order]] = np.arange(len(order))
-        return categorical(recoded(self.codes, ranks), texts[order])
+        return categorical(
+            recoded(self.codes, ranks, np.int8 if len(order) < 127 else np.int32), texts[order]
+        )
 
 
 def categorical(codes: Codes | Ints, labels: Texts) -> pd.Categorical:
@@ -171,7 +174,7 @@ def spelt(coded: CodedColumn, rows: Bools | slice, progress: Progress) -> tuple[
 def natural_order(labels: Texts, progress: Progress = silent) -> Ints:
     """'Fund 2' before 'Fund 10', and 'Under 5' before '5-9' before '65+'."""
     progress(0.0, "Sorting labels")
-    if len(labels) < 2:
+    if len(labels) < 2 or _are_sorted_ids(labels):
         return np.arange(len(labels))
     if (order := _by_number(labels)) is not None:
         return order
@@ -190,6 +193,17 @@ def natural_order(labels: Texts, progress: Progress = silent) -> Ints:
         progress(1.0, "Sorting labels")
         order[piece] = np.fromiter(merged, np.int64, piece.stop - piece.start)
     return order
+
+
+def _are_sorted_ids(labels: Texts) -> bool:
+    """Of one length and rising, and all with the start that the first and last share and then digits."""
+    texts, first, last = arrow(labels), labels[0], labels[-1]
+    data, starts = bytes_of(texts)
+    prefix = re.split(r"[0-9]", first)[0]
+    if not (first.isascii() and last.startswith(prefix)) or (np.diff(starts) != len(first)).any():
+        return False
+    digits = np.count_nonzero(data - np.uint8(ord("0")) < 10) == len(labels) * (len(first) - len(prefix))
+    return bool(digits and pc.all(pc.less(texts[:-1], texts[1:])).as_py())
 
 
 def _by_number(labels: Texts) -> Ints | None:
