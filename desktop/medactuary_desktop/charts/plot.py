@@ -17,6 +17,7 @@ from medactuary_desktop.charts.layers import Drawing
 from medactuary_desktop.charts.legend import Legend
 
 _TALL = 20  # labels down the side
+_FEWEST_ROWS = 3
 _REACH = 14  # pixels within which the pointer finds a value
 _MARGINS = (10, 8, 44, 6)  # the right one leaves room for half of the last label
 
@@ -127,5 +128,7 @@ class Plot(pg.GraphicsLayoutWidget):  # type: ignore[misc]
     def _padded(self, name: str) -> tuple[float, float]:
         low, high = self.drawing.extent(name)
         pad = 0.0 if getattr(self.chart, name).labels or self._heat else (high - low) * 0.04
+        if name == "x" and self._turned and self.chart.x.labels:  # or a lone bar would fill the canvas
+            pad = max(_FEWEST_ROWS - len(self.chart.x.labels), 0) / 2
         on_floor = name == "y" and low == 0 and any(isinstance(layer, Bars) for layer in self.chart.layers)
         return low - (0 if on_floor else pad), high + pad

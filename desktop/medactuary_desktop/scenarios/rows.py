@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QLineEdit, QPushButton, QSizePolicy, QWidget
 
 from medactuary.analysis import Format, Headline, InputError, Option
@@ -129,7 +129,8 @@ class Setting(Line):
         if self.lever.key != self._shown_for:
             self._offer(self.lever.key)
             self._show_values(())
-            next(each for each in (self.typed, self.ticked, self.picked) if not each.isHidden()).setFocus()
+            values = next(each for each in (self.typed, self.ticked, self.picked) if not each.isHidden())
+            QTimer.singleShot(0, values, values.setFocus)  # once the list has closed
             self.edited.emit()
 
     def _on_ticks(self, keys: tuple[str, ...]) -> None:

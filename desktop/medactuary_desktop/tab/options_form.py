@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 from weakref import WeakKeyDictionary
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from medactuary.analysis import CheckedTable, Option
@@ -19,12 +20,15 @@ _MOST_LABELS = 2000  # offered in a list
 class Section(QWidget):
     """Its fields are made when first unfolded. Its heading counts changes, so that folding hides none."""
 
+    # By the user, with the section.
+    unfolded = Signal(object)
+
     def __init__(self, title: str, names: list[str], make: Callable[[str], Field]) -> None:
         super().__init__()
         self.names = names
         self._title = title
         self._make = make
-        self.heading = button("", lambda: self.unfold(self._body.isHidden()), "fold")
+        self.heading = button("", self._toggle, "fold")
         self.heading.setMinimumWidth(1)  # a long one must not push the fields out of the panel
         self._fields = column(margins=(0, 2, 0, 8))
         self._body = framed(self._fields)
@@ -38,6 +42,11 @@ class Section(QWidget):
         self._body.setVisible(shown)
         self.heading.setIcon(icon("down" if shown else "right"))
         self.heading.setAccessibleDescription("Unfolded" if shown else "Folded")
+
+    def _toggle(self) -> None:
+        self.unfold(shown := self._body.isHidden())
+        if shown:
+            self.unfolded.emit(self)
 
     def count(self, changed: set[str]) -> None:
         count = len(changed.intersection(self.names))

@@ -57,6 +57,8 @@ class TableCard(QFrame):
     def make_brief(self, brief: bool) -> None:
         directions = QBoxLayout.Direction
         self._lines.setDirection(directions.LeftToRight if brief else directions.TopToBottom)
+        self._lines.setStretch(0, 3 * brief)
+        self._lines.setStretch(1, 2 * brief)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:

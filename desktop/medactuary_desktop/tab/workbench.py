@@ -3,7 +3,7 @@
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtWidgets import QSizePolicy, QSplitter, QStackedWidget, QWidget
 
 from medactuary.analysis import Place
@@ -39,6 +39,8 @@ from medactuary_desktop.widgets import (
 if TYPE_CHECKING:
     from medactuary_desktop.scenarios.page import ScenariosPage
     from medactuary_desktop.tab.report_page import ReportPage
+
+_LAID_OUT = 30  # milliseconds, by when new fields have their places
 
 
 class Workbench(QSplitter):
@@ -98,6 +100,8 @@ class Workbench(QSplitter):
         self.restoreState(settings.layout("side"))
         self.splitterMoved.connect(lambda: settings.keep("side", self.saveState()))
 
+        for section in self.options.sections:
+            section.unfolded.connect(self._bring_into_view)
         self.tables.picked.connect(self.look_at)
         self.results.jump.connect(self.jump_to)
         self.results.fix.connect(controller.apply_fix)
@@ -143,11 +147,20 @@ class Workbench(QSplitter):
         if place.option == SCENARIOS:
             self.results.setCurrentWidget(self.scenarios_page)
         elif field := self.options.reveal(place.option):
-            QTimer.singleShot(0, field, lambda: self._side.ensureWidgetVisible(field))  # once it is laid out
+            self._bring_into_view(field)
         elif place.table in self._controller.workspace.tables:
             self.look_at(place.table)
             if place.row is not None and place.column is not None:
                 self.page(place.table).go_to(place.row, place.column)
+
+    def _bring_into_view(self, part: QWidget) -> None:
+        """All of it, or else its top."""
+
+        def scroll() -> None:
+            for y in (part.height(), 0):
+                self._side.ensureVisible(0, part.mapTo(self._side.widget(), QPoint(0, y)).y(), 0, 8)
+
+        QTimer.singleShot(_LAID_OUT, part, scroll)
 
     def _refresh(self) -> None:
         controller = self._controller
