@@ -19,6 +19,9 @@ from medactuary.workbook.layout.records import FORMAT_VERSION
 from medactuary.workbook.saving import save_filing
 from medactuary.workspace.examples import examples_of, load_example
 from medactuary.workspace.filing import Cover, Filing
+from medactuary.workspace.links import linked
+from medactuary.workspace.presentation import Presentation
+from medactuary.workspace.scenarios import Case, Scenarios, Variation
 
 WORKBOOKS = {
     int(path.stem.partition("_")[2]): path for path in sorted(Path(__file__).parent.glob("version_*.xlsx"))
@@ -68,15 +71,39 @@ def small_filing(*, every_chart=False):
     )
 
 
+def filing_to_freeze():
+    """With a link, scenarios, commentary and a sign-off. All but one report are short, to keep it small."""
+    filing = small_filing()
+    held = {item.method.name: item for item in filing.workspaces}
+    held["credibility"] = linked(held["credibility"], held["experience"]).computed()
+    scenarios = Scenarios(
+        (Variation("rules", ("eu-2019", "eu-2027")),),
+        cases=(Case("Growth", (("segments:premium", "*1.1"),)),),
+    )
+    held["scr"] = replace(held["scr"], scenarios=scenarios).computed()
+    words = Presentation({"": "Prudent.\nTwo lines."})
+    workspaces = (
+        replace(item, presentation=words if name == "severity" else words.shortened(item.method))
+        for name, item in held.items()
+    )
+    cover = replace(filing.cover, reviewer="R. Viewer", currency="EUR", signatory="A. Author")
+    return Filing(tuple(workspaces), minimum_cell=11).with_cover(cover)
+
+
 def summary(filing):
     """Plain values by their paths, which no change to the program's classes can move."""
-    found = {"entity": filing.cover.entity, "status": filing.cover.status}
+    found = {key: getattr(filing.standing_cover, key) for key in ("entity", "status", "reviewer", "currency")}
+    found["minimum cell"] = filing.minimum_cell
     for workspace in filing.workspaces:
         report, facts = (
             workspace.current.report,
             {"credit": workspace.credit, "at": workspace.result.computed_at},
         )
         facts |= {f"option/{name}": text for name, text in workspace.options.settings().items()}
+        facts |= {f"link/{name}": f"{link.source} {link.table}" for name, link in workspace.links.items()}
+        facts |= {f"commentary/{key}": text for key, text in workspace.presentation.commentary.items()}
+        facts["exhibits"] = " ".join(workspace.presentation.exhibits or ["all"])
+        facts["scenarios"] = workspace.scenarios.count
         for name, table in workspace.tables.items():
             facts[f"input/{name}"] = f"{table.record.file} {len(table.checked)} {table.record.fingerprint}"
             facts |= {f"read/{name}/{key}": text for key, text in table.recipe.settings().items()}
@@ -118,5 +145,5 @@ def _total(values, format=None):
 if __name__ == "__main__":
     if FORMAT_VERSION in WORKBOOKS:
         raise SystemExit(f"Format {FORMAT_VERSION} has its workbook already.")
-    saved = save_filing(small_filing(), Path(__file__).with_name(f"version_{FORMAT_VERSION}.xlsx"))
+    saved = save_filing(filing_to_freeze(), Path(__file__).with_name(f"version_{FORMAT_VERSION}.xlsx"))
     saved.path.with_suffix(".json").write_text(json.dumps(summary(saved), indent=0) + "\n", encoding="utf-8")
