@@ -8,6 +8,7 @@ never made again. The data are cut from the examples, whose credits the workbook
 
 import json
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -41,34 +42,33 @@ QUICK = {
 }
 
 
+@cache
+def _small_workspace(name):
+    method = method_named(name)
+    workspace = load_example(method, examples_of(method)[0])
+    if name in _KEPT:
+        role, count = _KEPT[name]
+        kept = set(workspace.inputs[method.tables[0].name].labels(role)[:count])
+        for table in workspace.tables.values():
+            if table.checked.has(role):
+                labels = table.typed().columns[table.source.headers.index(table.recipe.mapping[role][0])]
+                source = table.source.without_rows(
+                    row for row, label in enumerate(labels) if label not in kept
+                )
+                workspace = workspace.with_table(check_source(source, table.spec, table.recipe))
+    return replace(workspace, options=workspace.options.updated(QUICK.get(name, {}))).computed()
+
+
 def small_filing(*, every_chart=False):
     """The first example of each method, cut down and computed."""
     workspaces = []
-    for method in map(method_named, NAMES):
-        workspace = load_example(method, examples_of(method)[0])
-        if method.name in _KEPT:
-            role, count = _KEPT[method.name]
-            kept = workspace.inputs[method.tables[0].name].labels(role)[:count]
-            for table in workspace.tables.values():
-                if table.checked.has(role):
-                    labels = table.typed().columns[table.source.headers.index(table.recipe.mapping[role][0])]
-                    source = table.source.without_rows(
-                        row for row, label in enumerate(labels) if label not in set(kept)
-                    )
-                    workspace = workspace.with_table(check_source(source, table.spec, table.recipe))
-        workspace = replace(
-            workspace, options=workspace.options.updated(QUICK.get(method.name, {}))
-        ).computed()
+    for workspace in map(_small_workspace, NAMES):
         # LibreOffice is slow over charts.
-        report = replace(
-            workspace.result.report,
-            charts=tuple(filed_charts(workspace.result.report.charts, views=1)[: None if every_chart else 3]),
-        )
+        charts = filed_charts(workspace.result.report.charts, views=1)[: None if every_chart else 3]
+        report = replace(workspace.result.report, charts=tuple(charts))
         workspaces.append(replace(workspace, result=replace(workspace.result, report=report)))
-    return Filing(
-        tuple(workspaces),
-        Cover("Example Health", "2025-12-31", f"A workbook of format {FORMAT_VERSION}", status="Final"),
-    )
+    cover = Cover("Example Health", "2025-12-31", f"A workbook of format {FORMAT_VERSION}", status="Final")
+    return Filing(tuple(workspaces), cover)
 
 
 def filing_to_freeze():

@@ -28,7 +28,7 @@ KEYS = {
     "CHART": "name title x y layers view note horizontal stacked member_level people public",
     "IMPORT_RECORD": "file sheet rows_read rows_used left_out totals fingerprint",
     "RESULT": "settings fingerprints computed_at environment scenarios marked minimum_cell",
-    "LINK": "source table digest people",
+    "LINK": "source table digest people pooled_people",
     "PRESENTATION": "commentary exhibits appendix",
     "COVER": "entity valuation_date purpose author reviewer status reliances notes currency unit "
     "intended_users qualification subsequent_events signatory signed_on",
