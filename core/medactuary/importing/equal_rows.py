@@ -1,6 +1,6 @@
 """Rows that are equal in several columns, found without comparing objects."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -31,15 +31,16 @@ def later_in_group(groups: Ints) -> Bools:
     return np.diff(np.maximum.accumulate(groups), prepend=-1) == 0
 
 
-def hashes_of(columns: Iterable[CodedColumn], rows: Ints) -> NDArray[np.uint64]:
-    """One number for each of these rows, which equal rows share and others hardly ever do."""
-    hashes = np.zeros(len(rows), dtype=np.uint64)
-    for column in columns:
-        for piece in pieces(len(rows), _AT_ONCE):
+def hashes_of(columns: Sequence[CodedColumn], rows: Ints) -> Iterator[NDArray[np.uint64]]:
+    """Piece by piece, a number for each of these rows, which equal rows share and others hardly ever do."""
+    for piece in pieces(len(rows), _AT_ONCE):
+        hashes = np.zeros(piece.stop - piece.start, dtype=np.uint64)
+        for column in columns:
             for part in _parts(column, piece if len(rows) == len(column) else rows[piece]):
-                mixed = (hashes[piece] ^ part.astype(np.uint64)) * _MIXER
-                hashes[piece] = mixed ^ (mixed >> np.uint64(29))
-    return hashes
+                hashes ^= part.astype(np.uint64)
+                hashes *= _MIXER
+                hashes ^= hashes >> np.uint64(29)
+        yield hashes
 
 
 def every_second_copy(columns: Iterable[CodedColumn], rows: Ints) -> Bools:
@@ -49,7 +50,7 @@ def every_second_copy(columns: Iterable[CodedColumn], rows: Ints) -> Bools:
 
 def copies(columns: Callable[[], Iterable[CodedColumn]], rows: Ints) -> Bools:
     """Which of these rows equal an earlier one of them in every column."""
-    hashes = hashes_of(columns(), rows)
+    hashes = np.concatenate([np.empty(0, np.uint64), *hashes_of(list(columns()), rows)])
     ordered = np.sort(hashes)
     found = np.zeros(len(rows), dtype=bool)
     if len(shared := ordered[1:][ordered[1:] == ordered[:-1]]):

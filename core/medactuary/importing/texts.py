@@ -128,7 +128,7 @@ def recoded(codes: NDArray[Any], positions: NDArray[Any], kind: type = np.int32)
     result: Codes = np.empty(len(codes), dtype=kind)
     for start in range(0, len(codes), 1 << 16):
         piece = slice(start, start + (1 << 16))
-        table.take(codes[piece], out=result[piece], mode="wrap")
+        result[piece] = table[codes[piece].astype(np.intp)]
     return result
 
 

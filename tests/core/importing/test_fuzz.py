@@ -8,7 +8,7 @@ import random
 import pytest
 
 from medactuary.analysis import InputError, InputTable, Kind, Role
-from medactuary.importing import Recipe, book_from_text, fingerprint, import_table, texts
+from medactuary.importing import Book, Recipe, book_from_text, fingerprint, import_table, texts
 from medactuary.importing.files import delimited
 from medactuary.importing.texts import texts_from
 from medactuary.importing.values.labels import _natural, natural_order
@@ -138,7 +138,9 @@ def test_arrow_and_python_cut_any_text_as_the_csv_module_does(monkeypatch):
         pools = [rng.sample(CELLS, 3) + rng.sample(ODD_CELLS, rng.random() < 0.3) for _ in range(3)]
         end = rng.choice(["\n", "\r\n", "\r"])
         text = end.join(",".join(map(rng.choice, pools)) for _ in range(15)) + end * rng.randint(0, 1)
-        grid = book_from_text(text, "pasted").grid("", Recipe(separator="comma"))
+        grid = Book("file", None, text.encode(rng.choice(["utf-8", "utf-8-sig", "utf-16"]))).grid(
+            "", Recipe(separator="comma")
+        )
         rows = list(csv.reader(io.StringIO(text, newline=""), skipinitialspace=True))
         assert grid.lengths.tolist() == [len(row) for row in rows]
         wanted = [[cell.strip().replace('="01"', "01") for cell in row] for row in rows]

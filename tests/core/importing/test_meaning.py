@@ -12,6 +12,7 @@ import pytest
 from medactuary import importing
 from medactuary.analysis import InputError, InputTable, Kind, Role
 from medactuary.importing import check_together
+from medactuary.importing.meaning import grain
 from support.tables import CLEAN, EXPERIENCE, HEADER, ROWS, lines, notice, read, rows_of, warnings
 
 MEMBER = Role("member", Kind.LABEL, "", key=True)
@@ -103,6 +104,13 @@ def test_a_total_on_each_line_counts_once_and_a_limit_is_not_added():
     assert rows_of(fixed(text, EPISODES, "total-on-lines")) == [[*claim, 5000] for claim in CLAIMS]
     by_line = fixed(text, replace(EPISODES, whole_claims=False), "total-on-lines")
     assert by_line.record.totals["amount"] == sum(amount for _, amount in CLAIMS)
+
+
+def test_a_sample_of_a_large_table_shows_the_same(monkeypatch):
+    monkeypatch.setattr(grain, "_MOST_COMPARED", 70)
+    assert warnings(read(lines(NAMES, *CLAIMS, *CLAIMS), EPISODES)) == ["copied-rows"]
+    parts = ([member, amount + line, at] for at, (member, amount) in enumerate(CLAIMS) for line in (0, 1))
+    assert warnings(read(lines([*NAMES, "claim"], *parts), EPISODES)) == ["claim-lines"]
 
 
 def test_copies_are_dropped_but_equal_amounts_are_none():

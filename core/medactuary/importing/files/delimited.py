@@ -1,5 +1,6 @@
 """CSV and other delimited text."""
 
+import codecs
 import csv
 import io
 import re
@@ -15,7 +16,7 @@ import pyarrow.csv
 from medactuary.analysis import InputError, Place, Progress
 from medactuary.importing.cells import address, pieces, quoted
 from medactuary.importing.files import limits
-from medactuary.importing.files.encodings import choose_encoding, undecodable
+from medactuary.importing.files.encodings import choose_encoding, is_utf8, undecodable
 from medactuary.importing.files.fixed_width import Gaps, aligned_gaps, cut_line, ruled_gaps
 from medactuary.importing.files.text_grid import TextGrid
 from medactuary.importing.grid import Dialect, Grid
@@ -23,8 +24,9 @@ from medactuary.importing.recipe import FIXED, SEPARATORS
 from medactuary.importing.values.numbers import is_number
 
 _SAMPLE = 1 << 17
+_LINE_END = re.compile(rb"\r\n?|\n")
 _CELLS_AT_ONCE = 16_384
-# In characters. Titles and headers, which are often uneven, lie in the first block, so that one is short.
+# Titles and headers, which are often uneven, lie in the first block, so that one is short.
 FIRST_BLOCK, BLOCK = 1 << 15, 1 << 21
 # For a file of one column: a sign that no text holds.
 _NO_SEPARATOR = "\x1e"
@@ -61,7 +63,10 @@ def read_delimited(content: bytes, encoding: str, separator: str, progress: Prog
                 progress(raw.tell() / max(len(content), 1), step)
 
             dialect = Dialect(encoding, sign, doubtful)
-            return _fixed(text, gaps, dialect, advance) if sign == FIXED else _grid(text, dialect, advance)
+            if sign == FIXED:
+                return _fixed(text, gaps, dialect, advance)
+            as_it_is = encoding in ("utf-8", "utf-8-sig") and not (doubtful or declared) and is_utf8(content)
+            return _grid(_own_blocks(raw, content) if as_it_is else _blocks(text), dialect, advance)
     except UnicodeError as error:
         raise undecodable(content, encoding) from error
 
@@ -97,10 +102,9 @@ def _fixed(text: TextIO, gaps: Gaps, dialect: Dialect, progress: Progress) -> Gr
     return grid.finish(dialect, progress)
 
 
-def _grid(text: TextIO, dialect: Dialect, progress: Progress) -> Grid:
+def _grid(blocks: Iterator[bytes], dialect: Dialect, progress: Progress) -> Grid:
     """Arrow cuts each block whose lines are all alike. Python's reader, the standard, cuts the rest."""
-    grid, blocks = TextGrid(), _blocks(text)
-    width = 0
+    grid, width = TextGrid(), 0
     for block in blocks:
         progress(0.0, "Reading")
         if width and (even := _even_block(block, dialect.separator, width)) is not None:
@@ -113,22 +117,31 @@ def _grid(text: TextIO, dialect: Dialect, progress: Progress) -> Grid:
     return grid.finish(dialect, progress)
 
 
-def _blocks(text: TextIO) -> Iterator[str]:
-    """Of whole lines."""
+def _blocks(text: TextIO) -> Iterator[bytes]:
+    """Of whole lines, in UTF-8."""
     size = FIRST_BLOCK
     while block := text.read(size):
-        yield block if block.endswith("\n") else block + text.readline()
+        yield (block if block.endswith("\n") else block + text.readline()).encode(errors="replace")
         size = BLOCK
 
 
-def _even_block(block: str, separator: str, width: int) -> Any:
+def _own_blocks(raw: io.BytesIO, content: bytes) -> Iterator[bytes]:
+    """The same for a file that is in UTF-8 already."""
+    start, size = raw.seek(len(codecs.BOM_UTF8) * content.startswith(codecs.BOM_UTF8)), FIRST_BLOCK
+    while start < len(content):
+        end = _LINE_END.search(content, start + size)
+        yield raw.read(end.end() - start if end else -1)
+        start, size = raw.tell(), BLOCK
+
+
+def _even_block(data: bytes, separator: str, width: int) -> Any:
     """The block's columns, if each line is one row of this width and Arrow would cut it as Python does."""
-    if separator == " " or not separator.isascii() or "\x1a" in block or block[0] == "\ufeff":
+    if separator == " " or not separator.isascii() or b"\x1a" in data or data.startswith(codecs.BOM_UTF8):
         return None
-    has_quotes = '"' in block
-    if has_quotes and ' "' in block and re.search(rf'(?:^|[\r\n{re.escape(separator)}]) +"', block):
+    has_quotes = b'"' in data
+    if has_quotes and b' "' in data and re.search(rf'(?:^|[\r\n{re.escape(separator)}]) +"'.encode(), data):
         return None
-    data, names = block.encode(), [str(at) for at in range(width)]
+    names = [str(at) for at in range(width)]
     try:
         table = pyarrow.csv.read_csv(
             pa.BufferReader(data),
@@ -140,22 +153,22 @@ def _even_block(block: str, separator: str, width: int) -> Any:
         return None
     signs = np.frombuffer(data, dtype=np.uint8)
     breaks = np.count_nonzero(signs == ord("\n"))
-    if "\r" in block:
+    if b"\r" in data:
         breaks += np.count_nonzero((signs[:-1] == ord("\r")) & (signs[1:] != ord("\n")))
-    if table.num_rows != breaks + (block[-1] != "\n"):
+    if table.num_rows != breaks + (not data.endswith(b"\n")):
         return None
     left_open = has_quotes and table.column(width - 1)[-1].as_py().endswith(("\n", "\r"))
     return None if left_open else table
 
 
-def _batches(block: str, later: Iterator[str], separator: str, done: int) -> Iterator[list[list[str]]]:
+def _batches(block: bytes, later: Iterator[bytes], separator: str, done: int) -> Iterator[list[list[str]]]:
     """The rows of a block, and of later ones as long as a quoted cell runs on into them."""
     given = 0
 
     def lines() -> Iterator[str]:
         nonlocal given
         for text in chain([block], later):
-            own = io.StringIO(text, newline="").readlines()
+            own = io.StringIO(text.decode(), newline="").readlines()
             given += len(own)
             yield from own
 

@@ -49,7 +49,7 @@ def choose_encoding(content: bytes, chosen: str) -> tuple[str, bool]:
     """The encoding, and whether it is only a guess. What the file itself marks goes before a choice."""
     if marked := _marked(content[:4096]):
         return marked, False
-    utf8 = _is_utf8(content)
+    utf8 = is_utf8(content)
     # Legacy text is practically never valid UTF-8, so a saved choice does not garble a newer file.
     if utf8 or chosen:
         return "utf-8" if utf8 else chosen, False
@@ -80,7 +80,9 @@ def _marked(head: bytes) -> str:
     return ""
 
 
-def _is_utf8(content: bytes) -> bool:
+def is_utf8(content: bytes) -> bool:
+    if content.isascii():
+        return True
     decoder = codecs.getincrementaldecoder("utf-8")()
     try:
         for piece in pieces(len(content), 1 << 22):

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from medactuary.analysis import Bools, Floats, Progress, silent
 from medactuary.importing.cells import pieces, text_of
@@ -45,7 +46,7 @@ class TextColumnBuilder:
         self._seen: defaultdict[str, int] = defaultdict(count().__next__)
         self._codes: list[tuple[int, Codes]] = []
         # Of those that came in blocks: the first row, each row's position in the texts, and the texts.
-        self._blocks: list[tuple[int, Codes | None, Any]] = []
+        self._blocks: list[tuple[int, NDArray[Any] | None, Any]] = []
         self._repeats = True
 
     def add_texts(self, start: int, cells: Sequence[str]) -> None:
@@ -74,7 +75,8 @@ class TextColumnBuilder:
                 self._places.append((start, plain[1]))
         elif self._repeats:
             encoded = cells.dictionary_encode()
-            self._blocks.append((start, encoded.indices.to_numpy(), encoded.dictionary))
+            own = encoded.indices.to_numpy().astype(np.min_scalar_type(len(encoded.dictionary)))
+            self._blocks.append((start, own, encoded.dictionary))
             # Ids that seldom repeat within a block would only be looked up twice.
             self._repeats = len(encoded.dictionary) * 2 < len(cells)
         else:

@@ -36,9 +36,9 @@ def question_grain(reader: Reader, columns: dict[Use, Any], rows: Ints) -> None:
 
 
 def _has_copies(reader: Reader, rows: Ints) -> bool:
-    hashes = hashes_of(map(reader.source.coded, range(len(reader.source.headers))), rows)
-    some = _sampled(hashes)
-    groups = pd.factorize(hashes[some])[0]
+    columns = [reader.written(at) for at in range(len(reader.source.headers))]
+    some, hashes = _sampled(hashes_of(columns, rows), len(rows))
+    groups = pd.factorize(hashes)[0]
     if not (again := later_in_group(groups)).any():
         return False
     # A sample can miss a few copies, but an id then shows them as the lines of one claim.
@@ -64,12 +64,16 @@ def _has_copies(reader: Reader, rows: Ints) -> bool:
     return True
 
 
-def _sampled(keys: Any) -> Ints:
-    """Rows with the same key are in the sample together or not at all."""
-    mask = keys.dtype.type((1 << ((len(keys) - 1) // _MOST_COMPARED).bit_length()) - 1)
-    return np.concatenate(
-        [part.start + np.flatnonzero(keys[part] & mask == 0) for part in pieces(len(keys), 1 << 16)]
-    )
+def _sampled(parts: Iterable[Any], count: int) -> tuple[Ints, Any]:
+    """Positions and keys. Rows with the same key are in the sample together or not at all."""
+    mask = (1 << ((count - 1) // _MOST_COMPARED).bit_length()) - 1
+    rows, keys, done = [], [], 0
+    for part in parts:
+        chosen = np.flatnonzero(part & mask == 0)
+        rows.append(done + chosen)
+        keys.append(part[chosen])
+        done += len(part)
+    return np.concatenate(rows), np.concatenate(keys)
 
 
 def _is_id(header: str) -> bool:
@@ -96,7 +100,7 @@ def _question_lines(reader: Reader, columns: dict[Use, Any], rows: Ints) -> None
         return
     column, header = claims[0], reader.header(claims[0])
     ids = reader.ids(column, rows)
-    some = _sampled(ids)
+    some = _sampled((ids[piece] for piece in pieces(len(ids), 1 << 16)), len(ids))[0]
     if not len(some := some[ids[some] >= 0]):
         return
     keys = {
