@@ -115,6 +115,17 @@ def test_out_of_sample_the_choice_beats_the_chain_ladder_and_its_range_holds():
     assert 0.8 <= np.mean(held) < 1
 
 
+@pytest.mark.parametrize(("swing", "used"), [(0.02, False), (0.3, True)])
+def test_on_thin_months_the_chain_ladder_must_win_clearly(swing, used):
+    """With an exact pattern it never misses, while the others miss by the swing of the cost."""
+    report = medactuary.experience(
+        triangle(np.outer(np.random.default_rng(5).lognormal(7, swing, 36), PATTERN))
+    )
+    assert column(report, "reserves", "mean_error")["chain-ladder"] == pytest.approx(0, abs=1e-9)
+    assert column(report, "reserves", "used")["chain-ladder"] == used
+    assert check(report, "completion").status == "pass"
+
+
 def test_a_worse_method_is_told_of_the_better_one():
     found = check(medactuary.experience(triangle(noisy(2)), reserving="chain-ladder"), "backtest")
     assert found.status != "pass"
