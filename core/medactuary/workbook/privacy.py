@@ -202,7 +202,8 @@ def _standing(workings: Sequence[Working]) -> tuple[Working, ...]:
 def _withheld(table: ImportedTable | Withheld, minimum_cell: int, singled_out: bool) -> Withheld:
     """A filter that picks people is left out too, so verify needs the rows as they were used."""
     filters, rules = table.recipe.filters, table.recipe.rules
-    naming = [rule for rule in (*filters, *rules) if _picks_people(table, rule, minimum_cell)]
+    choices: tuple[Filter | Rule, ...] = (*filters, *rules)
+    naming = [rule for rule in choices if _picks_people(table, rule, minimum_cell)]
     notices = [
         Notice(
             "filter-withheld", "info", f"A filter on '{rule.column}' names single people and is not filed."
