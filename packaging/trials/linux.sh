@@ -15,6 +15,7 @@ chown nobody "$scratch/work"
 unzip -q "$root"/dist/medactuary-*-linux-*.zip -d "$place"
 (cd "$place/MedActuary" && sha256sum --check --quiet SHA256SUMS.txt)
 chmod -R a+rX,a-w "$place"
+"$root/.venv/bin/python" "$root/packaging/trials/samples.py" "$scratch/work"
 cp "$root/packaging/trials/steps.sh" "$scratch"
 for tool in cat head sleep timeout xdotool xwd; do ln -s "$(command -v $tool)" "$scratch/tools"; done
 

@@ -1,7 +1,8 @@
 #!/bin/bash
 # Uses an unzipped bundle as a user would, in the current folder and on the current X display.
 #   steps.sh BUNDLE_FOLDER [wine]
-# Any workbook named foreign*.xlsx in the current folder, made on another system, is verified too.
+# Any workbook named foreign*.xlsx in the current folder, made on another system, is verified too,
+# and each file named sample.* is read: see samples.py.
 set -euo pipefail
 bundle=$1
 wine=${2:-}
@@ -21,14 +22,19 @@ screenshot() { xwd -root -silent -out "$1.xwd"; }
 
 program medactuary self-test --out self-test.txt >/dev/null
 head -n 2 self-test.txt
-for method in credibility premium severity solvency equalisation; do
-    program medactuary run "$method" --example --out command.xlsx >"$method.txt"
+for method in experience credibility premium severity solvency equalisation scr; do
+    program medactuary run "$method" --example --recommended --out command.xlsx >"$method.txt"
+done
+for sample in sample.*; do
+    program medactuary run credibility "$sample" >"read-$sample.txt"
 done
 program medactuary template solvency template.xlsx
-program medactuary-desktop command.xlsx --pdf command.pdf
+program medactuary-desktop command.xlsx --pdf command.pdf --word command.docx
 
 program medactuary-desktop &
 main=$(window '^Untitled')
+screenshot start
+press "$main" ctrl+1
 press "$main" ctrl+e
 window '^Untitled\*' >/dev/null
 sleep 8

@@ -43,6 +43,7 @@ unzip -q "$jail"/source/dist/*.zip -d "$jail/Programmes été"
 (cd "$jail/Programmes été/MedActuary" && sha256sum --check --quiet SHA256SUMS.txt)
 cp "$jail/cp311/ucrtbase.dll" "$jail/Programmes été/MedActuary"
 [ ! -f "$root/build/trial-linux/command.xlsx" ] || cp "$root/build/trial-linux/command.xlsx" "$jail/work/foreign.xlsx"
+"$root/.venv/bin/python" "$root/packaging/trials/samples.py" "$jail/work"
 in_wine 'cd /work; bash /source/packaging/trials/steps.sh "/Programmes été/MedActuary" wine'
 
 mogrify -format png "$jail"/work/*.xwd && rm "$jail"/work/*.xwd
