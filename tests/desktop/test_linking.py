@@ -3,9 +3,10 @@
 import pytest
 
 from medactuary.review.verify import verify_filing
+from medactuary_desktop.results.report_dialog import ReportDialog
 from medactuary_desktop.state.run_all import stale_sources
 from reference.experience.invented import extracts
-from support.clicks import choose, in_view, keys, open_tab, press
+from support.clicks import choose, dialog_of, in_view, keys, open_tab, press
 
 
 def write_extracts(folder, seed):
@@ -56,18 +57,13 @@ def test_a_quarters_update_is_two_files_run_all_and_save(linked, user, tmp_path)
     assert verify_filing(tmp_path / "filing.xlsx").status == "pass"
 
 
-def test_a_source_that_changes_back_leaves_the_link_current(linked):
+def test_a_link_follows_undo_and_run_all_can_be_cancelled_or_says_what_it_could_not_do(qtbot, linked, held):
     source, target = linked.tab_of("experience").controller, linked.tab.controller
     source.set_option("reserving", "chain-ladder")
     assert stale_sources(target) == ["experience"]
     source.undo()
-    linked.settle()
     assert target.workspace.current
-
-
-def test_run_all_can_be_cancelled_and_names_what_it_could_not_do(qtbot, linked, held):
-    source, target = linked.tab_of("experience").controller, linked.tab.controller
-    source.set_option("reserving", "chain-ladder")
+    source.redo()
     keys("Shift+F5")
     qtbot.waitUntil(linked.progress.isVisible)
     press(linked.progress, "Cancel")
@@ -95,3 +91,28 @@ def test_a_link_asks_before_it_replaces_the_users_data(linked, user, experience)
         assert len(target.controller.workspace.links) == links
     choose(linked, "Edit", "Undo the link to Experience")
     assert target.controller.workspace.tables["experience"].record.file == experience.name
+
+
+def test_linked_rows_that_were_left_out_come_from_the_extracts_again(linked, user, tmp_path):
+    source, path, files = linked.tab_of("experience"), tmp_path / "filing.xlsx", write_extracts(tmp_path, 1)
+    choose(source.workbench.use_button.menu(), "Average cost")
+    linked.settle()
+    target = linked.tab
+    user.files += [path, path, *files, *files]
+    user.answers += ["Leave them out", "Choose the file…"]
+    for command in (("File", "Save"), ("File", "Reload"), ("Review", "Verify a workbook…")):
+        choose(linked, *command)
+        linked.settle()
+    assert dialog_of(linked, ReportDialog).report.status == "pass"
+
+    target.controller.set_option("level", 0.9)
+    press(target.guidance, "Take them from Experience")
+    linked.settle()
+    assert target.guidance.text.startswith("The result of Experience has no table for Costs")
+    open_tab(linked.bar, "Experience")
+    for _ in files:
+        press(source.guidance, "Open the file…")
+        linked.settle()
+    choose(linked, "Run", "Run all")
+    linked.settle()
+    assert target.controller.workspace.current.settings["level"] == "0.9"

@@ -11,7 +11,8 @@ from PySide6.QtWidgets import QApplication
 from medactuary.commands import main
 from medactuary.workbook import opening
 from medactuary.workspace.scenarios import Case, Scenarios
-from support.clicks import choose, in_view, keys, press, type_in_cell
+from medactuary_desktop.import_view import ImportDialog
+from support.clicks import choose, dialog_of, in_view, keys, press, type_in_cell
 
 
 @pytest.fixture
@@ -105,3 +106,17 @@ def test_copied_scripts_give_the_figures_on_screen(loaded, user, tmp_path, monke
     choose(loaded, "File", "Save")
     loaded.settle()
     assert_same()
+
+
+def test_the_import_view_opens_on_a_reopened_table(loaded, path):
+    choose(loaded, "File", "Reload")
+    loaded.settle()
+    before = loaded.tab.controller.workspace
+    loaded.tab.workbench.look_at("experience")
+    press(loaded.tab, "Import view…")
+    loaded.settle()
+    dialog = dialog_of(loaded, ImportDialog)
+    press(dialog, "Import")
+    loaded.settle()
+    assert loaded.tab.controller.workspace is not before
+    assert loaded.tab.controller.workspace.fingerprints == before.fingerprints

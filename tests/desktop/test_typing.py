@@ -61,19 +61,17 @@ def test_ctrl_d_fills_down(loaded):
     assert [row[2] for row in cells(grid)[:4]] == ["77", "77", "77", "100"]
 
 
-@pytest.mark.parametrize("typed", ["20", "20%", "0.2"])
-def test_a_share_is_typed_as_in_an_option(window, typed):
+def test_a_share_is_typed_as_in_an_option(window):
     open_tab(window.bar, "Solvency")
-    window.tab.data.open_text("branch\tcoinsurance\ndental\t0.1\noptical\t0.3", "benefits")
+    window.tab.data.open_text("branch\tcoinsurance\ndental\t0.1\noptical\t0.1\ndrugs\t0.1", "benefits")
     window.settle()
     grid = window.tab.workbench.page("benefits").editor.grid
-    type_in_cell(grid, 0, 1, typed)
-    window.settle()
-    assert window.tab.controller.workspace.tables["benefits"].checked.numbers("coinsurance").tolist() == [
-        0.2,
-        0.3,
-    ]
-    assert [row[1] for row in cells(grid)] == ["20%", "30%"]
+    for row, typed in enumerate(("20", "20%", "0.2")):
+        type_in_cell(grid, row, 1, typed)
+        window.settle()
+    checked = window.tab.controller.workspace.tables["benefits"].checked
+    assert checked.numbers("coinsurance").tolist() == [0.2] * 3
+    assert [row[1] for row in cells(grid)] == ["20%"] * 3
 
 
 def test_a_blank_table_is_no_fault_and_one_row_gives_an_answer(window):

@@ -76,8 +76,15 @@ class RunAll(QObject):
             del self._steps[0]
             if source is None:
                 tab.catch_up()
-            elif source.workspace.current and source.method.name in stale_sources(tab):
+            elif source.workspace.current and _must_take(tab, source.method.name):
                 tab.link_to(source.workspace)
+
+
+def _must_take(tab: TabController, source: str) -> bool:
+    """The source has changed, or a run needs rows that the workbook left out."""
+    workspace = tab.workspace
+    left_out = {link.source for name, link in workspace.links.items() if name in workspace.withheld}
+    return source in stale_sources(tab) or (source in left_out and not workspace.current)
 
 
 def stale_sources(tab: TabController) -> list[str]:

@@ -98,7 +98,10 @@ class Guidance(Banner):
             return
         state = "These results are outdated. " if workspace.outdated else ""
         text = f"{state}The rows of '{spec.title}' were left out of this filing. To run again, supply them."
-        offer = ("Open the file…", partial(self._actions.replace_data, name))
+        offer: Offer = ("Open the file…", partial(self._actions.replace_data, name))
+        if link := workspace.links.get(name):
+            take = partial(self._filing.use, link.source, workspace.method.name)
+            offer = (f"Take them from {method_named(link.source).title}", take)
         self.say("caution" if state else "info", text, offer)
 
     def _worded(self, error: Exception) -> str:
@@ -112,7 +115,9 @@ class Guidance(Banner):
         if table and place.row is not None and place.column is not None and not (place.file and place.cell):
             row, header = row_label(table.source, place.row), table.source.headers[place.column]
             return f"{table.spec.title}, row {row}, {header}: {text}"
-        return text if place.option else explanation(error)
+        if place.file and not place.option:
+            return explanation(error)
+        return f"{table.spec.title}: {text}" if table and not place.option else text
 
     def _ways(self, error: Exception) -> list[Offer]:
         if not isinstance(error, InputError):

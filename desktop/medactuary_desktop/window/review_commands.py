@@ -87,7 +87,10 @@ class ReviewCommands(QObject):
                 return report, {}
             workspaces = read_filing(path, progress).workspaces
             return report, {
-                name: table.record.file for each in workspaces for name, table in each.withheld.items()
+                name: table.record.file
+                for each in workspaces
+                for name, table in each.withheld.items()
+                if name not in each.links  # those come from their source
             }
 
         def done(outcome: tuple[Report, dict[str, str]]) -> None:
