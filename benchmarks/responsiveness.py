@@ -24,6 +24,7 @@ from measure import in_new_process, record, seconds
 from medactuary.analysis import Format
 from medactuary.workspace.filing import Filing
 from medactuary_desktop.app import open_window
+from medactuary_desktop.state.member_rows import MemberRows
 from medactuary_desktop.tables.columns import ShownColumn
 from medactuary_desktop.window.main_window import MainWindow
 from paper_plan import paper_plan
@@ -146,6 +147,7 @@ def measure(folder: Path) -> None:
         record(f"Longest pause: {what}", pause, "ms", target)
 
     def save() -> None:
+        document.set_member_rows(MemberRows(included=True, unused_columns=True, asked=frozenset()))
         document.save(filing, False, lambda _: None, window.report_failure)
 
     report(

@@ -95,6 +95,11 @@ def test_pdf_refuses_bad_input_with_one_message(experience, tmp_path, capsys, fi
 
 def test_data_on_the_command_line_open_in_the_tab_that_they_suit(new_window, tmp_path):
     window = new_window()
+    (tmp_path / "unknown.csv").write_text("x,y\n1,2\n3,4\n")
+    window.files.start(tmp_path / "unknown.csv")
+    window.settle()
+    assert window.at_start
+    assert "Choose your question first" in window.banner.text
     (tmp_path / "market.csv").write_text("insurer,class,exposure,benefits\nA,young,10,100\nB,old,10,300\n")
     window.files.start(tmp_path / "market.csv")
     window.settle()

@@ -128,8 +128,11 @@ def first_unguessed(found: Sequence[Reading]) -> Unguessed | None:
     return None
 
 
-def best_method(books: Sequence[Book], methods: Sequence[Method], progress: Progress) -> int:
-    """The position of the method whose tables the files suit best, by sheets' names or by headers."""
+def best_method(books: Sequence[Book], methods: Sequence[Method], progress: Progress) -> int | None:
+    """The position of the method whose tables the files suit best, by sheets' names or by headers.
+
+    None if no method has a table with all that it needs in them.
+    """
     sheets = {_letters(sheet) for book in books for sheet in book.sheets}
     headers = [_headers(book, methods[0].tables[0], progress) for book in books]
 
@@ -138,7 +141,9 @@ def best_method(books: Sequence[Book], methods: Sequence[Method], progress: Prog
         fits = [max((*fit(spec, each), spec.required) for spec in method.tables) for each in headers]
         return (named if named > 1 else 0, *map(sum, zip(*fits, strict=True)))
 
-    return max(range(len(methods)), key=lambda number: suits(methods[number]))
+    best = max(range(len(methods)), key=lambda number: suits(methods[number]))
+    named, share, *_ = suits(methods[best])
+    return best if named or share == len(books) else None
 
 
 def _headers(book: Book, spec: InputTable, progress: Progress) -> Sequence[str]:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal, Slot
 
-from medactuary.analysis import InputError, Notice, Progress
+from medactuary.analysis import InputError, Notice, Progress, listed
 from medactuary.importing import Book, open_book
 from medactuary.workspace.filing import Filing
 from medactuary_desktop import dialogs
@@ -102,7 +102,10 @@ class FileCommands(QObject):
             if not any_tab:
                 return current, []
             books = [open_book(path, progress=progress) for path in paths]
-            return tabs[best_method(books, [tab.controller.method for tab in tabs], progress)], books
+            if (best := best_method(books, [tab.controller.method for tab in tabs], progress)) is None:
+                text = f"The headers of {listed(book.name for book in books)} do not say which tab is meant."
+                raise InputError("which-method", text, "Choose your question first, and open the data there.")
+            return tabs[best], books
 
         def done(found: tuple[MethodTab | None, list[Book]]) -> None:
             tab, books = found
