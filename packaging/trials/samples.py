@@ -9,7 +9,10 @@ import pandas as pd
 SAS = Path(__file__).resolve().parents[2] / "tests" / "core" / "importing" / "experience.sas7bdat.gz"
 
 if __name__ == "__main__":
-    folder, table = Path(sys.argv[1]), pd.read_sas(SAS, format="sas7bdat", encoding="utf-8")
+    folder = Path(sys.argv[1])
+    table = pd.DataFrame(
+        {"group": [*"AABB"], "year": [2024, 2025] * 2, "exposure": 9, "amount": [4, 5, 8, 7]}
+    )
     shutil.copyfile(SAS, folder / "sample.sas7bdat.gz")
     table.to_parquet(folder / "sample.parquet")
     table.to_html(folder / "sample.xls", index=False)

@@ -52,7 +52,7 @@ def options_table(workspace: Workspace, money: str) -> Table:
     )
 
 
-def small_inputs(workspace: Workspace, *, but: set[str]) -> Iterator[Table]:
+def small_inputs(workspace: Workspace, money: str, *, but: set[str]) -> Iterator[Table]:
     """In full, as the method read them. Rows about single people are never printed."""
     for name, table in workspace.tables.items():
         checked = table.checked
@@ -69,7 +69,8 @@ def small_inputs(workspace: Workspace, *, but: set[str]) -> Iterator[Table]:
             for role in table.spec.roles
             if role.blank and role.name in checked.frame and checked.frame[role.name].isna().any()
         ]
-        note = f"As read; {'; '.join(blanks)}." if blanks else ""
+        remarks = [*([f"amounts are in {money}"] if money else []), *blanks]
+        note = f"As read; {'; '.join(remarks)}." if remarks else ""
         yield Table.of(f"input_{table.spec.name}", table.spec.title, columns, note=note)
 
 
@@ -79,8 +80,9 @@ def _column(name: str, role: Role, values: "pd.Series[Any]") -> tuple[Column, An
         return Column(name, title, Format.TEXT), values.dt.strftime("%Y-%m-%d")
     if values.dtype.kind != "f":
         return Column(name, title, Format.FLAG if role.kind is Kind.FLAG else Format.TEXT), values
-    # An input keeps all its digits, where a result would be rounded.
+    # An input keeps its digits, where a result would be rounded; a linked amount has more than its cents.
     format = Format.PERCENT if role.share or role.maximum == 1 else Format.NUMBER
     sizes = values.dropna() * (100 if format is Format.PERCENT else 1)
     decimals = max((len(f"{size:.6f}".rstrip("0").partition(".")[2]) for size in sizes), default=0)
+    decimals = min(decimals, 2) if sizes.abs().max() >= 1000 else decimals
     return Column(name, title, format), [local(value, format, decimals) for value in values]

@@ -124,7 +124,9 @@ class _ChapterWriter:
     def _assumptions(self) -> Iterator[Block]:
         # A method may state an input better in an exhibit of the same name.
         stated = {item.name for item in self._choice.body(self._report) if isinstance(item, Table)}
-        inputs = list(small_inputs(self._workspace, but=stated if self._short else set()))
+        inputs = list(
+            small_inputs(self._workspace, self._captions.money, but=stated if self._short else set())
+        )
         yield from [Heading("Data and assumptions")] if inputs or self._short else []
         if self._short:
             yield self._rows(data_table(self._workspace))
