@@ -97,20 +97,24 @@ def _serial_ids(chunks: Sequence[Any]) -> tuple[Codes, Texts] | None:
     shape = re.fullmatch(rb"(.*?)([0-9]{1,9})", chunks[0][0].as_py().encode())
     if not shape:
         return None
-    prefix, width = np.frombuffer(shape[1], np.uint8), len(shape[0])
     numbers, done = np.zeros(sum(map(len, chunks)), dtype=np.int32), 0
+    widths: set[int] = set()
+    padded = False
     for chunk in (each[at : at + (1 << 16)] for each in chunks for at in range(0, len(each), 1 << 16)):
         data, starts = bytes_of(chunk)
-        if (np.diff(starts) != width).any():
+        lengths, own = np.diff(starts) - len(shape[1]), numbers[done : (done := done + len(chunk))]
+        if not 0 < lengths.min() <= lengths.max() <= 9:
             return None
-        signs = data.reshape(-1, width).T
-        digits = np.ascontiguousarray(signs[len(prefix) :]) - np.uint8(ord("0"))
-        if digits.max() > 9 or (signs[: len(prefix)] != prefix[:, None]).any():
-            return None
-        own = numbers[done : (done := done + len(chunk))]
-        for digit in digits:
-            own *= 10
-            own += digit
+        for width in np.flatnonzero(np.bincount(lengths)).tolist():
+            rows = lengths == width
+            alike = data if rows.all() else bytes_of(chunk.filter(rows))[0]
+            if (found := _numbers_after(shape[1], alike.reshape(-1, len(shape[1]) + width).T)) is None:
+                return None
+            own[rows] = found
+            widths.add(width)
+            padded |= width > 1 and bool(found.min() < 10 ** (width - 1))
+    if padded and len(widths) > 1:  # M07 is not M7
+        return None
     low = int(numbers.min())
     if (span := int(numbers.max()) - low + 1) > 8 * len(numbers):
         return None
@@ -118,8 +122,20 @@ def _serial_ids(chunks: Sequence[Any]) -> tuple[Codes, Texts] | None:
     present = present_codes(numbers, span)
     positions = np.empty(span, dtype=np.int32)
     positions[present] = np.arange(len(present), dtype=np.int32)
-    padded = pc.ascii_lpad(pa.array(present + low).cast(pa.large_string()), len(shape[2]), "0")
-    return recoded(numbers, positions), as_texts(pc.binary_replace_slice(padded, 0, 0, shape[1]))
+    digits = pc.ascii_lpad(pa.array(present + low).cast(pa.large_string()), min(widths), "0")
+    return recoded(numbers, positions), as_texts(pc.binary_replace_slice(digits, 0, 0, shape[1]))
+
+
+def _numbers_after(prefix: bytes, signs: NDArray[np.uint8]) -> Codes | None:
+    """`signs` has a row for each position in the ids."""
+    digits = np.ascontiguousarray(signs[len(prefix) :]) - np.uint8(ord("0"))
+    if digits.max() > 9 or (signs[: len(prefix)] != np.frombuffer(prefix, np.uint8)[:, None]).any():
+        return None
+    numbers = np.zeros(signs.shape[1], dtype=np.int32)
+    for digit in digits:
+        numbers *= 10
+        numbers += digit
+    return numbers
 
 
 def recoded(codes: NDArray[Any], positions: NDArray[Any], kind: type = np.int32) -> Codes:
