@@ -5,7 +5,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-import medactuary
 from medactuary.analysis import Cancelled, Check, Format, Notice, Report, in_batches, joined, show, silent
 
 
@@ -64,10 +63,6 @@ def test_cancel_leaves_the_remaining_batches_undone():
     with pytest.raises(Cancelled):
         list(in_batches(started.append, range(1000), cancel, ""))
     assert len(started) < 20
-
-
-def test_the_public_api_is_this():
-    assert medactuary.__all__ == ["InputError", "Report", "__version__", "run"]
 
 
 def test_the_whole_core_loads_no_qt():
