@@ -1,7 +1,7 @@
 """What a filed result rests on: where its data, settings and links are not as they were saved."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -23,7 +23,10 @@ from medactuary.workspace.workspace import Result, Withheld, Workspace
 _SUMS_AGREE = 1e-9
 
 
-def input_differences(saved: SavedBook, found: Reopened, workspace: Workspace) -> Iterator[Difference]:
+def input_differences(
+    saved: SavedBook, found: Reopened, workspace: Workspace, reread: Collection[str]
+) -> Iterator[Difference]:
+    """The tables that are `reread` have another fingerprint for a known reason, so only edits count."""
     for item in saved.find("input", workspace.method.name):
         name, sheets = item["name"], [part["sheet"] for part in item.get("parts", ())]
         changes = [change for sheet in sheets for change in saved.changes(sheet)]
@@ -33,7 +36,8 @@ def input_differences(saved: SavedBook, found: Reopened, workspace: Workspace) -
             yield Difference("input", change.sheet, change.cell, what, spelt(change.now), "", change.remark)
         table, filed = workspace.tables.get(name), item["record"]
         remapped = any(key.startswith(f"{name}:") for key in found.entries)
-        if table and not changes and not remapped and table.record.fingerprint != filed["fingerprint"]:
+        explained = changes or remapped or name in reread
+        if table and not explained and table.record.fingerprint != filed["fingerprint"]:
             what, now = f"Fingerprint of {name}", table.record.fingerprint
             remark = str(table.problem or _other_data(table, item))
             yield Difference("input", next(iter(sheets), ""), "", what, filed["fingerprint"], now, remark)

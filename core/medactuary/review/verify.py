@@ -29,6 +29,7 @@ from medactuary.review.basis import (
     setting_differences,
     supplied,
 )
+from medactuary.review.corrections import reinterpretations, rereadings
 from medactuary.review.pairing import spelt
 from medactuary.review.recomputed import (
     ELSEWHERE,
@@ -54,6 +55,7 @@ from medactuary.workbook.reading.saved import SavedBook
 from medactuary.workspace.workspace import Result, Workspace, environment
 
 _NOT_A_SIGNATURE = "Verify detects edits. It is not a signature: it cannot tell who saved the workbook."
+_RUN_AGAIN = "Run it again for the corrected figures."
 _ADVICE = "Read the table of differences, and go back to the workbook as it was saved."
 
 
@@ -118,6 +120,8 @@ class _Review:
             return "Differs"
         if any(check.status == "fail" for check in self.checks):
             return "Not verified"
+        if any(check.code == "misread" for check in self.checks):
+            return "Unedited, but corrected since"
         return (
             "Recomputes in part" if any(check.code == "needs-data" for check in self.checks) else "Recomputes"
         )
@@ -161,7 +165,9 @@ class _Review:
                     supplied(self.data[name], method, method.table(name), filed, reading)
                 )
         result = stored_result(self.saved, record, method)
-        inputs = list(input_differences(self.saved, found, workspace))
+        # Only for rows in the workbook, whose digests show that they were not edited.
+        reread = rereadings(found.workspace, result) if result else {}
+        inputs = list(input_differences(self.saved, found, workspace, reread))
         settings = list(setting_differences(self.saved, record, found, result))
         self._check("inputs", f"{title}: data", method.name, inputs, "The data are as they were saved.")
         self._check(
@@ -173,7 +179,7 @@ class _Review:
         if result is None:
             self._say("no-result", f"{title}: results", "caution", "No result was filed.")
         else:
-            self._results(workspace, result, portion(progress, 0.1, 1))
+            self._results(workspace, result, list(reread.values()), portion(progress, 0.1, 1))
 
     def _followed(self, workspace: Workspace, has_result: bool) -> Workspace:
         """Check each linked table against its source, which also gives back one that was left out."""
@@ -204,22 +210,24 @@ class _Review:
             self._say("link-not-followed", title, "caution", text, advice)
         return workspace
 
-    def _results(self, workspace: Workspace, result: Result, progress: Progress) -> None:
+    def _results(self, workspace: Workspace, result: Result, misread: list[str], progress: Progress) -> None:
         method = workspace.method
         changes = [item for item in result_changes(self.saved, method.name) if not item.beside]
         try:
             computed = workspace.computed(progress)
         except InputError as error:
-            self._check(
-                "results",
-                f"{method.title}: edits",
-                method.name,
-                _edits(changes, {}),
-                "No result cell was edited.",
-            )
+            self._only_edits(workspace, changes)
             self._not_recomputed(workspace, error)
             return
         assert computed.result is not None
+        if misread := [*misread, *reinterpretations(method.name, result, computed.result)]:
+            self._only_edits(workspace, changes)
+            text = (
+                "A correction since this was filed reads its data otherwise, so its figures no longer hold. "
+            )
+            text += " ".join(dict.fromkeys(misread))
+            self._say("misread", f"{method.title}: correction", "caution", text, _RUN_AGAIN)
+            return
         self._sources[method.name].append(computed)
         fresh = computed.result.report
         if result.minimum_cell:
@@ -239,6 +247,10 @@ class _Review:
         self._check("results", f"{method.title}: results", method.name, list(found.values()), passed)
         self.checks += _allowances(again, method.title)
         self.notices += _remarks(again, method.title)
+
+    def _only_edits(self, workspace: Workspace, changes: list[Change]) -> None:
+        method, edits = workspace.method, _edits(changes, {})
+        self._check("results", f"{method.title}: edits", method.name, edits, "No result cell was edited.")
 
     def _not_recomputed(self, workspace: Workspace, error: InputError) -> None:
         title = f"{workspace.method.title}: results"
@@ -307,9 +319,7 @@ def _allowances(again: Recomputation, title: str) -> Iterator[Check]:
         yield Check("simulation", f"{title}: simulated figures", "caution", text, advice)
     for correction, count in again.corrected.items():
         text = f"A correction since this was filed changes {counted(count, 'figure')}. {correction.why}"
-        yield Check(
-            "corrected", f"{title}: correction", "caution", text, "Run it again for the corrected figures."
-        )
+        yield Check("corrected", f"{title}: correction", "caution", text, _RUN_AGAIN)
 
 
 def _remarks(again: Recomputation, title: str) -> Iterator[Notice]:

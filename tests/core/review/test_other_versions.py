@@ -2,9 +2,11 @@
 
 import os
 import platform
+import shutil
 import subprocess
 import sys
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from numpy._core._multiarray_umath import __cpu_dispatch__
@@ -132,3 +134,16 @@ def test_a_headline_or_column_that_has_gone_is_a_difference(released, monkeypatc
 
     later(monkeypatch, shrunk)
     assert verify_filing(released).table("differences")["item"].tolist() == ["Dearest group", "Members"]
+
+
+def test_data_that_the_first_release_misread_are_named_and_edits_are_still_found(tmp_path):
+    """That release saved this workbook, taking SAS day numbers for a count of periods."""
+    path = shutil.copyfile(Path(__file__).with_name("sas_days_1.xlsx"), tmp_path / "a.xlsx")
+    report = verify_filing(path)
+    (check,) = (item for item in report.checks if item.status != "pass")
+    assert (report.headlines[0].value, check.status) == ("Unedited, but corrected since", "caution")
+    assert "Day numbers" in check.text
+    with toy.edited(path) as workbook:
+        workbook["Credibility data - experience"]["D2"] = 1
+        workbook["Credibility summary"]["B4"] = 1
+    assert {"D2", "B4"} <= set(verify_filing(path).table("differences")["cell"])
