@@ -97,7 +97,8 @@ def against_statsmodels() -> None:
     record("Evolutionary credibility, with the search for its parameters", ours * 1000, "ms")
     record("  times faster than statsmodels", theirs / ours, "×", "at least 10")
 
-    inputs, options = checked(frame), METHOD.options(model="evolutionary", trending="fitted")
+    inputs = checked(frame)
+    options = METHOD.options().updated({"model": "evolutionary", "trending": "fitted"})
     record("Whole evolutionary report: first run", seconds(partial(METHOD.run, inputs, options), 1), "s")
     for change in (
         {"level": 0.9},

@@ -46,11 +46,12 @@ def bare_read(path: Path) -> object:
 def opening_against_calamine(path: Path, repeats: int = 5) -> None:
     """In turns, and in processor time, so that other work on the machine falls on both alike."""
     rounds = []
+    times: list[float] = []
     for _ in range(repeats):
-        times = [time.process_time()]
+        times[:] = [time.process_time()]
         bare_read(path)
         times.append(time.process_time())
-        open_filing(path, results_first=lambda _, times=times: times.append(time.process_time()))
+        open_filing(path, results_first=lambda _: times.append(time.process_time()))
         start, read, shown = times
         rounds.append((read - start, shown - read, time.process_time() - read))
     bare, results, whole = map(statistics.median, zip(*rounds, strict=True))
