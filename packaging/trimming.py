@@ -12,8 +12,10 @@ Entry = tuple[str, str, str]
 UNUSED_MODULES = [
     # Tools that share the build's environment.
     *("_pytest", "pytest", "hypothesis", "mypy", "setuptools", "pkg_resources", "pygments", "rich"),
-    *("tkinter", "sqlite3", "ssl", "_ssl", "readline", "curses", "pydoc_data", "xmlrpc", "lib2to3"),
+    *("tkinter", "sqlite3", "readline", "curses", "pydoc_data", "xmlrpc", "lib2to3"),
     *("numpy.distutils", "scipy.io", "scipy.odr", "scipy.datasets", "lxml.objectify"),
+    # On Linux, Arrow's Parquet reader does not load without these.
+    *(() if sys.platform == "linux" else ("ssl", "_ssl")),
     # Arrow's ways to reach a server.
     *(f"pyarrow.{name}" for name in ("flight", "_flight", "_s3fs", "_gcsfs", "_azurefs", "_hdfs")),
     *("pandas.io.formats.style", "pyqtgraph.opengl", "pyqtgraph.examples", "pyqtgraph.jupyter"),
