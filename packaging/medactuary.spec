@@ -19,6 +19,8 @@ found = Analysis(
     hiddenimports=collect_submodules("medactuary") + collect_submodules("medactuary_desktop"),
     datas=collect_data_files("medactuary_resources"),
     excludes=UNUSED_MODULES,
+    # python-docx finds its templates by way of the folders of its source files.
+    module_collection_mode={"docx": "pyz+py"},
 )
 binaries, datas = trimmed(found.binaries, found.datas)
 modules = PYZ(found.pure)
