@@ -34,7 +34,7 @@ program medactuary-desktop command.xlsx --pdf command.pdf --word command.docx
 program medactuary-desktop &
 main=$(window '^Untitled')
 screenshot start
-press "$main" ctrl+1
+press "$main" ctrl+2 # Credibility has no member rows for the save to ask about
 press "$main" ctrl+e
 window '^Untitled\*' >/dev/null
 sleep 8
