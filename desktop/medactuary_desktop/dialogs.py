@@ -81,10 +81,6 @@ def without_flags(text: str) -> str:
     return _ASIDE.sub("", text)
 
 
-def remedy_of(error: InputError) -> str:
-    return without_flags(error.remedy)
-
-
 def explanation(error: BaseException) -> str:
     """A failure in words for a banner."""
     if isinstance(error, InputError):

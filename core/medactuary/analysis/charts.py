@@ -136,6 +136,10 @@ class Chart:
     def __post_init__(self) -> None:
         split_marks(self, "note")
 
+    @property
+    def full_title(self) -> str:
+        return f"{self.title}: {self.view}" if self.view and self.view not in self.title else self.title
+
 
 def filed_charts(charts: tuple[Chart, ...], views: int = 3) -> list[Chart]:
     """The charts that go into a workbook or a PDF: the first views of each."""

@@ -10,7 +10,7 @@ from PySide6.QtSvg import QSvgGenerator
 
 from medactuary.analysis import Chart, HeatMap
 from medactuary_desktop.charts.ink import Ink
-from medactuary_desktop.charts.plot import Plot, full_title
+from medactuary_desktop.charts.plot import Plot
 
 _WIDTH, _HEIGHT, _TALLEST = 900, 480, 860
 _ENLARGED = 3
@@ -81,7 +81,7 @@ def svg_of(chart: Chart) -> bytes:
     generator.setResolution(96)
     generator.setSize(size)
     generator.setViewBox(QRect(0, 0, size.width(), size.height()))
-    generator.setTitle(full_title(chart))
+    generator.setTitle(chart.full_title)
     generator.setDescription(chart.note)
     painter = QPainter(generator)
     draw_picture(painter, picture)

@@ -22,10 +22,6 @@ _REACH = 14  # pixels within which the pointer finds a value
 _MARGINS = (10, 8, 44, 6)  # the right one leaves room for half of the last label
 
 
-def full_title(chart: Chart) -> str:
-    return f"{chart.title}: {chart.view}" if chart.view and chart.view not in chart.title else chart.title
-
-
 class Plot(pg.GraphicsLayoutWidget):  # type: ignore[misc]
     _legend: Legend | None = None  # the base class resizes before __init__ ends
 
@@ -34,7 +30,7 @@ class Plot(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self.chart = chart
         self.drawing = Drawing(chart, ink)
         self.setBackground(ink.paper)
-        self.setAccessibleName(full_title(chart))
+        self.setAccessibleName(chart.full_title)
         self.setAccessibleDescription(chart.note)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
@@ -58,7 +54,7 @@ class Plot(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         for item in self.drawing.items:
             self.box.addItem(item, ignoreBounds=True)
 
-        legend = Legend(full_title(chart), self.drawing.keys, ink)
+        legend = Legend(chart.full_title, self.drawing.keys, ink)
         self.ci.layout.addItem(legend, 0, 0, 1, 2)
         self.ci.addItem(self.left, 2, 0)
         self.ci.addItem(self.box, 2, 1)

@@ -38,9 +38,11 @@ def chart_sheets(
     for chart in drawn:
         progress(len(sheet.charts) / len(drawn), "Drawing the charts")
         first = len(data.body)
-        native = excel_chart(chart, _title(chart), lambda header, values: _add_column(data, header, values))
+        native = excel_chart(
+            chart, chart.full_title, lambda header, values: _add_column(data, header, values)
+        )
         data.head[0] += [
-            Cell(None if at > first else _title(chart), HEADING) for at in range(first, len(data.body))
+            Cell(None if at > first else chart.full_title, HEADING) for at in range(first, len(data.body))
         ]
         start = sheet.add()
         sheet.charts.append((len(sheet), native))
@@ -61,10 +63,6 @@ def _in_money(chart: Chart, money: str) -> Chart:
         for layer in chart.layers
     )
     return replace(chart, x=x, y=y, layers=layers)
-
-
-def _title(chart: Chart) -> str:
-    return f"{chart.title}: {chart.view}" if chart.view and chart.view not in chart.title else chart.title
 
 
 def _add_column(data: Sheet, header: str, values: Cells) -> tuple[str, str]:
@@ -94,7 +92,7 @@ def _heat_map(chart: Chart, layer: HeatMap, name: str) -> Sheet:
     sheet = Sheet(
         name,
         "result",
-        _title(chart),
+        chart.full_title,
         [min(max(map(len, (*down, corner))), 40) + 3, *[longest + 2.0] * columns],
     )
     if layer.texts:
