@@ -22,7 +22,7 @@ from medactuary.analysis.memory import remembered
 from medactuary.analysis.method import Method
 from medactuary.analysis.notices import Fix, InputError, Level, Notice, Place, with_flags
 from medactuary.analysis.options import Option, Options, option, seed_option
-from medactuary.analysis.parallel import in_batches, thread_count
+from medactuary.analysis.parallel import in_batches, in_turn, side_by_side, thread_count
 from medactuary.analysis.personal import WITHHELD, personal
 from medactuary.analysis.progress import Cancelled, Progress, portion, silent
 from medactuary.analysis.report import Check, Column, Headline, Part, Report, Status, Table
@@ -80,6 +80,7 @@ __all__ = [
     "filed_charts",
     "idle_options",
     "in_batches",
+    "in_turn",
     "joined",
     "listed",
     "normal_quantile",
@@ -93,6 +94,7 @@ __all__ = [
     "show",
     "show_level",
     "show_money",
+    "side_by_side",
     "silent",
     "thinned",
     "thread_count",

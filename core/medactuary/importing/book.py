@@ -1,5 +1,7 @@
 """An opened file, or pasted text."""
 
+import io
+import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -13,15 +15,15 @@ from medactuary.analysis import InputError, Place, Progress, portion, silent
 from medactuary.importing.cells import Cells
 from medactuary.importing.files import limits
 from medactuary.importing.files.data_sets import is_data_set, read_data_set
-from medactuary.importing.files.delimited import check_lines, read_delimited
+from medactuary.importing.files.delimited import read_delimited, surveyed
 from medactuary.importing.files.encodings import check_is_text
 from medactuary.importing.files.markup import is_markup, read_markup
-from medactuary.importing.files.packed import unpacked
+from medactuary.importing.files.packed import is_packed, unpacked
 from medactuary.importing.files.workbooks import Workbook, is_workbook
 from medactuary.importing.grid import Grid, Named
 from medactuary.importing.recipe import GUESS, Recipe
 
-_MOST_BYTES_HELD = 1 << 26
+_MOST_BYTES_HELD, _HEAD = 1 << 26, 1 << 16
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ class ReadSheets:
 
 
 class Book:
-    """Holds the file's bytes, not the file: Excel can save over it meanwhile. A lone table's sheet is ''."""
+    """Never keeps the file open, so Excel can save over it meanwhile. A lone table's sheet is ''."""
 
     def __init__(self, name: str, path: Path | None, content: Workbook | ReadSheets | bytes) -> None:
         self.name = name
@@ -72,12 +74,15 @@ class Book:
             self._lock.release()
 
     def _text_grid(self, content: bytes, recipe: Recipe, progress: Progress) -> Grid:
-        """A large file's bytes are let go, and read again for another separator or encoding."""
+        """A large file's bytes are not held, but read again for another separator or encoding."""
         if self.path and not content:
+            if _is_large_text(self.path):
+                with _unchanging(self.path) as raw:
+                    return read_delimited(raw, recipe.encoding, recipe.separator, progress)
             content = unpacked(_read(self.path, portion(progress, 0, 0)), portion(progress, 0, 0))
         if self.path and len(content) > _MOST_BYTES_HELD and self.path.is_file():
             self._content = b""
-        return read_delimited(content, recipe.encoding, recipe.separator, progress)
+        return read_delimited(io.BytesIO(content), recipe.encoding, recipe.separator, progress)
 
     def has_read(self, sheet: str) -> bool:
         return (sheet,) in self._grids
@@ -92,6 +97,8 @@ class Book:
 def open_book(path: Path, *, progress: Progress = silent) -> Book:
     """The content decides the format, not the file's extension."""
     with _naming(path.name):
+        if _is_large_text(path):
+            return Book(path.name, path, b"")
         content = unpacked(_read(path, portion(progress, 0, 0.1)), portion(progress, 0.1, 0.5))
         if is_data_set(content):
             return Book(path.name, path, ReadSheets({"": read_data_set(content, portion(progress, 0.5, 1))}))
@@ -102,7 +109,7 @@ def open_book(path: Path, *, progress: Progress = silent) -> Book:
         if path.name.startswith("~$"):
             raise limits.not_a_table("Excel's lock file", f"Open {path.name[2:]} instead.")
         check_is_text(content)
-        check_lines(content, portion(progress, 0.5, 1))
+        surveyed(io.BytesIO(content), portion(progress, 0.5, 1))
         return Book(path.name, path, content)
 
 
@@ -110,9 +117,43 @@ def book_from_text(text: str, name: str) -> Book:
     return Book(name, None, text.encode(errors="replace"))
 
 
+def _is_large_text(path: Path) -> bool:
+    with _readable():
+        if not path.is_file() or (size := path.stat().st_size) <= _MOST_BYTES_HELD:
+            return False
+        _check_size(size)
+        with path.open("rb") as raw:
+            head = raw.read(_HEAD)
+    if any(is_other(head) for is_other in (is_packed, is_data_set, is_markup, is_workbook)):
+        return False
+    check_is_text(head)
+    return True
+
+
+@contextmanager
+def _unchanging(path: Path) -> Iterator[BinaryIO]:
+    """An export that is still being written would otherwise pass for a shorter one."""
+    with _readable(), path.open("rb") as raw:
+        before = os.fstat(raw.fileno())
+        yield raw
+        after = os.fstat(raw.fileno())
+    if (before.st_size, before.st_mtime_ns) != (after.st_size, after.st_mtime_ns):
+        remedy = "Wait until it is written, and open it again."
+        raise InputError("unreadable", "The file changed while it was read.", remedy)
+
+
+@contextmanager
+def _readable() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        remedy = "Close it in other programs, or work on a copy."
+        raise InputError("unreadable", f"The file cannot be read: {error.strerror}.", remedy) from error
+
+
 def _read(path: Path, progress: Progress) -> bytes:
     progress(0.0, "Opening")
-    try:
+    with _readable():
         if path.is_fifo():  # its size is not known beforehand
             with path.open("rb") as pipe:
                 content = b"".join(_pieces(pipe, progress))
@@ -122,9 +163,6 @@ def _read(path: Path, progress: Progress) -> bytes:
         else:
             what = "This is a folder, not a file." if path.is_dir() else "The file does not exist."
             raise InputError("no-file", what, "Check its name and folder.")
-    except OSError as error:
-        remedy = "Close it in other programs, or work on a copy."
-        raise InputError("unreadable", f"The file cannot be read: {error.strerror}.", remedy) from error
     if not content:
         raise InputError("empty", "The file is empty.", "Choose another file.")
     return content

@@ -16,16 +16,8 @@ from numpy.typing import NDArray
 
 from medactuary.analysis import Bools, Floats, Ints, Progress, silent
 from medactuary.importing.cells import Cells, objects, pieces, text_of, texts_of
-from medactuary.importing.texts import (
-    Codes,
-    Texts,
-    among,
-    are_ascii,
-    as_texts,
-    present_codes,
-    recoded,
-    to_arrow,
-)
+from medactuary.importing.codes import Codes, looked_up, recoded, seen_codes, shared_if_all
+from medactuary.importing.texts import Texts, among, are_ascii, as_texts, to_arrow
 
 DecimalPlaces = NDArray[np.int8]
 
@@ -68,9 +60,10 @@ class CodedColumn:
 
     @cached_property
     def filled(self) -> Bools:
-        if not self.has_numbers:
-            return self.codes >= 0
-        return (self.codes >= 0) | ~np.isnan(self.numbers) if len(self.values) else ~np.isnan(self.numbers)
+        filled = ~np.isnan(self.numbers) if self.has_numbers else self.codes >= 0
+        if self.has_numbers and len(self.values):
+            filled |= self.codes >= 0
+        return shared_if_all(filled)
 
     @cached_property
     def texts(self) -> Texts:
@@ -87,17 +80,14 @@ class CodedColumn:
 
     def compacted(self) -> "CodedColumn":
         """Without the values that are in no row, such as a header."""
-        present = self.present()
-        if len(present) == len(self.values):
+        seen = seen_codes(self.codes, len(self.values))
+        if (count := np.count_nonzero(seen)) == len(seen):
             return self
-        positions = np.full(len(self.values), -1)
-        positions[present] = np.arange(len(present))
-        codes = self.codes if len(present) else _no_codes(len(self))
-        if len(present) and present[-1] >= len(present):
-            codes = recoded(codes, positions)
-        unbroken = len(present) and present[-1] - present[0] == len(present) - 1
-        values = self.values[present[0] : present[-1] + 1] if unbroken else self.values[present]
-        return CodedColumn(self.numbers, codes, values, self.places)
+        if seen[:count].all():
+            codes = self.codes if count else _no_codes(len(self))
+            return CodedColumn(self.numbers, codes, self.values[:count], self.places)
+        codes = recoded(self.codes, np.cumsum(seen, dtype=np.int32) - 1)
+        return CodedColumn(self.numbers, codes, self.values[seen], self.places)
 
     def overwritten(self, rows: Bools, number: float) -> "CodedColumn":
         """NaN makes these rows blank."""
@@ -108,11 +98,11 @@ class CodedColumn:
 
     def present(self) -> Ints:
         """The positions of those `values` that are in some row."""
-        return present_codes(self.codes, len(self.values))
+        return np.flatnonzero(seen_codes(self.codes, len(self.values)))
 
     def rows_with(self, chosen: Bools) -> Bools:
         """The rows that hold one of the chosen `values`."""
-        return np.append(chosen, False)[self.codes] if chosen.any() else np.zeros(len(self), dtype=bool)
+        return looked_up(np.append(chosen, False), self.codes) if chosen.any() else np.zeros(len(self), bool)
 
     def where(self, test: Callable[[Any], object]) -> Bools:
         """The rows whose value, other than a number, passes the test."""
@@ -157,7 +147,7 @@ class CodedColumn:
         """With these rows overwritten."""
         rows = np.fromiter(texts, dtype=np.int64, count=len(texts))
         seen: defaultdict[str, int] = defaultdict(count(len(self.values)).__next__)
-        numbers, codes = self.numbers.copy(), self.codes.copy()
+        numbers, codes = self.numbers.copy(), self.codes.astype(np.int32)
         numbers[rows] = np.nan
         codes[rows] = [seen[text] for text in texts.values()]
         return CodedColumn(numbers, codes, objects([*self.values.tolist(), *seen]), self.places)
@@ -178,14 +168,13 @@ class ColumnBuilder:
 
     def __init__(self) -> None:
         self._seen: defaultdict[Any, int] = defaultdict(count().__next__)
-        self._numbers: list[tuple[int, Floats]] = []
-        self._codes: list[tuple[int, Codes]] = []
+        self._numbers, self._codes = Filling(np.float64(np.nan)), Filling(np.int32(-1))
 
     def add_values(self, start: int, cells: Sequence[Any]) -> None:
         """Typed cells, from a workbook or a table."""
         types = set(map(type, cells))
         if types <= _NUMBER_TYPES:
-            self._numbers.append((start, np.array(cells, dtype=np.float64)))
+            self._numbers.put(start, np.array(cells, dtype=np.float64))
         elif types.isdisjoint(_NUMBER_TYPES):
             self._add_others(start, cells)
         else:
@@ -194,16 +183,15 @@ class ColumnBuilder:
             numbers = np.full(len(cells), np.nan)
             numbers[numeric] = mixed[numeric]
             mixed[numeric] = None
-            self._numbers.append((start, numbers))
+            self._numbers.put(start, numbers)
             self._add_others(start, mixed.tolist())
 
     def _add_others(self, start: int, cells: Sequence[Any]) -> None:
         if cells[0] != "" or cells.count("") < len(cells):
-            self._codes.append((start, np.fromiter(map(self._seen.__getitem__, cells), np.int32, len(cells))))
+            self._codes.put(start, np.fromiter(map(self._seen.__getitem__, cells), np.int32, len(cells)))
 
     def finish(self, height: int, progress: Progress = silent) -> CodedColumn:
-        numbers = joined_parts(self._numbers, height, np.float64(np.nan))
-        codes = joined_parts(self._codes, height, np.int32(-1))
+        numbers, codes = self._numbers.whole(height), self._codes.whole(height)
         values = objects(list(self._seen))
         self._seen.clear()
         filled = np.zeros(len(values), dtype=bool)
@@ -218,11 +206,23 @@ class ColumnBuilder:
         return CodedColumn(numbers, codes, values[filled])
 
 
-def joined_parts(parts: list[tuple[int, NDArray[Any]]], height: int, blank: np.generic) -> NDArray[Any]:
-    if not parts:
-        return np.broadcast_to(blank, height)  # takes no memory
-    whole = np.full(height, blank)
-    while parts:
-        start, part = parts.pop()
-        whole[start : start + len(part)] = part
-    return whole
+class Filling:
+    """An array that is filled from the top, where rows may be skipped. It takes no memory until then."""
+
+    def __init__(self, blank: np.generic, room: int = 0) -> None:
+        self._blank, self._room, self._end = blank, room, 0
+        self._values = np.empty(0, dtype=blank.dtype)
+
+    def put(self, start: int, part: NDArray[Any]) -> None:
+        if (end := start + len(part)) > len(self._values):
+            larger = np.empty(max(end, self._room, 2 * len(self._values)), dtype=self._blank.dtype)
+            larger[: self._end] = self._values[: self._end]
+            self._values = larger
+        self._values[self._end : start] = self._blank
+        self._values[start:end], self._end = part, max(end, self._end)
+
+    def whole(self, height: int) -> NDArray[Any]:
+        if not self._end:
+            return np.broadcast_to(self._blank, height)
+        self.put(height, self._values[:0])
+        return self._values[:height]

@@ -59,7 +59,7 @@ def fingerprint(columns: Mapping[tuple[str, int], Any], progress: Progress) -> s
                 progress(1.0, "Checking")
                 digest.update(_as_json(column.categories[piece]))
             for piece in pieces(len(column), 1 << 17):
-                digest.update(column.codes[piece].astype("<i4").data)
+                digest.update(np.ascontiguousarray(column.codes[piece], "<i4").data)
         elif column.dtype.kind == "M":
             digest.update(column.view("<i8").data)
         else:

@@ -8,8 +8,8 @@ import random
 import pytest
 
 from medactuary.analysis import InputError, InputTable, Kind, Role
-from medactuary.importing import Book, Recipe, book_from_text, fingerprint, import_table, texts
-from medactuary.importing.files import delimited
+from medactuary.importing import Book, Recipe, book_from_text, distinct, fingerprint, import_table
+from medactuary.importing.files import blocks
 from medactuary.importing.texts import texts_from
 from medactuary.importing.values.labels import _natural, natural_order
 from support.tables import EXPERIENCE, column
@@ -129,10 +129,10 @@ def test_any_text_gives_a_table_or_an_input_error():
 
 
 def test_arrow_and_python_cut_any_text_as_the_csv_module_does(monkeypatch):
-    monkeypatch.setattr(delimited, "FIRST_BLOCK", 5)
-    monkeypatch.setattr(delimited, "BLOCK", 30)
-    even, cut = delimited._even_block, []
-    monkeypatch.setattr(delimited, "_even_block", lambda *given: cut.append(even(*given)) or cut[-1])
+    monkeypatch.setattr(blocks, "FIRST_BLOCK", 5)
+    monkeypatch.setattr(blocks, "BLOCK", 30)
+    even, cut = blocks._even_block, []
+    monkeypatch.setattr(blocks, "_even_block", lambda *given: cut.append(even(*given)) or cut[-1])
     rng = random.Random(3)
     for _ in range(60):
         pools = [rng.sample(CELLS, 3) + rng.sample(ODD_CELLS, rng.random() < 0.3) for _ in range(3)]
@@ -167,9 +167,9 @@ def test_the_quick_ways_with_serial_ids_keep_every_id_and_the_fingerprint(shape,
     ids = [shape.format(rng.randrange(5, 900)) for _ in range(600)]
     ids[400] = odd
     spec = InputTable("t", "T", "", (Role("x", Kind.LABEL, "", blank="none"),))
-    monkeypatch.setattr(texts, "_MANY", 10)
-    monkeypatch.setattr(delimited, "FIRST_BLOCK", 50)
-    monkeypatch.setattr(delimited, "BLOCK", 900)
+    monkeypatch.setattr(distinct, "_MANY", 10)
+    monkeypatch.setattr(blocks, "FIRST_BLOCK", 50)
+    monkeypatch.setattr(blocks, "BLOCK", 900)
     table = import_table(book_from_text("x,y\n" + "".join(f"{each},1\n" for each in ids), "pasted"), spec)
     assert table.checked.frame["x"].astype(object).fillna("").tolist() == ids
     assert list(table.checked.labels("x")) == sorted(set(ids) - {""}, key=_natural)

@@ -1,11 +1,14 @@
 """Words that stand for no value, such as NULL among numbers or 0 as a family."""
 
 import re
+from functools import partial
 
 import numpy as np
 
 from medactuary.analysis import Bools, Ints, Kind, Role, counted, listed
+from medactuary.importing.cells import pieces
 from medactuary.importing.checks.reader import Reader, Use
+from medactuary.importing.codes import AT_ONCE
 from medactuary.importing.words import DASHES, DATABASE_BLANKS, NO_DATE, NO_LIMIT, NO_VALUE, NONE
 
 _FILLER = re.compile(r"0+|-1|-?9{3,}|x{3,}", re.IGNORECASE)
@@ -22,12 +25,14 @@ def read_blank_words(reader: Reader, keep: Bools) -> None:
             if (rows := keep & reader.coded(column).named(rule.values)).any():
                 _replace(reader, column, rows, 0.0 if rule.kind == "zero" else np.nan)
     as_codes = set(map(reader.find, reader.recipe.labels))
-    for use in reader.uses:
-        if use.column in as_codes or use.role.kind is Kind.EITHER:
-            continue
-        read_plain_words(reader, use, keep)
-        if use.role.key:
-            _question_outsize_keys(reader, use, keep)
+    uses = [use for use in reader.uses if use.column not in as_codes and use.role.kind is not Kind.EITHER]
+    reader.side_by_side([partial(_read_column, use=use, keep=keep) for use in uses])
+
+
+def _read_column(reader: Reader, use: Use, keep: Bools) -> None:
+    read_plain_words(reader, use, keep)
+    if use.role.key:
+        _question_outsize_keys(reader, use, keep)
 
 
 def read_plain_words(reader: Reader, use: Use, keep: Bools) -> None:
@@ -64,9 +69,15 @@ def _replace(reader: Reader, column: int, rows: Bools, number: float, meaning: s
 
 
 def _largest(counts: Ints, how_many: int) -> list[int]:
-    least = np.partition(counts, -how_many)[-how_many] if len(counts) > how_many else 0
-    some = np.append(np.flatnonzero(counts > least), np.flatnonzero(counts == least)[:how_many])
+    """Of equal ones, the first. In pieces, as there may be millions of keys."""
+    tops = [piece.start + _top(counts[piece], how_many) for piece in pieces(len(counts), AT_ONCE)]
+    some = np.concatenate([np.empty(0, dtype=np.int64), *tops])
     return some[np.argsort(-counts[some], kind="stable")][:how_many].tolist()
+
+
+def _top(counts: Ints, how_many: int) -> Ints:
+    least = np.partition(counts, -how_many)[-how_many] if len(counts) > how_many else 0
+    return np.append(np.flatnonzero(counts > least), np.flatnonzero(counts == least)[:how_many])
 
 
 def _question_outsize_keys(reader: Reader, use: Use, keep: Bools) -> None:

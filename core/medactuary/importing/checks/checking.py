@@ -12,6 +12,7 @@ import pyarrow as pa
 from medactuary.analysis import (
     Bools,
     CheckedTable,
+    Floats,
     InputError,
     InputTable,
     Ints,
@@ -21,13 +22,14 @@ from medactuary.analysis import (
     silent,
 )
 from medactuary.importing.cells import Cells, as_objects
-from medactuary.importing.checks.amounts import check_sums, settle_amounts
+from medactuary.importing.checks.amounts import Columns, check_sums, settle_amounts
 from medactuary.importing.checks.columns import parse
 from medactuary.importing.checks.reader import Parsed, Reader, Use
 from medactuary.importing.checks.repeats import settle_repeats
 from medactuary.importing.checks.row_selection import select_rows
 from medactuary.importing.checks.totals import warn_of_hidden_totals
 from medactuary.importing.coded_columns import CodedColumn
+from medactuary.importing.codes import positions_of
 from medactuary.importing.equal_rows import copies
 from medactuary.importing.fingerprint import fingerprint
 from medactuary.importing.imported import ImportedTable, ImportRecord
@@ -73,28 +75,14 @@ def check_source(
 
 def _checked(table: ImportedTable, reader: Reader, left_out: dict[str, int]) -> ImportedTable:
     keep = select_rows(reader, left_out)
-    used = np.flatnonzero(keep)
-    parsed = {use: parse(reader, use, keep, used) for use in reader.uses}
-    warn_of_hidden_totals(reader, used)
-    columns = {use: column.values for use, column in parsed.items()}
-    question_grain(reader, columns, used)
-    question_year(reader, used)
-    timelines = {use: column.timeline for use, column in parsed.items() if column.timeline}
-    question_policy_years(reader, columns, timelines, used)
-    question_credits(reader, used)
-    question_completion(reader, used)
-    name_unused(reader, used)
-    columns, rows = settle_amounts(reader, columns, used)
-    numbers = [use for use in columns if use.role.kind is Kind.NUMBER and not use.role.many]
-    record = replace(
-        table.record,
-        rows_used=len(used),
-        totals={use.role.name: float(np.nansum(columns[use])) for use in numbers},
-        fingerprint=fingerprint(
-            {(use.role.name, use.index): values for use, values in columns.items()}, reader.progress
-        ),
-    )
-    reader.progress(1, "Checking")
+    used = positions_of(keep)
+    steps = [partial(parse, use=use, keep=keep, rows=used) for use in reader.uses]
+    parsed = dict(zip(reader.uses, reader.side_by_side(steps), strict=True))
+    stages: list[Callable[[Reader], Any]] = [
+        partial(_question, parsed=parsed, used=used),
+        partial(_settled, parsed=parsed, used=used, record=table.record),
+    ]
+    columns, rows, record = reader.side_by_side(stages)[1]
     columns, rows = settle_repeats(reader, columns, rows)
     check_sums(reader, columns, rows)
     pa.default_memory_pool().release_unused()
@@ -106,6 +94,35 @@ def _checked(table: ImportedTable, reader: Reader, left_out: dict[str, int]) -> 
         used=used,
         retype=partial(_typed, table.source, _typers(reader, parsed)),
     )
+
+
+def _question(reader: Reader, parsed: Mapping[Use, Parsed], used: Ints) -> None:
+    """Whether the table means what it is taken to mean."""
+    warn_of_hidden_totals(reader, used)
+    columns = {use: column.values for use, column in parsed.items()}
+    question_grain(reader, columns, used)
+    question_year(reader, used)
+    timelines = {use: column.timeline for use, column in parsed.items() if column.timeline}
+    question_policy_years(reader, columns, timelines, used)
+    question_credits(reader, used)
+    question_completion(reader, used)
+    name_unused(reader, used)
+
+
+def _settled(
+    reader: Reader, parsed: Mapping[Use, Parsed], used: Ints, record: ImportRecord
+) -> tuple[Columns, Ints, ImportRecord]:
+    columns, rows = settle_amounts(reader, {use: column.values for use, column in parsed.items()}, used)
+    numbers = [use for use in columns if use.role.kind is Kind.NUMBER and not use.role.many]
+    totals = {use.role.name: _total(columns[use]) for use in numbers}
+    by_role = {(use.role.name, use.index): values for use, values in columns.items()}
+    digest = fingerprint(by_role, reader.progress)
+    return columns, rows, replace(record, rows_used=len(used), totals=totals, fingerprint=digest)
+
+
+def _total(values: Floats) -> float:
+    """`np.nansum` copies the column, so it is kept for those with blanks."""
+    return float(np.nansum(values) if np.isnan(total := values.sum()) else total)
 
 
 def _table(

@@ -8,6 +8,7 @@ import numpy as np
 from medactuary.analysis import Bools, Ints, Kind, Level
 from medactuary.importing.cells import Cells, objects, pieces, quoted, taken
 from medactuary.importing.checks.reader import Parsed, Reader, Use
+from medactuary.importing.codes import looked_up
 from medactuary.importing.values.dates import (
     LAST_SHORT_YEAR,
     PROGRAMS,
@@ -31,7 +32,7 @@ def parse_dates(reader: Reader, use: Use, keep: Bools, rows: Ints) -> Parsed:
     def typed() -> Cells:
         return objects([*(day or text for day, text in zip(days, texts, strict=True)), None])[codes]
 
-    return Parsed(np.array([*days, None], dtype="datetime64[s]")[taken(codes, rows)], typed)
+    return Parsed(looked_up(np.array([*days, None], dtype="datetime64[s]"), taken(codes, rows)), typed)
 
 
 class DateColumn:

@@ -43,7 +43,7 @@ def parse_numbers(reader: Reader, use: Use, keep: Bools, rows: Ints) -> Parsed:
     header, coded, numbers = reader.header(column), reader.coded(column), reader.numbers(column)
 
     def refuse(bad: Bools, code: str, what: str, remedy: str, fix: Fix | None = None) -> None:
-        if (bad := bad & keep).any():
+        if bad.any() and (bad := bad & keep).any():
             text = f"{quoted(coded.text(int(bad.argmax())))} in '{header}' {what}."
             raise reader.fault(code, text, remedy, bad, column, fix)
 

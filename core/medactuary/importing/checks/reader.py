@@ -1,10 +1,11 @@
 """The columns of a source table, each read once, and the messages that point at their cells."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -24,6 +25,7 @@ from medactuary.analysis import (
     Role,
     Timeline,
     personal,
+    side_by_side,
 )
 from medactuary.importing.cells import ERROR_MARK, ERRORS, FAILED_CELLS, UNSAVED, Cells, taken
 from medactuary.importing.coded_columns import CodedColumn
@@ -34,6 +36,8 @@ from medactuary.importing.texts import holds_byte
 from medactuary.importing.values.labels import Labels, read_labels
 from medactuary.importing.values.numbers import Numbers, marks_shown, read_numbers
 from medactuary.importing.words import DATABASE_BLANKS
+
+Outcome = TypeVar("Outcome")
 
 # Of a column that is only evidence, so many rows are looked at.
 _SAMPLE = 2000
@@ -88,6 +92,21 @@ class Reader:
         self._done = max(self._done, (len(self._labels) + len(self._numbers)) / (len(self.uses) + 2))
         self._progress(min(self._done, 1.0), step)
 
+    def side_by_side(self, steps: Sequence[Callable[["Reader"], Outcome]]) -> list[Outcome]:
+        """Steps of which none changes what another reads. Their notices and errors keep their order."""
+        readers = [copy(self) for _ in steps]
+
+        def run(at: int, progress: Progress) -> Outcome:
+            readers[at].notices, readers[at]._progress = [], progress
+            return steps[at](readers[at])
+
+        # Reading a column as numbers or labels may blank its words, which a second role would see.
+        alone = len({use.column for use in self.uses}) == len(self.uses)
+        tasks = [partial(run, at) for at in range(len(steps))]
+        outcomes = side_by_side(tasks, self.progress, "Checking", len(self.source) * alone)
+        self.notices += [notice for reader in readers for notice in reader.notices]
+        return outcomes
+
     def find(self, name: str) -> int:
         return find_column(self.source.headers, name, self.whole)
 
@@ -129,6 +148,8 @@ class Reader:
         self._numbers.pop(column, None)
 
     def mask(self, rows: Ints) -> Bools:
+        if len(rows) == len(self.source):
+            return np.ones(len(rows), dtype=bool)
         chosen = np.zeros(len(self.source), dtype=bool)
         chosen[rows] = True
         return chosen

@@ -10,7 +10,8 @@ from medactuary.analysis import Bools, Floats, Ints, Kind, counted, listed
 from medactuary.importing.cells import pieces, quoted, taken
 from medactuary.importing.checks.reader import Reader
 from medactuary.importing.coded_columns import CodedColumn
-from medactuary.importing.texts import holds_byte, matching, tally
+from medactuary.importing.codes import tally
+from medactuary.importing.texts import holds_byte, matching
 from medactuary.importing.words import TOTAL_HINT, TOTAL_SIGNS, is_total, names_a_whole, totalled
 
 # A row's figures must be at least so many times their common unit before a match is more than chance.

@@ -4,10 +4,12 @@ import numpy as np
 
 from medactuary.analysis import Ints, Progress, portion
 from medactuary.importing.coded_columns import CodedColumn
+from medactuary.importing.codes import recoded
 from medactuary.importing.cutting.headers import column_names
 from medactuary.importing.cutting.layout import Layout
+from medactuary.importing.distinct import distinct
 from medactuary.importing.source import CodedCells, Extent, Origin, SourceTable, unique_headers
-from medactuary.importing.texts import distinct, recoded, to_arrow
+from medactuary.importing.texts import to_arrow
 from medactuary.importing.values.labels import spelt
 from medactuary.importing.values.numbers import is_number
 
@@ -69,7 +71,7 @@ def _undecided(coded: CodedColumn, progress: Progress) -> CodedColumn:
         return coded
     at, spellings = spelt(coded, pointed, progress)
     positions, texts = distinct([to_arrow(coded.values.tolist()), spellings])
-    codes = np.array(coded.codes)
+    codes = coded.codes.astype(np.int32)
     codes[pointed] = at + len(coded.values)
     return CodedColumn(
         np.where(pointed, np.nan, coded.numbers), recoded(codes, positions), texts, coded.places

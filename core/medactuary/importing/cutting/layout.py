@@ -1,6 +1,7 @@
 """Which rows and columns of a sheet are the table, without titles, notes or a second table."""
 
 import re
+from bisect import bisect_left
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,10 +9,10 @@ from numpy.typing import NDArray
 
 from medactuary.analysis import InputError, InputTable, Ints, Level, Notice, Place, counted, listed, personal
 from medactuary.importing.cells import address, name_key, quoted
+from medactuary.importing.codes import positions_of, tally
 from medactuary.importing.cutting.headers import Head, Line, column_names, filled_counts
 from medactuary.importing.grid import Area, Grid
 from medactuary.importing.recipe import how_to_set
-from medactuary.importing.texts import tally
 from medactuary.importing.words import is_total, starts_a_note
 
 # Rows that are looked at one by one, at the foot of a table or after a blank row.
@@ -63,9 +64,9 @@ def find_layout(
     last = grid.width if within.right is None else within.right
     columns = [at for at in sorted(grid.columns) if within.left <= at <= last]
     counts, looked_at = filled_counts(grid, columns), columns
-    filled = np.flatnonzero(counts > 0)
+    filled = positions_of(counts > 0)
     bottom = grid.height if within.bottom is None else within.bottom
-    rows = filled[slice(*np.searchsorted(filled, [within.top, bottom + 1]))]
+    rows = filled[bisect_left(filled, within.top) : bisect_left(filled, bottom + 1)]
     rows = _without_rules(grid, rows, columns)
     if not len(rows):
         text = f"The range {area} is empty." if area else "There is no table here."
@@ -78,7 +79,7 @@ def find_layout(
     levels = head.levels(top, count, columns)
     # Jottings beside the table do not make a row.
     named = max((index for index, texts in enumerate(levels) if any(texts)), default=len(columns)) + 1
-    body = rows[np.searchsorted(rows, top + count) :]
+    body = rows[bisect_left(rows, top + count) :]
     if columns[:named] != looked_at:
         counts = filled_counts(grid, columns[:named])
         body = body[counts[body] > 0]

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from medactuary.analysis import Progress
 from medactuary.importing.files import limits
 from medactuary.importing.files.text_grid import TextGrid
+from medactuary.importing.files.text_parts import part_of
 from medactuary.importing.grid import Grid
 
 _SAS = bytes(12) + bytes.fromhex("c2ea8160b31411cfbd92080009c7318c181f1011")
@@ -27,8 +28,9 @@ def read_data_set(content: bytes, progress: Progress) -> Grid:
             progress(min(grid.height / max(rows, 1), 1), "Reading")
             limits.check_unpacked(size := size + batch.nbytes)
             if not grid.height:
+                grid = TextGrid(rows + 1)
                 grid.add_rows([batch.schema.names])
-            grid.add_columns([_as_cells(column) for column in batch.columns])
+            grid.add_parts(len(batch), [part_of(_as_cells(column)) for column in batch.columns])
     return grid.finish(None, progress)
 
 

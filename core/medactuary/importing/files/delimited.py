@@ -1,21 +1,17 @@
-"""CSV and other delimited text."""
+"""CSV and other delimited text: how a file is to be cut."""
 
-import codecs
 import csv
 import io
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import chain, islice
-from typing import Any, TextIO
+from typing import BinaryIO
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.csv
 
-from medactuary.analysis import InputError, Place, Progress
-from medactuary.importing.cells import address, pieces, quoted
+from medactuary.analysis import Progress, portion
 from medactuary.importing.files import limits
+from medactuary.importing.files.blocks import cut_into, decoded_blocks, own_blocks
 from medactuary.importing.files.encodings import choose_encoding, is_utf8, undecodable
 from medactuary.importing.files.fixed_width import Gaps, aligned_gaps, cut_line, ruled_gaps
 from medactuary.importing.files.text_grid import TextGrid
@@ -24,51 +20,63 @@ from medactuary.importing.recipe import FIXED, SEPARATORS
 from medactuary.importing.values.numbers import is_number
 
 _SAMPLE = 1 << 17
-_LINE_END = re.compile(rb"\r\n?|\n")
-_CELLS_AT_ONCE = 16_384
-# Titles and headers, which are often uneven, lie in the first block, so that one is short.
-FIRST_BLOCK, BLOCK = 1 << 15, 1 << 21
 # For a file of one column: a sign that no text holds.
 _NO_SEPARATOR = "\x1e"
 _RARE_SEPARATORS = "~^¦!#§¬þ*@$&=`\\:\x01\x1f"
 
 
-def check_lines(content: bytes, progress: Progress) -> None:
-    lines = 0
-    for piece in pieces(len(content), 1 << 23):
-        progress(piece.start / len(content), "Opening")
-        lines += int(np.count_nonzero(np.frombuffer(content, np.uint8)[piece] == ord("\n")))
-        limits.check_table(lines, 1)
+def read_delimited(raw: BinaryIO, encoding: str, separator: str, progress: Progress) -> Grid:
+    size = raw.seek(0, io.SEEK_END)
+    count, in_utf8 = surveyed(raw, portion(progress, 0, 0.1))
+    encoding, doubtful = choose_encoding(raw, encoding, in_utf8)
+    raw.seek(0)
+    text = io.TextIOWrapper(raw, encoding, "replace" if doubtful else "strict", newline="")
+    grid, progress = TextGrid(count + 1), portion(progress, 0.1, 1)
 
+    def advance(_: float, step: str) -> None:
+        progress(min(raw.tell() / max(size, 1), 1), step)
 
-def read_delimited(content: bytes, encoding: str, separator: str, progress: Progress) -> Grid:
-    encoding, doubtful = choose_encoding(content, encoding)
-    raw = io.BytesIO(content)
     try:
-        with io.TextIOWrapper(raw, encoding, "replace" if doubtful else "strict", newline="") as text:
-            sample = text.read(_SAMPLE)
-            text.seek(0)
-            # Excel neither shows nor counts this line.
-            if declared := re.match(r'"?sep=([^"\r\n])"?[\r\n]', sample):
-                text.readline()
-            lines = sample.replace("\xa0", " ").splitlines()[: None if len(sample) < _SAMPLE else -1]
-            sign = SEPARATORS.get(separator, separator) or (
-                declared[1] if declared else _guess_separator(sample)
-            )
-            gaps = ruled_gaps(lines) or aligned_gaps(lines) if sign == FIXED else []
-            if not (separator or declared) and (gaps := _likely_gaps(lines, sign)):
-                sign = FIXED
-
-            def advance(_: float, step: str) -> None:
-                progress(raw.tell() / max(len(content), 1), step)
-
-            dialect = Dialect(encoding, sign, doubtful)
-            if sign == FIXED:
-                return _fixed(text, gaps, dialect, advance)
-            as_it_is = encoding in ("utf-8", "utf-8-sig") and not (doubtful or declared) and is_utf8(content)
-            return _grid(_own_blocks(raw, content) if as_it_is else _blocks(text), dialect, advance)
+        sample = text.read(_SAMPLE)
+        text.seek(0)
+        # Excel neither shows nor counts this line.
+        if declared := re.match(r'"?sep=([^"\r\n])"?[\r\n]', sample):
+            text.readline()
+        lines = sample.replace("\xa0", " ").splitlines()[: None if len(sample) < _SAMPLE else -1]
+        sign = SEPARATORS.get(separator, separator) or (declared[1] if declared else _guess_separator(sample))
+        gaps = ruled_gaps(lines) or aligned_gaps(lines) if sign == FIXED else []
+        if not (separator or declared) and (gaps := _likely_gaps(lines, sign)):
+            sign = FIXED
+        if sign == FIXED:
+            while lines := text.readlines(_SAMPLE):
+                advance(0.0, "Reading")
+                grid.add_rows([cut_line(line.replace("\xa0", " "), gaps) for line in lines])
+        else:
+            as_it_is = encoding in ("utf-8", "utf-8-sig") and in_utf8 and not declared
+            cut_into(grid, own_blocks(raw) if as_it_is else decoded_blocks(text), sign, advance)
     except UnicodeError as error:
-        raise undecodable(content, encoding) from error
+        raw.seek(0)
+        raise undecodable(raw.read(), encoding) from error
+    finally:
+        text.detach()  # or it would close the file
+    return grid.finish(Dialect(encoding, sign, doubtful), progress)
+
+
+def surveyed(raw: BinaryIO, progress: Progress) -> tuple[int, bool]:
+    """The number of lines, so that too many are refused before any is cut, and whether they are UTF-8."""
+    lines, size = 0, raw.seek(0, io.SEEK_END)
+
+    def counted() -> Iterator[bytes]:
+        nonlocal lines
+        raw.seek(0)
+        while piece := raw.read(1 << 19):
+            progress(min(raw.tell() / size, 1), "Opening")
+            lines += int(np.count_nonzero(np.frombuffer(piece, np.uint8) == ord("\n")))
+            limits.check_table(lines, 1)
+            yield piece
+
+    in_utf8 = is_utf8(counted())
+    return lines, in_utf8
 
 
 def _likely_gaps(lines: list[str], separator: str) -> Gaps:
@@ -92,127 +100,6 @@ def _likely_gaps(lines: list[str], separator: str) -> Gaps:
         widths = Counter(len(line.split()) for line in filled)
         return [] if len(widths) == 1 else gaps
     return [] if separator == " " else gaps
-
-
-def _fixed(text: TextIO, gaps: Gaps, dialect: Dialect, progress: Progress) -> Grid:
-    grid = TextGrid()
-    while lines := text.readlines(1 << 17):
-        progress(0.0, "Reading")
-        grid.add_rows([cut_line(line.replace("\xa0", " "), gaps) for line in lines])
-    return grid.finish(dialect, progress)
-
-
-def _grid(blocks: Iterator[bytes], dialect: Dialect, progress: Progress) -> Grid:
-    """Arrow cuts each block whose lines are all alike. Python's reader, the standard, cuts the rest."""
-    grid, width = TextGrid(), 0
-    for block in blocks:
-        progress(0.0, "Reading")
-        if width and (even := _even_block(block, dialect.separator, width)) is not None:
-            grid.add_columns([cells.chunk(0) for cells in even.combine_chunks().columns])
-            continue
-        for rows in _batches(block, blocks, dialect.separator, grid.height):
-            progress(0.0, "Reading")
-            grid.add_rows(rows)
-            width = len(rows[-1])
-    return grid.finish(dialect, progress)
-
-
-def _blocks(text: TextIO) -> Iterator[bytes]:
-    """Of whole lines, in UTF-8."""
-    size = FIRST_BLOCK
-    while block := text.read(size):
-        yield (block if block.endswith("\n") else block + text.readline()).encode(errors="replace")
-        size = BLOCK
-
-
-def _own_blocks(raw: io.BytesIO, content: bytes) -> Iterator[bytes]:
-    """The same for a file that is in UTF-8 already."""
-    start, size = raw.seek(len(codecs.BOM_UTF8) * content.startswith(codecs.BOM_UTF8)), FIRST_BLOCK
-    while start < len(content):
-        end = _LINE_END.search(content, start + size)
-        yield raw.read(end.end() - start if end else -1)
-        start, size = raw.tell(), BLOCK
-
-
-def _even_block(data: bytes, separator: str, width: int) -> Any:
-    """The block's columns, if each line is one row of this width and Arrow would cut it as Python does."""
-    if separator == " " or not separator.isascii() or b"\x1a" in data or data.startswith(codecs.BOM_UTF8):
-        return None
-    has_quotes = b'"' in data
-    if has_quotes and b' "' in data and re.search(rf'(?:^|[\r\n{re.escape(separator)}]) +"'.encode(), data):
-        return None
-    names = [str(at) for at in range(width)]
-    try:
-        table = pyarrow.csv.read_csv(
-            pa.BufferReader(data),
-            pyarrow.csv.ReadOptions(use_threads=False, block_size=len(data) + 1, column_names=names),
-            pyarrow.csv.ParseOptions(delimiter=separator, newlines_in_values=has_quotes),
-            pyarrow.csv.ConvertOptions(check_utf8=False, column_types=dict.fromkeys(names, pa.string())),
-        )
-    except (pa.ArrowInvalid, ValueError):
-        return None
-    signs = np.frombuffer(data, dtype=np.uint8)
-    breaks = np.count_nonzero(signs == ord("\n"))
-    if b"\r" in data:
-        breaks += np.count_nonzero((signs[:-1] == ord("\r")) & (signs[1:] != ord("\n")))
-    if table.num_rows != breaks + (not data.endswith(b"\n")):
-        return None
-    left_open = has_quotes and table.column(width - 1)[-1].as_py().endswith(("\n", "\r"))
-    return None if left_open else table
-
-
-def _batches(block: bytes, later: Iterator[bytes], separator: str, done: int) -> Iterator[list[list[str]]]:
-    """The rows of a block, and of later ones as long as a quoted cell runs on into them."""
-    given = 0
-
-    def lines() -> Iterator[str]:
-        nonlocal given
-        for text in chain([block], later):
-            own = io.StringIO(text.decode(), newline="").readlines()
-            given += len(own)
-            yield from own
-
-    reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True)
-    size = 1
-    while size:
-        before = reader.line_num
-        rows: list[list[str]] = []
-        try:
-            rows.extend(islice(reader, size))
-        except csv.Error as error:
-            text = "A cell in this row does not end: a quotation mark is left open, or this is not a table."
-            raise _open_quote(text, done + len(rows), 0) from error
-        if not rows:
-            return
-        if reader.line_num - before > len(rows):
-            _check_quotes(rows, done, separator)
-        if rows[-1] == ["\x1a"]:  # the end-of-file mark of old exports
-            rows[-1] = []
-        yield rows
-        done += len(rows)
-        size = min(_CELLS_AT_ONCE // max(len(rows[0]), len(rows[-1]), 4) + 1, given - reader.line_num)
-
-
-def _check_quotes(rows: list[list[str]], first: int, separator: str) -> None:
-    """A quotation mark left open swallows the lines below, which must not pass for one long cell."""
-    usual = Counter(map(len, rows)).most_common(1)[0][0]
-    for row, cells in enumerate(rows):
-        for column, cell in enumerate(cells):
-            lines = cell.splitlines()
-            if len(lines) > 1 and any(_is_row(line, separator, usual) for line in lines[1:]):
-                text = f"The quotation mark before {quoted(lines[0])} is not closed on its line."
-                raise _open_quote(text, first + row, column)
-
-
-def _is_row(line: str, separator: str, width: int) -> bool:
-    cells = line.split(separator)
-    return len(cells) >= width and any(map(is_number, cells))
-
-
-def _open_quote(text: str, row: int, column: int) -> InputError:
-    return InputError(
-        "open-quote", text, "Close or remove the quotation mark.", Place(cell=address(row, column))
-    )
 
 
 def _guess_separator(sample: str) -> str:

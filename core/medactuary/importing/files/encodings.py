@@ -1,12 +1,14 @@
 """Which encoding a text file is in."""
 
 import codecs
+import io
 import re
 from collections import Counter
-from itertools import islice
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+from typing import BinaryIO
 
 from medactuary.analysis import InputError
-from medactuary.importing.cells import pieces
 from medactuary.importing.files.limits import not_a_table
 from medactuary.importing.recipe import how_to_set
 
@@ -32,6 +34,7 @@ _ALPHABETS = {
 _SIGNS = "€£©®°§±²µ–—‘’“”…\xa0"
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950"]
 _HIGH_LINE = re.compile(rb"[\x80-\xff][^\r\n]{0,200}")
+_AT_ONCE = 1 << 26
 
 
 def check_is_text(content: bytes) -> None:
@@ -45,16 +48,19 @@ def check_is_text(content: bytes) -> None:
         raise not_a_table("damaged or binary data")
 
 
-def choose_encoding(content: bytes, chosen: str) -> tuple[str, bool]:
+def encoding_of(content: bytes, chosen: str) -> str:
+    return choose_encoding(io.BytesIO(content), chosen, is_utf8([content]))[0]
+
+
+def choose_encoding(raw: BinaryIO, chosen: str, in_utf8: bool) -> tuple[str, bool]:
     """The encoding, and whether it is only a guess. What the file itself marks goes before a choice."""
-    if marked := _marked(content[:4096]):
+    raw.seek(0)
+    if marked := _marked(raw.read(4096)):
         return marked, False
-    utf8 = is_utf8(content)
     # Legacy text is practically never valid UTF-8, so a saved choice does not garble a newer file.
-    if utf8 or chosen:
-        return "utf-8" if utf8 else chosen, False
-    starts = (match.start() for match in islice(_HIGH_LINE.finditer(content), 2000))
-    sample = b"\n".join({content[max(start - 20, 0) : start + 200]: None for start in starts})
+    if in_utf8 or chosen:
+        return "utf-8" if in_utf8 else chosen, False
+    sample = b"\n".join(dict.fromkeys(islice(_foreign_passages(raw), 2000)))
     as_utf8 = sample.decode("utf-8", errors="replace")
     if len(re.findall(r"[^\x00-\x7f\ufffd]", as_utf8)) >= as_utf8.count("\ufffd"):
         return "utf-8", True  # with a few bad bytes, which matter only if their cells are used
@@ -80,16 +86,24 @@ def _marked(head: bytes) -> str:
     return ""
 
 
-def is_utf8(content: bytes) -> bool:
-    if content.isascii():
-        return True
-    decoder = codecs.getincrementaldecoder("utf-8")()
-    try:
-        for piece in pieces(len(content), 1 << 22):
-            decoder.decode(content[piece], final=piece.stop == len(content))
-    except UnicodeDecodeError:
-        return False
-    return True
+def is_utf8(pieces: Iterable[bytes]) -> bool:
+    """All pieces are drawn, whatever the answer."""
+    decoder, valid = codecs.getincrementaldecoder("utf-8")(), True
+    for piece in chain(pieces, [b""]):
+        if valid and (decoder.getstate()[0] or not piece.isascii()):
+            try:
+                decoder.decode(piece, final=not piece)
+            except UnicodeDecodeError:
+                valid = False
+    return valid
+
+
+def _foreign_passages(raw: BinaryIO) -> Iterator[bytes]:
+    raw.seek(0)
+    while piece := raw.read(_AT_ONCE):
+        if not piece.isascii():
+            starts = (match.start() for match in _HIGH_LINE.finditer(piece))
+            yield from (piece[max(start - 20, 0) : start + 200] for start in starts)
 
 
 def _code_page(sample: bytes) -> str:

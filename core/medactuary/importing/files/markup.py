@@ -14,7 +14,7 @@ from medactuary.analysis import Progress
 from medactuary.importing.cells import ERROR_MARK, FAILED_CELLS, PIECE, UNSAVED, pieces
 from medactuary.importing.coded_columns import ColumnBuilder
 from medactuary.importing.files import limits
-from medactuary.importing.files.encodings import choose_encoding
+from medactuary.importing.files.encodings import encoding_of
 from medactuary.importing.files.text_grid import TextGrid
 from medactuary.importing.grid import Grid
 
@@ -31,7 +31,7 @@ def is_markup(content: bytes) -> bool:
 
 def _head(content: bytes) -> str:
     head = content[:8192]
-    return head.decode(choose_encoding(head, "latin-1")[0], errors="ignore")
+    return head.decode(encoding_of(head, "latin-1"), errors="ignore")
 
 
 def read_markup(content: bytes, progress: Progress) -> tuple[dict[str, Grid], frozenset[str]]:
@@ -46,7 +46,7 @@ def read_markup(content: bytes, progress: Progress) -> tuple[dict[str, Grid], fr
         target = _Tables()
         parser = etree.HTMLParser(target=target, encoding="utf-8", no_network=True)
     with limits.reading():
-        encoding = choose_encoding(content, declared[1] if declared else "")[0]
+        encoding = encoding_of(content, declared[1] if declared else "")
         decoder = codecs.getincrementaldecoder(encoding)("replace")
         for piece in pieces(len(content), 1 << 16):
             progress(piece.start / len(content), "Reading")

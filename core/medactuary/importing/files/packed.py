@@ -21,6 +21,11 @@ _BESIDE = re.compile(
 _OF_DOCUMENTS = frozenset({"[Content_Types].xml", "mimetype", "xl/workbook.xml", "xl/workbook.bin"})
 
 
+def is_packed(head: bytes) -> bool:
+    """Most workbooks are too."""
+    return any(re.match(mark, head) for mark in (*_STREAMS, b"PK\x03\x04"))
+
+
 def unpacked(content: bytes, progress: Progress) -> bytes:
     """The content itself, if it is not packed."""
     raw = io.BytesIO(content)

@@ -1,51 +1,50 @@
 """A grid that is filled from the top, row by row or block by block."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import zip_longest
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from medactuary.analysis import Ints, Progress, silent
+from medactuary.analysis import Ints, Progress, portion, side_by_side, silent
+from medactuary.importing.coded_columns import Filling
 from medactuary.importing.files import limits
 from medactuary.importing.files.text_columns import TextColumnBuilder
+from medactuary.importing.files.text_parts import Part
 from medactuary.importing.grid import Dialect, Grid
 
 
 class TextGrid:
-    """Gathers rows of texts, within the limits."""
+    """Gathers rows of texts, within the limits. To know about how many will come saves moving them."""
 
-    def __init__(self) -> None:
-        self.height = 0
+    def __init__(self, expected: int = 0) -> None:
+        self.height, self._expected = 0, expected
         self._builders: list[TextColumnBuilder] = []
-        self._lengths = [np.empty(0, dtype=np.int16)]
+        self._lengths = Filling(np.int16(0), expected)
 
     def add_rows(self, rows: list[list[str]]) -> None:
         start = self._grow(np.fromiter(map(len, rows), np.int64, len(rows)))
         for builder, cells in zip(self._builders, zip_longest(*rows, fillvalue=""), strict=False):
             builder.add_texts(start, cells)
 
-    def add_columns(self, columns: Sequence[Any]) -> None:
-        """Arrow arrays of floats, or of texts with no nulls."""
-        start = self._grow(np.full(len(columns[0]), len(columns)))
-        for builder, cells in zip(self._builders, columns, strict=False):
-            builder.add_block(start, cells)
+    def add_parts(self, rows: int, parts: Sequence[Part]) -> None:
+        start = self._grow(np.broadcast_to(len(parts), rows))
+        for builder, part in zip(self._builders, parts, strict=False):
+            builder.add_part(start, part)
 
     def _grow(self, lengths: Ints) -> int:
         width = max(int(lengths.max(initial=0)), len(self._builders))
         start, self.height = self.height, self.height + len(lengths)
         limits.check_table(self.height, width)
-        self._lengths.append(lengths.astype(np.int16))
-        self._builders += [TextColumnBuilder() for _ in range(width - len(self._builders))]
+        self._lengths.put(start, lengths)
+        room = min(self._expected, limits.MOST_TEXT_CELLS // max(width, 1))
+        self._builders += [TextColumnBuilder(room) for _ in range(width - len(self._builders))]
         return start
 
     def finish(self, dialect: Dialect | None, progress: Progress = silent) -> Grid:
-        columns = {}
-        for at in range(len(self._builders)):
-            column = self._builders.pop(0).finish(self.height, progress)
-            if column.filled.any():
-                columns[at] = column
-            if self.height > 100_000:
-                pa.default_memory_pool().release_unused()
-        return Grid(self.height, columns, dialect=dialect, lengths=np.concatenate(self._lengths))
+        tasks = [partial(builder.finish, self.height) for builder in self._builders]
+        columns = side_by_side(tasks, portion(progress, 1, 1), "Reading", self.height)
+        pa.default_memory_pool().release_unused()
+        filled = {at: column for at, column in enumerate(columns) if column.filled.any()}
+        return Grid(self.height, filled, dialect=dialect, lengths=self._lengths.whole(self.height))

@@ -69,7 +69,7 @@ def _sampled(parts: Iterable[Any], count: int) -> tuple[Ints, Any]:
     mask = (1 << ((count - 1) // _MOST_COMPARED).bit_length()) - 1
     rows, keys, done = [], [], 0
     for part in parts:
-        chosen = np.flatnonzero(part & mask == 0)
+        chosen = np.flatnonzero(part.astype(np.int64, copy=False) & mask == 0)
         rows.append(done + chosen)
         keys.append(part[chosen])
         done += len(part)

@@ -14,20 +14,9 @@ import pyarrow.compute as pc
 from medactuary.analysis import Bools, Ints, Progress, silent
 from medactuary.importing.cells import Cells, objects, pieces
 from medactuary.importing.coded_columns import CodedColumn, written
-from medactuary.importing.texts import (
-    Codes,
-    Texts,
-    arrow,
-    as_texts,
-    bytes_of,
-    distinct,
-    holds_byte,
-    matching,
-    present_codes,
-    recoded,
-    tally,
-    to_arrow,
-)
+from medactuary.importing.codes import AT_ONCE, Codes, looked_up, ranked, recoded, seen_codes, tally
+from medactuary.importing.distinct import distinct
+from medactuary.importing.texts import Texts, arrow, as_texts, bytes_of, holds_byte, mask, matching, to_arrow
 
 _BELOW = r"<=?|≤|\b(?:under|below|less than|up to|unter|bis|moins de|tot|jonger dan|até|hasta|menos de)"
 _ABOVE = r">=?|≥|\b(?:over|above|more than|from|über|ab|plus de|vanaf|mais de|más de)"
@@ -35,6 +24,7 @@ _NUMBER = re.compile(rf"(?:({_BELOW})\s*|({_ABOVE})\s*)?([0-9]+(?:,[0-9]{{3}}\b)
 _DECIMAL = r"^-?(?:0|[1-9][0-9]*)\.[0-9]+$"
 # Nobody reads so many labels in their order, and the natural one would take minutes.
 _MOST_IN_NATURAL_ORDER = 1_000_000
+_MOST_DIGITS = 18  # that 64 bits hold
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,14 +47,14 @@ class Labels:
         return self.texts[int(self.codes[row])] if self.codes[row] >= 0 else ""
 
     def present(self) -> Ints:
-        return present_codes(self.codes, len(self.texts))
+        return np.flatnonzero(seen_codes(self.codes, len(self.texts)))
 
     def counts(self) -> Ints:
         """The number of rows with each text."""
         return tally(self.codes, len(self.texts))[:-1]
 
     def rows_with(self, chosen: Bools) -> Bools:
-        return np.append(chosen, False)[self.codes]
+        return looked_up(np.append(chosen, False), self.codes)
 
     def where(self, test: Callable[[str], object]) -> Bools:
         return self.rows_with(np.array([bool(test(text)) for text in self.texts.tolist()], dtype=bool))
@@ -79,16 +69,14 @@ class Labels:
 
     def categorical(self, progress: Progress = silent) -> pd.Categorical:
         """Of the labels that occur, in natural order."""
-        present = self.present()
-        texts = self.texts if len(present) == len(self.texts) else self.texts[present]
-        order = np.arange(len(texts)) if self.in_order else natural_order(texts, progress)
-        if texts is self.texts and (np.diff(order) > 0).all():
-            return categorical(self.codes, texts)
-        ranks = np.full(len(self.texts), -1, dtype=np.int32)
-        ranks[present[order]] = np.arange(len(order))
-        return categorical(
-            recoded(self.codes, ranks, np.int8 if len(order) < 127 else np.int32), texts[order]
-        )
+        codes, texts = self.codes, self.texts
+        if not (seen := seen_codes(codes, len(texts))).all():
+            codes, texts = recoded(codes, np.cumsum(seen, dtype=np.int32) - 1), texts[seen]
+        if self.in_order or _are_sorted_ids(texts):
+            return categorical(codes, texts)
+        order, ranks = natural_order(texts, progress), np.empty(len(texts), dtype=np.int32)
+        ranks[order] = np.arange(len(order))
+        return categorical(recoded(codes, ranks), texts[order])
 
 
 def categorical(codes: Codes | Ints, labels: Texts) -> pd.Categorical:
@@ -109,13 +97,13 @@ def read_labels(coded: CodedColumn, progress: Progress = silent, *, as_codes: bo
     `as_codes` keeps it where that would make one of two labels, such as the diagnoses 250 and 250.0.
     """
     progress(0.0, "Reading labels")
-    if serial := _serial_numbers(coded, progress):
-        return serial
+    if whole := _whole_numbers(coded, progress):
+        return whole
     labels = Labels(coded.codes, coded.texts)
     tidy = coded.texts is coded.values or not len(coded.values)
     if coded.has_numbers and (numeric := ~np.isnan(coded.numbers)).any():
         at, spellings = spelt(coded, slice(None) if numeric.all() else numeric, progress)
-        codes = np.array(coded.codes)
+        codes = coded.codes.astype(np.int32)
         codes[numeric] = at + len(coded.values)
         labels = Labels(codes, as_texts(pa.concat_arrays([arrow(coded.texts), spellings])))
         tidy = not len(coded.values) and not holds_byte(labels.texts, b".e")
@@ -134,25 +122,27 @@ def read_labels(coded: CodedColumn, progress: Progress = silent, *, as_codes: bo
     return labels
 
 
-def _serial_numbers(coded: CodedColumn, progress: Progress) -> Labels | None:
-    """The quick way, for whole numbers that lie close together: they need no hashing and no sort."""
+def _whole_numbers(coded: CodedColumn, progress: Progress) -> Labels | None:
+    """The quick way, for ids that are numbers: they need no hashing, and come out in their order."""
     if len(coded.values) or not coded.has_numbers or (coded.places is not None and coded.places.any()):
         return None
     low, high = np.fmin.reduce(coded.numbers, initial=np.inf), np.fmax.reduce(coded.numbers, initial=-np.inf)
-    if not (0 <= low <= high < 1e15 and high - low < min(8 * len(coded), 1 << 30) and low % 1 == 0):
+    if not (0 <= low <= high < 1e15 and low % 1 == 0):
         return None
-    codes, seen = np.empty(len(coded), dtype=np.int32), np.zeros(int(high - low) + 2, dtype=bool)
-    for piece in pieces(len(coded), 1 << 16):
+    keys = np.empty(len(coded), dtype=np.int32 if high - low < 2**31 - 1 else np.int64)
+    for piece in pieces(len(coded), AT_ONCE):
         progress(piece.start / len(coded), "Reading labels")
-        above = coded.numbers[piece] - low
-        above[np.isnan(above)] = -1
-        codes[piece] = above
-        if (codes[piece] != above).any():
+        above = np.fmax(coded.numbers[piece] - low, -1)  # a blank comes first
+        keys[piece] = above
+        if (keys[piece] != above).any():
             return None
-        seen[codes[piece]] = True
-    numbers = np.flatnonzero(seen[:-1]) + int(low)
-    if len(numbers) < len(seen) - 1:
-        codes = recoded(codes, np.cumsum(seen[:-1], dtype=np.int32) - 1)
+    keys += 1
+    codes, rows = ranked(keys)
+    if np.isnan(coded.numbers[rows[0]]):
+        codes, rows = codes - 1, rows[1:]
+    numbers = np.empty(len(rows), dtype=np.int64)
+    for piece in pieces(len(rows), AT_ONCE):
+        numbers[piece] = coded.numbers[rows[piece]]
     return Labels(codes, as_texts(pa.array(numbers).cast(pa.large_string())), in_order=True)
 
 
@@ -174,12 +164,15 @@ def spelt(coded: CodedColumn, rows: Bools | slice, progress: Progress) -> tuple[
 def natural_order(labels: Texts, progress: Progress = silent) -> Ints:
     """'Fund 2' before 'Fund 10', and 'Under 5' before '5-9' before '65+'."""
     progress(0.0, "Sorting labels")
-    if len(labels) < 2 or _are_sorted_ids(labels):
+    if len(labels) < 2:
         return np.arange(len(labels))
     if (order := _by_number(labels)) is not None:
         return order
     if len(labels) > _MOST_IN_NATURAL_ORDER or _have_one_shape(labels):
-        return pc.sort_indices(arrow(labels)).to_numpy().astype(np.int64)
+        array = arrow(labels)
+        if pc.all(pc.less(array[:-1], array[1:])).as_py():
+            return np.arange(len(labels))
+        return pc.sort_indices(array).to_numpy().astype(np.int64)
     texts = labels.tolist()
     # One sort of many texts would hold the interpreter's lock; short runs and a merge do not.
     runs = []
@@ -196,22 +189,32 @@ def natural_order(labels: Texts, progress: Progress = silent) -> Ints:
 
 
 def _are_sorted_ids(labels: Texts) -> bool:
-    """Of one length and rising, and all with the start that the first and last share and then digits."""
-    texts, first, last = arrow(labels), labels[0], labels[-1]
-    data, starts = bytes_of(texts)
-    prefix = re.split(r"[0-9]", first)[0]
-    if not (first.isascii() and last.startswith(prefix)) or (np.diff(starts) != len(first)).any():
-        return False
-    digits = np.count_nonzero(data - np.uint8(ord("0")) < 10) == len(labels) * (len(first) - len(prefix))
-    return bool(digits and pc.all(pc.less(texts[:-1], texts[1:])).as_py())
+    """One prefix and a number that rises. Where the lengths differ, no longer number starts with 0."""
+    if len(labels) < 2:
+        return True
+    texts, prefix = arrow(labels), re.split(r"[0-9]", labels[0])[0]
+    for piece in pieces(len(texts) - 1, AT_ONCE):
+        own = texts[piece.start : piece.stop + 1]
+        data, starts = bytes_of(own)
+        digits = np.count_nonzero(data - np.uint8(ord("0")) < 10)
+        if digits != len(data) - len(own) * len(prefix) or not pc.all(pc.starts_with(own, prefix)).as_py():
+            return False
+        widths = np.diff(starts) - len(prefix)
+        longer = np.diff(widths)
+        rising = np.where(longer == 0, mask(pc.less(own[:-1], own[1:])), longer > 0)
+        if not (rising.all() and widths[0] > 0 and widths[-1] <= _MOST_DIGITS):
+            return False
+        if (data[starts[1:-1][longer > 0] + len(prefix)] == ord("0")).any():
+            return False
+    return True
 
 
 def _by_number(labels: Texts) -> Ints | None:
     """The quick way, for ids that differ only in a number at their end."""
     prefix, texts = re.split(r"[0-9]", labels[0])[0], arrow(labels)
-    digits = pc.utf8_slice_codeunits(texts, len(prefix), len(prefix) + 19)
+    digits = pc.utf8_slice_codeunits(texts, len(prefix), len(prefix) + _MOST_DIGITS + 1)
     fitting = pc.all(pc.starts_with(texts, prefix)).as_py() and pc.all(pc.ascii_is_decimal(digits)).as_py()
-    if not fitting or pc.max(pc.binary_length(digits)).as_py() > 18:
+    if not fitting or pc.max(pc.binary_length(digits)).as_py() > _MOST_DIGITS:
         return None
     numbers = digits.cast(pa.int64()).to_numpy()
     order = np.argsort(numbers)

@@ -1,0 +1,173 @@
+"""Delimited text, cut into cells a block of lines at a time."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import closing
+from itertools import chain, islice
+from typing import Any, BinaryIO, TextIO
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from medactuary.analysis import InputError, Place, Progress, in_turn
+from medactuary.importing.cells import address, quoted
+from medactuary.importing.files import limits
+from medactuary.importing.files.text_grid import TextGrid
+from medactuary.importing.files.text_parts import Part, part_of
+from medactuary.importing.values.numbers import is_number
+
+# Titles and headers, which are often uneven, lie in the first block, so that one is short.
+FIRST_BLOCK, BLOCK = 1 << 15, 1 << 22
+_LINE_END = re.compile(rb"\r\n?|\n")
+_CELLS_AT_ONCE, _LOOK_AHEAD = 16_384, 1024
+
+
+def decoded_blocks(text: TextIO) -> Iterator[bytes]:
+    """Of whole lines, in UTF-8."""
+    size = FIRST_BLOCK
+    while block := text.read(size):
+        yield (block if block.endswith("\n") else block + text.readline()).encode(errors="replace")
+        size = BLOCK
+
+
+def own_blocks(raw: BinaryIO) -> Iterator[bytes]:
+    """The same for a file that is in UTF-8 already."""
+    raw.seek(0)
+    start, size = len(codecs.BOM_UTF8) * (raw.read(3) == codecs.BOM_UTF8), FIRST_BLOCK
+    while True:
+        end = _end_of_line(raw, start + size)
+        raw.seek(start)
+        if not (block := raw.read(end - start)):
+            return
+        yield block
+        start, size = start + len(block), BLOCK
+
+
+def _end_of_line(raw: BinaryIO, start: int) -> int:
+    raw.seek(start)
+    while piece := raw.read(_LOOK_AHEAD):
+        if found := _LINE_END.search(piece + raw.read(piece.endswith(b"\r"))):
+            return start + found.end()
+        start += len(piece)
+    return start
+
+
+def cut_into(grid: TextGrid, blocks: Iterator[bytes], separator: str, progress: Progress) -> None:
+    """Arrow cuts each block whose lines are all alike, on any thread. Python, the standard, cuts the rest."""
+
+    def by_python(block: bytes, later: Iterator[bytes]) -> None:
+        for rows in _batches(block, later, separator, grid.height):
+            progress(0.0, "Reading")
+            grid.add_rows(rows)
+
+    def by_arrow(block: bytes) -> tuple[bytes, int, list[Part]]:
+        if (table := _even_block(block, separator)) is None:
+            return block, 0, []
+        return block, len(table), [part_of(cells.chunk(0)) for cells in table.combine_chunks().columns]
+
+    by_python(next(blocks, b""), blocks)
+    with closing(in_turn(by_arrow, blocks, spare=2)) as cut:
+        for block, rows, parts in cut:
+            progress(0.0, "Reading")
+            if rows:
+                grid.add_parts(rows, parts)
+            else:
+                by_python(block, (later for later, _, _ in cut))
+
+
+def _even_block(data: bytes, separator: str) -> Any:
+    """The block's columns, if each line is one row of one width and Arrow would cut it as Python does."""
+    if separator == " " or not separator.isascii() or b"\x1a" in data or data.startswith(codecs.BOM_UTF8):
+        return None
+    has_quotes = b'"' in data
+    if has_quotes and _has_space_before_quote(data, separator):
+        return None
+    try:
+        end = _LINE_END.search(data)
+        first = next(csv.reader([data[: end and end.start()].decode()], delimiter=separator))
+        if not 0 < len(first) <= limits.MOST_COLUMNS:
+            return None
+        names = [str(at) for at in range(len(first))]
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(data),
+            pyarrow.csv.ReadOptions(use_threads=False, block_size=len(data) + 1, column_names=names),
+            pyarrow.csv.ParseOptions(delimiter=separator, newlines_in_values=has_quotes),
+            pyarrow.csv.ConvertOptions(check_utf8=False, column_types=dict.fromkeys(names, pa.string())),
+        )
+    except (pa.ArrowInvalid, ValueError, csv.Error):
+        return None
+    signs = np.frombuffer(data, dtype=np.uint8)
+    breaks = np.count_nonzero(signs == ord("\n"))
+    if b"\r" in data:
+        breaks += np.count_nonzero((signs[:-1] == ord("\r")) & (signs[1:] != ord("\n")))
+    if table.num_rows != breaks + (not data.endswith(b"\n")):
+        return None
+    left_open = has_quotes and table.column(names[-1])[-1].as_py().endswith(("\n", "\r"))
+    return None if left_open else table
+
+
+def _has_space_before_quote(data: bytes, separator: str) -> bool:
+    """At the start of a cell, where Python skips it and Arrow does not."""
+    signs = np.frombuffer(data, dtype=np.uint8)
+    if not ((signs[:-1] == ord(" ")) & (signs[1:] == ord('"'))).any():
+        return False
+    return bool(re.search(rf'(?:^|[\r\n{re.escape(separator)}]) +"'.encode(), data))
+
+
+def _batches(block: bytes, later: Iterator[bytes], separator: str, done: int) -> Iterator[list[list[str]]]:
+    """The rows of a block, and of later ones as long as a quoted cell runs on into them."""
+    given = 0
+
+    def lines() -> Iterator[str]:
+        nonlocal given
+        for text in chain([block], later):
+            own = io.StringIO(text.decode(), newline="").readlines()
+            given += len(own)
+            yield from own
+
+    reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True)
+    size = 1
+    while size:
+        before = reader.line_num
+        rows: list[list[str]] = []
+        try:
+            rows.extend(islice(reader, size))
+        except csv.Error as error:
+            text = "A cell in this row does not end: a quotation mark is left open, or this is not a table."
+            raise _open_quote(text, done + len(rows), 0) from error
+        if not rows:
+            return
+        if reader.line_num - before > len(rows):
+            _check_quotes(rows, done, separator)
+        if rows[-1] == ["\x1a"]:  # the end-of-file mark of old exports
+            rows[-1] = []
+        yield rows
+        done += len(rows)
+        size = min(_CELLS_AT_ONCE // max(len(rows[0]), len(rows[-1]), 4) + 1, given - reader.line_num)
+
+
+def _check_quotes(rows: list[list[str]], first: int, separator: str) -> None:
+    """A quotation mark left open swallows the lines below, which must not pass for one long cell."""
+    usual = Counter(map(len, rows)).most_common(1)[0][0]
+    for row, cells in enumerate(rows):
+        for column, cell in enumerate(cells):
+            lines = cell.splitlines()
+            if len(lines) > 1 and any(_is_row(line, separator, usual) for line in lines[1:]):
+                text = f"The quotation mark before {quoted(lines[0])} is not closed on its line."
+                raise _open_quote(text, first + row, column)
+
+
+def _is_row(line: str, separator: str, width: int) -> bool:
+    cells = line.split(separator)
+    return len(cells) >= width and any(map(is_number, cells))
+
+
+def _open_quote(text: str, row: int, column: int) -> InputError:
+    return InputError(
+        "open-quote", text, "Close or remove the quotation mark.", Place(cell=address(row, column))
+    )
