@@ -1,7 +1,7 @@
 """The vocabulary that every other package shares. Internal: see medactuary.__all__."""
 
 from medactuary.analysis.arithmetic import normal_quantile, places, ratio, thinned
-from medactuary.analysis.arrays import Bools, Floats, Ints
+from medactuary.analysis.arrays import Bools, Floats, Ints, looked_up
 from medactuary.analysis.charts import (
     GREY,
     Axis,
@@ -22,7 +22,7 @@ from medactuary.analysis.memory import remembered
 from medactuary.analysis.method import Method
 from medactuary.analysis.notices import Fix, InputError, Level, Notice, Place, with_flags
 from medactuary.analysis.options import Option, Options, option, seed_option
-from medactuary.analysis.parallel import in_batches, in_turn, side_by_side, thread_count
+from medactuary.analysis.parallel import Tasks, in_batches, in_turn, side_by_side, thread_count
 from medactuary.analysis.personal import WITHHELD, personal
 from medactuary.analysis.progress import Cancelled, Progress, portion, silent
 from medactuary.analysis.report import Check, Column, Headline, Part, Report, Status, Table
@@ -73,6 +73,7 @@ __all__ = [
     "Status",
     "Step",
     "Table",
+    "Tasks",
     "Timeline",
     "Working",
     "counted",
@@ -83,6 +84,7 @@ __all__ = [
     "in_turn",
     "joined",
     "listed",
+    "looked_up",
     "normal_quantile",
     "option",
     "personal",

@@ -41,8 +41,8 @@ class CheckedTable:
     locate: Callable[[int, str], Place]
     # The table as a whole.
     place: Place
-    # Finds the rows that equal an earlier row in every column of the source, used or not.
-    copies: Callable[[], Bools]
+    # Which of some rows equal an earlier one of them in every column of the source, used or not.
+    copies: Callable[[Ints], Bools]
     # For each mapped role with `many`: its columns under the user's headers, row for row with `frame`.
     several: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     timelines: Mapping[str, Timeline] = field(default_factory=dict)

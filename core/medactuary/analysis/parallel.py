@@ -6,11 +6,12 @@ from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import closing
 from contextvars import copy_context
+from functools import partial
 from itertools import islice
 from threading import Event
-from typing import TypeVar
+from typing import Self, TypeVar
 
-from medactuary.analysis.progress import Cancelled, Progress, portion
+from medactuary.analysis.progress import Cancelled, Progress
 
 Batch = TypeVar("Batch")
 Outcome = TypeVar("Outcome")
@@ -51,38 +52,60 @@ def in_batches(
             yield next(outcomes)
 
 
-def side_by_side(
-    tasks: Sequence[Callable[[Progress], Outcome]], progress: Progress, step: str, rows: int
-) -> list[Outcome]:
-    """The outcomes of tasks on so many rows, or the error of the first that fails. None may need another.
+class Tasks:
+    """Steps on so many rows, of which none needs another. Each gives its outcome, or its error, when asked.
 
-    `progress` is called on this thread alone. Cancel does not wait: each task ends at its own next report.
+    `progress` is called on the asking thread alone. Cancel does not wait: a step ends at its next report.
     """
-    count = len(tasks)
-    if rows < _FEWEST_ROWS or min(thread_count(), count) < 2:
-        return [task(portion(progress, at / count, (at + 1) / count)) for at, task in enumerate(tasks)]
-    shares, stopped = [0.0] * count, Event()
 
-    def run(at: int) -> Outcome:
-        def report(fraction: float, _: str) -> None:
-            if stopped.is_set():
+    def __init__(self, progress: Progress, step: str, rows: int) -> None:
+        self._progress, self._step = progress, step
+        self._shares: list[float] = []
+        self._stopped = Event()
+        worthwhile = rows >= _FEWEST_ROWS and thread_count() > 1
+        self._pool = ThreadPoolExecutor(thread_count()) if worthwhile else None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stopped.set()
+        if self._pool:
+            self._pool.shutdown(wait=False, cancel_futures=True)
+
+    def start(self, work: Callable[[Progress], Outcome]) -> Callable[[], Outcome]:
+        self._shares.append(0.0)
+        run = partial(self._run, work, len(self._shares) - 1)
+        # The context holds NumPy's rules for floating-point errors.
+        return partial(self._awaited, self._pool.submit(copy_context().run, run)) if self._pool else run
+
+    def _run(self, work: Callable[[Progress], Outcome], at: int) -> Outcome:
+        def report(fraction: float, step: str) -> None:
+            self._shares[at] = max(self._shares[at], fraction)
+            if not self._pool:
+                self._report(step)
+            elif self._stopped.is_set():
                 raise Cancelled
-            shares[at] = max(shares[at], fraction)
 
-        outcome = tasks[at](report)
-        shares[at] = 1.0
+        report(0.0, self._step)
+        outcome = work(report)
+        self._shares[at] = 1.0
         return outcome
 
-    pool = ThreadPoolExecutor(thread_count())
-    try:
-        outcomes = []
-        # The context holds NumPy's rules for floating-point errors.
-        for future in [pool.submit(copy_context().run, run, at) for at in range(count)]:
-            progress(sum(shares) / count, step)
-            while not wait([future], _SECONDS_BETWEEN_REPORTS).done:
-                progress(sum(shares) / count, step)
-            outcomes.append(future.result())
-        return outcomes
-    finally:
-        stopped.set()
-        pool.shutdown(wait=False, cancel_futures=True)
+    def _awaited(self, future: Future[Outcome]) -> Outcome:
+        self._report(self._step)
+        while not wait([future], _SECONDS_BETWEEN_REPORTS).done:
+            self._report(self._step)
+        return future.result()
+
+    def _report(self, step: str) -> None:
+        self._progress(sum(self._shares) / len(self._shares), step)
+
+
+def side_by_side(
+    steps: Iterable[Callable[[Progress], Outcome]], progress: Progress, step: str, rows: int
+) -> list[Outcome]:
+    """The outcomes of such tasks, or the error of the first that fails."""
+    with Tasks(progress, step, rows) as tasks:
+        started = [tasks.start(work) for work in steps]
+        return [outcome() for outcome in started]

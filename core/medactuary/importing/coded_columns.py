@@ -14,9 +14,9 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from medactuary.analysis import Bools, Floats, Ints, Progress, silent
+from medactuary.analysis import Bools, Floats, Ints, Progress, looked_up, silent
 from medactuary.importing.cells import Cells, objects, pieces, text_of, texts_of
-from medactuary.importing.codes import Codes, looked_up, recoded, seen_codes, shared_if_all
+from medactuary.importing.codes import Codes, recoded, seen_codes, shared_if_all
 from medactuary.importing.texts import Texts, among, are_ascii, as_texts, to_arrow
 
 DecimalPlaces = NDArray[np.int8]

@@ -7,7 +7,7 @@ from weakref import WeakValueDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from medactuary.analysis import Bools, Ints
+from medactuary.analysis import Bools, Ints, looked_up
 from medactuary.importing.cells import pieces
 
 # As narrow as their values allow, so widen them before any sum. -1 is no value.
@@ -24,14 +24,6 @@ def kind_for(count: int) -> type[np.signedinteger[Any]]:
 
 def _indices(codes: NDArray[Any]) -> Iterator[tuple[slice, Ints]]:
     return ((piece, codes[piece].astype(np.intp)) for piece in pieces(len(codes), AT_ONCE))
-
-
-def looked_up(table: NDArray[Any], codes: NDArray[Any]) -> NDArray[Any]:
-    """`table[codes]`, in half the time."""
-    found = np.empty(len(codes), dtype=table.dtype)
-    for piece, at in _indices(codes):
-        table.take(at, out=found[piece], mode="wrap")
-    return found
 
 
 def recoded(codes: NDArray[Any], positions: NDArray[Any]) -> Codes:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from medactuary.importing.cells import pieces
 from medactuary.importing.codes import AT_ONCE, Codes, ranked
-from medactuary.importing.texts import Texts, as_texts, bytes_of, texts_from
+from medactuary.importing.texts import Texts, as_texts, bytes_of, joined_texts, texts_from
 
 _MANY, _LONGEST_ID = 10_000, 64
 
@@ -35,10 +35,10 @@ def _sorted_ids(chunks: Sequence[Any]) -> tuple[Codes, Texts] | None:
     keys, whole = _keys(parts, width)
     codes, rows = ranked(keys)
     del keys
-    texts = pa.concat_arrays(parts).take(rows)
-    if not whole and not all(texts.take(codes[at]).equals(part) for at, part in _placed(parts)):
+    every = pa.concat_arrays(parts)
+    if not whole and not all(every.take(rows[codes[at]]).equals(part) for at, part in _placed(parts)):
         return None
-    return codes, as_texts(texts.cast(pa.large_string()))
+    return codes, joined_texts((every.take(rows[at]) for at in pieces(len(rows), AT_ONCE)), len(rows), width)
 
 
 def _placed(parts: Sequence[Any]) -> Iterator[tuple[slice, Any]]:

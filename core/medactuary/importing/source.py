@@ -100,7 +100,7 @@ class SourceTable:
         if levels:
             frame = frame.reset_index(levels)
         names = [" ".join(map(text_of, head)) if isinstance(head, tuple) else text_of(head) for head in frame]
-        columns = tuple(_cells(frame.iloc[:, index]) for index in range(len(names)))
+        columns = CodedCells(_coded(frame.iloc[:, index]) for index in range(len(names)))
         return cls(unique_headers(names), columns, name)
 
     @classmethod
@@ -216,13 +216,13 @@ def plain(value: Any) -> Any:
     return value if isinstance(value, date) else str(value)
 
 
-def _cells(series: "pd.Series[Any]") -> Cells:
+def _coded(series: "pd.Series[Any]") -> CodedColumn:
     if series.dtype.kind == "f" or (series.dtype.kind in "iu" and not (series.abs() >= 10**15).any()):
-        return series.to_numpy(dtype=np.float64, na_value=np.nan, copy=True)
+        return CodedColumn.of(series.to_numpy(dtype=np.float64, na_value=np.nan, copy=True))
     if series.dtype != object:
         codes, values = series.factorize()
-        return objects([*map(plain, values.tolist()), None])[codes]
+        return CodedColumn.of(objects([*map(plain, values.tolist()), None])).taken(codes)
     given, cells = series.to_numpy(), np.empty(len(series), dtype=object)
     for piece in pieces(len(series)):
         cells[piece] = objects([plain(value) for value in given[piece]])
-    return cells
+    return CodedColumn.of(cells)

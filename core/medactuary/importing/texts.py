@@ -1,6 +1,6 @@
 """Many texts in one Arrow array: millions of ids take a fifth of the memory, and no loop in Python."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -62,6 +62,17 @@ def bytes_of(array: Any) -> tuple[NDArray[np.uint8], NDArray[Any]]:
     starts = np.frombuffer(offsets, kind)[array.offset : array.offset + len(array) + 1]
     signs = np.frombuffer(data or b"", np.uint8)[starts[0] : starts[-1]]
     return signs, starts - starts[0] if starts[0] else starts
+
+
+def joined_texts(parts: Iterable[Any], count: int, longest: int) -> Texts:
+    """From so many texts of at most so many bytes. Arrow would hold them two or three times over."""
+    data, starts, done = np.empty(count * longest, dtype=np.uint8), np.zeros(count + 1, dtype=np.int64), 0
+    for part in parts:
+        signs, own = bytes_of(part)
+        first = starts[done]
+        data[first : first + len(signs)] = signs
+        starts[done : done + len(own)], done = first + own, done + len(part)
+    return as_texts(pa.LargeStringArray.from_buffers(count, pa.py_buffer(starts), pa.py_buffer(data)))
 
 
 def holds_byte(texts: Texts, signs: bytes) -> bool:

@@ -91,7 +91,7 @@ def test_doubtful_centuries_and_swapped_months_are_pointed_at():
 def test_copies_are_equal_in_unused_columns_too():
     rows = [["a", "2024-01-01", "", note] for note in (1, 2, 1, "x", "", "x", "")]
     table = read(lines([*HEADER, "note"], *rows), SPANS)
-    assert np.flatnonzero(table.checked.copies()).tolist() == [2, 5, 6]
+    assert np.flatnonzero(table.checked.copies(np.arange(len(table.checked)))).tolist() == [2, 5, 6]
 
 
 @pytest.mark.parametrize(

@@ -6,9 +6,7 @@ from functools import partial
 import numpy as np
 
 from medactuary.analysis import Bools, Ints, Kind, Role, counted, listed
-from medactuary.importing.cells import pieces
 from medactuary.importing.checks.reader import Reader, Use
-from medactuary.importing.codes import AT_ONCE
 from medactuary.importing.words import DASHES, DATABASE_BLANKS, NO_DATE, NO_LIMIT, NO_VALUE, NONE
 
 _FILLER = re.compile(r"0+|-1|-?9{3,}|x{3,}", re.IGNORECASE)
@@ -69,15 +67,12 @@ def _replace(reader: Reader, column: int, rows: Bools, number: float, meaning: s
 
 
 def _largest(counts: Ints, how_many: int) -> list[int]:
-    """Of equal ones, the first. In pieces, as there may be millions of keys."""
-    tops = [piece.start + _top(counts[piece], how_many) for piece in pieces(len(counts), AT_ONCE)]
-    some = np.concatenate([np.empty(0, dtype=np.int64), *tops])
-    return some[np.argsort(-counts[some], kind="stable")][:how_many].tolist()
-
-
-def _top(counts: Ints, how_many: int) -> Ints:
-    least = np.partition(counts, -how_many)[-how_many] if len(counts) > how_many else 0
-    return np.append(np.flatnonzero(counts > least), np.flatnonzero(counts == least)[:how_many])
+    """Of equal ones, the first."""
+    left, found = counts.copy(), []
+    for _ in range(min(how_many, len(counts))):
+        found.append(int(left.argmax()))
+        left[found[-1]] = -1
+    return found
 
 
 def _question_outsize_keys(reader: Reader, use: Use, keep: Bools) -> None:

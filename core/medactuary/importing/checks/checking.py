@@ -141,7 +141,7 @@ def _table(
         ),
         lambda row, role: replace(source.place(int(rows[row]), positions[role]), table=name),
         reader.whole,
-        lambda: copies(lambda: map(source.coded, range(len(source.headers))), rows),
+        lambda among: copies(lambda: map(source.coded, range(len(source.headers))), rows[among]),
         {role: pd.DataFrame(found, index, copy=False) for role, found in several.items()},
         {use.role.name: column.timeline for use, column in parsed.items() if column.timeline},
         {role: headers for role, headers in reader.recipe.mapping.items() if headers},

@@ -5,10 +5,9 @@ from datetime import date
 
 import numpy as np
 
-from medactuary.analysis import Bools, Ints, Kind, Level
+from medactuary.analysis import Bools, Ints, Kind, Level, looked_up
 from medactuary.importing.cells import Cells, objects, pieces, quoted, taken
 from medactuary.importing.checks.reader import Parsed, Reader, Use
-from medactuary.importing.codes import looked_up
 from medactuary.importing.values.dates import (
     LAST_SHORT_YEAR,
     PROGRAMS,
@@ -67,6 +66,7 @@ class DateColumn:
         return [found.get(at) for at in range(len(texts))]
 
     def _order(self, written: dict[int, WrittenDate]) -> str:
+        written = {at: each for at, each in written.items() if "" not in each.readings}
         fitting = fitting_orders(written.values())
         chosen = self._reader.recipe.dates
         differing = (at for at, each in written.items() if len(set(map(each.under, fitting))) > 1)

@@ -10,10 +10,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from medactuary.analysis import Bools, Progress, silent
+from medactuary.analysis import Bools, Progress, looked_up, silent
 from medactuary.importing.cells import pieces, text_of
 from medactuary.importing.coded_columns import CodedColumn, DecimalPlaces, Filling
-from medactuary.importing.codes import Codes, kind_for, looked_up, recoded
+from medactuary.importing.codes import Codes, kind_for, recoded
 from medactuary.importing.distinct import distinct
 from medactuary.importing.files.text_parts import ONE_PLAIN, PLAIN, NumberPart, Part, TextPart
 from medactuary.importing.texts import Texts, arrow, as_texts, bytes_of, holds_byte, mask, matching, to_arrow

@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 
 from medactuary.analysis import Bools, Fix, InputError, Kind, Notice, Role, counted, personal, silent
 from medactuary.importing.checks.reader import Reader
+from medactuary.importing.codes import seen_codes
 from medactuary.importing.imported import ImportedTable
 from medactuary.importing.meaning.spans import dates_of_care
 from medactuary.importing.recipe import join_list
@@ -33,11 +34,11 @@ def _respelt_ids(first: ImportedTable, second: ImportedTable) -> Iterator[Notice
         if role.kind is not Kind.LABEL or any(each is None or each.dtype != "category" for each in columns):
             continue
         theirs, ours = (table.frame[role.name].cat.categories for table in (first.checked, second.checked))
-        lone = ~_among(ours, theirs)
-        if not lone.any():
+        matches = pc.index_in(arrow(ours), arrow(theirs).cast(arrow(ours).type)).fill_null(-1).to_numpy()
+        if not (lone := matches < 0).any():
             continue
         # Where a table has both 007 and 7, they are two ids, and one of them has its match.
-        unmatched = theirs[~_among(theirs, ours)]
+        unmatched = theirs[~seen_codes(matches, len(theirs))]
         twins = bare(unmatched, capitals=role.key)
         lone[lone] = _among(bare(ours[lone], capitals=role.key), twins)
         if not lone.any():
@@ -58,7 +59,7 @@ def _respelt_ids(first: ImportedTable, second: ImportedTable) -> Iterator[Notice
 
 
 def _among(texts: Texts, others: Texts) -> Bools:
-    return mask(pc.is_in(arrow(texts), arrow(others).cast(arrow(texts).type))).copy()
+    return mask(pc.is_in(arrow(texts), arrow(others).cast(arrow(texts).type)))
 
 
 def _ignoring_zeros(role: Role, *tables: ImportedTable) -> Fix:

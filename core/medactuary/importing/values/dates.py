@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 
@@ -38,7 +39,12 @@ class WrittenDate:
 
 def read_date(text: str) -> WrittenDate:
     """Any date but a day number. A time of day is dropped."""
-    text = text if _ISO.fullmatch(text) else tidy(text[:60])
+    if _ISO.fullmatch(text):  # the quick way, as a column of births has tens of thousands
+        with suppress(ValueError):
+            if (day := date.fromisoformat(text)).year >= FIRST_YEAR:
+                return WrittenDate({"": day})
+    else:
+        text = tidy(text[:60])
     if match := _YEAR_FIRST.fullmatch(text):
         year, month, day = filter(None, match.groups())
         return _written({"": (year, int(month), day)})

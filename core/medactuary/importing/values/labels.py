@@ -11,12 +11,22 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from medactuary.analysis import Bools, Ints, Progress, silent
+from medactuary.analysis import Bools, Ints, Progress, looked_up, silent
 from medactuary.importing.cells import Cells, objects, pieces
 from medactuary.importing.coded_columns import CodedColumn, written
-from medactuary.importing.codes import AT_ONCE, Codes, looked_up, ranked, recoded, seen_codes, tally
+from medactuary.importing.codes import AT_ONCE, Codes, ranked, recoded, seen_codes, tally
 from medactuary.importing.distinct import distinct
-from medactuary.importing.texts import Texts, arrow, as_texts, bytes_of, holds_byte, mask, matching, to_arrow
+from medactuary.importing.texts import (
+    Texts,
+    arrow,
+    as_texts,
+    bytes_of,
+    holds_byte,
+    joined_texts,
+    mask,
+    matching,
+    to_arrow,
+)
 
 _BELOW = r"<=?|≤|\b(?:under|below|less than|up to|unter|bis|moins de|tot|jonger dan|até|hasta|menos de)"
 _ABOVE = r">=?|≥|\b(?:over|above|more than|from|über|ab|plus de|vanaf|mais de|más de)"
@@ -140,10 +150,9 @@ def _whole_numbers(coded: CodedColumn, progress: Progress) -> Labels | None:
     codes, rows = ranked(keys)
     if np.isnan(coded.numbers[rows[0]]):
         codes, rows = codes - 1, rows[1:]
-    numbers = np.empty(len(rows), dtype=np.int64)
-    for piece in pieces(len(rows), AT_ONCE):
-        numbers[piece] = coded.numbers[rows[piece]]
-    return Labels(codes, as_texts(pa.array(numbers).cast(pa.large_string())), in_order=True)
+    digits = (pa.array(coded.numbers[rows[at]].astype(np.int64)) for at in pieces(len(rows), AT_ONCE))
+    texts = joined_texts((each.cast(pa.string()) for each in digits), len(rows), len(f"{high:.0f}"))
+    return Labels(codes, texts, in_order=True)
 
 
 def spelt(coded: CodedColumn, rows: Bools | slice, progress: Progress) -> tuple[Ints, Any]:

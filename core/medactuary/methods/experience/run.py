@@ -1,8 +1,20 @@
 """The experience study, from the checked extracts to a report."""
 
+from collections.abc import Callable, Iterable
+from functools import partial
+
 import numpy as np
 
-from medactuary.analysis import Inputs, Progress, Report, idle_options, portion, remembered
+from medactuary.analysis import (
+    Inputs,
+    Part,
+    Progress,
+    Report,
+    idle_options,
+    portion,
+    remembered,
+    side_by_side,
+)
 from medactuary.methods.experience.data.costs import Study, costs_of
 from medactuary.methods.experience.data.eligibility import Classing
 from medactuary.methods.experience.data.ledger import Ledger, ledger_of
@@ -27,6 +39,19 @@ from medactuary.methods.experience.report.trends import trends
 from medactuary.methods.experience.report.workings import workings
 
 _MONTHS = {"month": 1, "quarter": 3, "year": 12}
+_SECTIONS = (
+    headlines,
+    checks,
+    notices,
+    reconciliation,
+    costs,
+    reserves,
+    trends,
+    large_claimants,
+    onward,
+    single_claims,
+    workings,
+)
 
 
 def run(
@@ -57,27 +82,24 @@ def run(
         ledger,
         completion,
         found,
-        People(ledger, lambda: progress(0.8, "Making the tables")),
+        People(ledger),
         level=options.level,
         maturity=options.maturity,
         count_uncovered=reading.count_uncovered,
         group_months=_MONTHS[options.group_period],
         class_months=_MONTHS[options.class_period],
     )
-    return Report.of(
-        headlines(results),
-        checks(results),
-        notices(results),
-        reconciliation(results),
-        costs(results),
-        reserves(results),
-        trends(results),
-        large_claimants(results),
-        onward(results),
-        single_claims(results),
-        workings(results),
-        idle_options(options),
-    )
+    sections = (partial(_parts, section, results) for section in _SECTIONS)
+    parts = side_by_side(sections, portion(progress, 0.8, 1), "Making the tables", len(ledger.table))
+    return Report.of(*parts, idle_options(options))
+
+
+def _parts(section: Callable[[Results], Iterable[Part]], results: Results, progress: Progress) -> list[Part]:
+    parts = []
+    for part in section(results):
+        progress(0.0, "Making the tables")
+        parts.append(part)
+    return parts
 
 
 def _completion(ledger: Ledger, options: ExperienceOptions, progress: Progress) -> Completion:

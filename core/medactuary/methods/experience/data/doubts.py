@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from medactuary.analysis import CheckedTable, Fix, Floats, Ints, Notice, Place, counted
+from medactuary.analysis import CheckedTable, Fix, Floats, Ints, Notice, Place, counted, looked_up
 from medactuary.methods.experience.data.columns import codes_of
 from medactuary.methods.experience.model.chain_ladder import known
 from medactuary.methods.experience.model.netting import Netted, alike
@@ -32,9 +32,10 @@ def line_doubts(table: CheckedTable, used: Ints, amount: Floats, amounts: str) -
     """`amount` is that of the used rows."""
     if not table.has("claim") or amounts != "payments":
         return
-    claim = codes_of(table, "claim")[used]
-    paying = np.flatnonzero((claim >= 0) & (amount > 0))
+    claim = looked_up(codes_of(table, "claim"), used)
+    pays = (claim >= 0) & (amount > 0)
     if table.has("line") and amount.min() >= 0:
+        paying = np.flatnonzero(pays)
         keys = [claim[paying], *(codes_of(table, role)[used[paying]] for role in ("line", "member"))]
         rows = alike(keys)
         again = rows[pd.DataFrame(dict(enumerate(key[rows] for key in keys))).duplicated().to_numpy()]
@@ -49,7 +50,8 @@ def line_doubts(table: CheckedTable, used: Ints, amount: Floats, amounts: str) -
                 "looks-restated", "warning", text, place, Fix.of("Keep the latest", amounts="restated")
             )
     # Whole claims, wherever their lines stand.
-    sample = paying[claim[paying] % (len(paying) // _SAMPLE + 1) == 0]
+    every = int(np.count_nonzero(pays)) // _SAMPLE + 1
+    sample = np.flatnonzero(pays & (claim % np.int32(every) == 0))
     lines = pd.Series(amount[sample]).groupby(claim[sample]).agg(["size", "min", "max"]).query("size > 1")
     if len(lines) >= 10 and (same := (lines["min"] == lines["max"]).mean()) > 0.8:
         text = (

@@ -1,18 +1,30 @@
 """The extracts, sifted and added up: all that the completion and the study need of them."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from medactuary.analysis import ALL, CheckedTable, Floats, Inputs, Ints, Notice, Progress, portion
+from medactuary.analysis import (
+    ALL,
+    CheckedTable,
+    Floats,
+    Inputs,
+    Ints,
+    Notice,
+    Progress,
+    Tasks,
+    looked_up,
+    portion,
+)
 from medactuary.methods.experience.data.columns import codes_of
 from medactuary.methods.experience.data.doubts import line_doubts, netting_notices, triangle_doubts
 from medactuary.methods.experience.data.eligibility import Classing, Eligibility, eligibility_of
 from medactuary.methods.experience.data.exposure import exposure_of
 from medactuary.methods.experience.data.lines import Account, Lines, lines_of
-from medactuary.methods.experience.data.sifting import Reading
+from medactuary.methods.experience.data.sifting import OUTSIDE_COVER, UNKNOWN_MEMBER, Reading
 from medactuary.methods.experience.data.window import Window
-from medactuary.methods.experience.model.batches import added, people_in
+from medactuary.methods.experience.model.batches import added, narrow, people_in
 from medactuary.methods.experience.model.netting import claim_numbers, netted
 
 
@@ -74,21 +86,13 @@ def ledger_of(inputs: Inputs, reading: Reading, classing: Classing, progress: Pr
     eligibility = eligibility_of(inputs["eligibility"], classing) if "eligibility" in inputs else None
     lines = lines_of(inputs, eligibility, reading, portion(progress, 0.05, 0.55))
 
-    progress(0.55, "Making the triangles")
-    amounts = added(lines.shape, (lines.branch, lines.period, lines.lag), lines.paid)
-    claims = counts = people = None
-    if lines.ready:
-        doubts = list(triangle_doubts(amounts.sum(axis=0), reading.amounts))
-    else:
-        doubts = list(line_doubts(table, lines.row, lines.paid, reading.amounts))
-        claims, counts, people, about_netting = _claims(table, lines, portion(progress, 0.6, 0.85))
-        doubts += about_netting
-
     matched = None if lines.insured is None else eligibility
-    exposure, about_exposure = exposure_of(
-        inputs, eligibility, lines.window, matched is not None, portion(progress, 0.85, 0.95)
-    )
-    progress(0.95, "Adding up")
+    with Tasks(portion(progress, 0.55, 1), "Making the triangles", len(table)) as tasks:
+        netting = None if lines.ready else tasks.start(partial(_claims, table, lines))
+        triangles = tasks.start(lambda _: _triangles(table, lines, reading.amounts))
+        exposure = tasks.start(partial(_cells, inputs, eligibility, matched, lines))
+        claims, counts, people, about_netting = netting() if netting else (None, None, None, [])
+        (amounts, line_counts, doubts), (cells, about_exposure) = triangles(), exposure()
     return Ledger(
         table=table,
         window=lines.window,
@@ -97,45 +101,69 @@ def ledger_of(inputs: Inputs, reading: Reading, classing: Classing, progress: Pr
         branches=lines.branches,
         amounts=amounts,
         counts=counts,
-        lines=added(lines.shape[1:], (lines.period, lines.lag)),
+        lines=line_counts,
         people=people,
         claims=claims,
-        cells=None if exposure is None else _cells(lines, exposure, matched),
+        cells=cells,
         eligibility=eligibility,
         insured=lines.insured,
         account=lines.account,
-        notices=(*lines.notices, *doubts, *about_exposure),
+        notices=(*lines.notices, *doubts, *about_netting, *about_exposure),
     )
+
+
+def _triangles(table: CheckedTable, lines: Lines, meaning: str) -> tuple[Floats, Floats, list[Notice]]:
+    """Of the amounts and of the number of lines, with any doubts about what the amounts mean."""
+    amounts = added(lines.shape, (lines.branch, lines.period, lines.lag), lines.paid)
+    if lines.ready:
+        doubts = triangle_doubts(amounts.sum(axis=0), meaning)
+    else:
+        doubts = line_doubts(table, lines.row, lines.paid, meaning)
+    return amounts, added(lines.shape[1:], (lines.period, lines.lag)), list(doubts)
 
 
 def _claims(
     table: CheckedTable, lines: Lines, progress: Progress
 ) -> tuple[Claims, Floats, Ints, list[Notice]]:
     """The netted claims, their triangles, and the people in each cell of period and lag."""
-    member = codes_of(table, "member")[lines.row]
-    number = claim_numbers(codes_of(table, "claim")[lines.row], member)
+    member = looked_up(codes_of(table, "member"), lines.row)
+    number = claim_numbers(looked_up(codes_of(table, "claim"), lines.row), member)
     found = netted(number, member, lines.branch, lines.day, lines.lag, lines.paid, portion(progress, 0, 0.8))
     progress(0.8, "Counting claimants")
     person, row = member if table.has("member") else number, found.row
     people = people_in(lines.shape[1:], lambda batch: (lines.period[batch], lines.lag[batch]), person)
-    claims = Claims(person[row], lines.period[row], lines.branch[row], lines.cell[row], found.net)
+    who, period, branch, cell = (
+        looked_up(each, row) for each in (person, lines.period, lines.branch, lines.cell)
+    )
+    claims = Claims(who, period, branch, cell, found.net)
     counts = added(lines.shape, (claims.branch, claims.period, found.first_lag), found.net > 0)
     return claims, counts, people, list(netting_notices(table, lines.row, found))
 
 
-def _cells(lines: Lines, member_months: Floats, matched: Eligibility | None) -> Cells:
+def _cells(
+    inputs: Inputs,
+    eligibility: Eligibility | None,
+    matched: Eligibility | None,
+    lines: Lines,
+    progress: Progress,
+) -> tuple[Cells | None, list[Notice]]:
+    member_months, notices = exposure_of(inputs, eligibility, lines.window, matched is not None, progress)
+    if member_months is None:
+        return None, notices
     periods, groups, classes = member_months.shape
     by_cell = added((periods, groups * classes), (lines.period, lines.cell), lines.paid)
     kind = class_of(lines.cell, classes)
-    return Cells(
+    cells = Cells(
         matched.groups if matched else (ALL,),
         matched.classes if matched else (ALL,),
         member_months,
         by_cell.reshape(member_months.shape),
         added((periods, classes, len(lines.branches)), (lines.period, kind, lines.branch), lines.paid),
     )
+    return cells, notices
 
 
 def class_of(cell: Ints, classes: int) -> Ints:
     """Negative without cover."""
-    return np.where(cell < 0, cell, cell % classes)
+    of_cell = np.append(np.arange(cell.max(initial=0) + 1) % classes, (UNKNOWN_MEMBER, OUTSIDE_COVER))
+    return looked_up(narrow(of_cell), cell)

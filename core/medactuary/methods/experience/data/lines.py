@@ -1,10 +1,13 @@
 """From the rows of the claims table to the lines that are used, with an account of all the others."""
 
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from medactuary.analysis import (
+    Bools,
     CheckedTable,
     Floats,
     InputError,
@@ -13,6 +16,7 @@ from medactuary.analysis import (
     Notice,
     Place,
     Progress,
+    Tasks,
     portion,
 )
 from medactuary.methods.experience.data.columns import labelled
@@ -65,30 +69,26 @@ class Lines:
 
 def lines_of(inputs: Inputs, eligibility: Eligibility | None, reading: Reading, progress: Progress) -> Lines:
     table = inputs["claims"]
-    progress(0.0, "Reading the dates")
-    timing = timing_of(table, reading.first_lag)
+    timing = timing_of(table, reading.first_lag, portion(progress, 0, 0.15))
     branch, branches = labelled(table, "branch")
     _refuse_size(len(branches), MOST_BRANCHES, "branches", "Choose a column with fewer kinds of care.", table)
     amount = table.numbers("amount")
     amount = np.nan_to_num(amount) if np.isnan(amount).any() else amount
 
-    progress(0.15, "Finding the periods")
-    window, about_window = _window(inputs, eligibility, timing, amount, reading)
-    duplicates, about_copies = duplicates_of(
-        table, timing, amount, reading.duplicates, portion(progress, 0.3, 0.5)
-    )
+    insuring = eligibility if table.has("member") else None
+    with Tasks(portion(progress, 0.15, 0.5), "Comparing lines", len(table)) as tasks:
+        periods = tasks.start(lambda _: _window(inputs, eligibility, timing, amount, reading))
+        copies = tasks.start(partial(duplicates_of, table, timing, amount, reading.duplicates))
+        members = tasks.start(lambda _: insuring and (insuring, insured_of(table, insuring)))
+        (window, about_window), (duplicates, about_copies), matched = periods(), copies(), members()
     payments = payments_of(table, timing, amount, duplicates, reading.amounts)
-    matched = None
-    if eligibility and table.has("member"):
-        matched = eligibility, insured_of(table, eligibility)
+    if eligibility and matched:
         size = len(window) * len(eligibility.classes) * max(len(eligibility.groups), len(branches))
         remedy = "Use fewer groups or classes, or a shorter study."
         _refuse_size(size, MOST_CELLS, "cells of period, class and group", remedy, eligibility.table)
     share = portion(progress, 0.5, 0.8)
     sift = sifted(table, timing, window, duplicates, payments, matched, reading.count_uncovered, share)
 
-    progress(0.8, "Reconciling")
-    reconciliation = reconciliation_of(table, sift.fate, amount, payments, eligibility)
     used = sift.fate == 0
     if not payments.any(where=used):
         text, remedy = f"Nothing was paid by {window.valuation}.", "Check Study from and Valuation date."
@@ -98,9 +98,14 @@ def lines_of(inputs: Inputs, eligibility: Eligibility | None, reading: Reading, 
         rows = timing.early & used
         early = int(np.count_nonzero(rows)), table.first(rows, "paid_date")
 
-    progress(0.9, "Reconciling")
-    row, period = narrow(np.flatnonzero(used)), timing.step[used] - window.first
-    lag = np.zeros_like(period) if timing.lag is None else timing.lag[used]
+    with Tasks(portion(progress, 0.8, 1), "Reconciling", len(table)) as tasks:
+        reconciled = tasks.start(lambda _: reconciliation_of(table, sift.fate, amount, payments, eligibility))
+        row = narrow(np.arange(len(used), dtype=np.int32))[used]
+        period = _in_periods(timing.step, used, window.first)
+        lag = np.zeros_like(period) if timing.lag is None else _in_periods(timing.lag, used, 0)
+        day = period if timing.day is None else timing.day[used]
+        cell = np.zeros_like(period) if sift.cell is None else sift.cell[used]
+        paid, reconciliation = payments[used], reconciled()
     return Lines(
         window=window,
         ready=timing.ready,
@@ -110,10 +115,10 @@ def lines_of(inputs: Inputs, eligibility: Eligibility | None, reading: Reading, 
         row=row,
         branch=branch[used],
         period=period,
-        day=period if timing.day is None else timing.day[used],
+        day=day,
         lag=lag,
-        cell=np.zeros_like(period) if sift.cell is None else sift.cell[used],
-        paid=payments[used],
+        cell=cell,
+        paid=paid,
         insured=matched[1] if matched else None,
         account=Account(reconciliation, sift.uncovered, early),
         notices=(
@@ -123,6 +128,12 @@ def lines_of(inputs: Inputs, eligibility: Eligibility | None, reading: Reading, 
             *left_out_notices(table, sift.fate, reconciliation),
         ),
     )
+
+
+def _in_periods(steps: Ints, used: Bools, first: int) -> Ints:
+    """A used line's period and lag lie within the study, so 16 bits hold them."""
+    kind: Any = np.int16
+    return np.subtract(steps[used], first, out=np.empty(np.count_nonzero(used), kind), casting="unsafe")
 
 
 def _window(

@@ -1,6 +1,5 @@
 """How many people stand behind a figure, so that a filing can withhold those of too few."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,15 +15,12 @@ class People:
     """Claimants by period, branch and so on; None for a ready triangle, which is not about people."""
 
     ledger: Ledger
-    # Called before each count, which takes a while on millions of claims, so that the user can cancel.
-    pause: Callable[[], None]
 
     def by(self, *parts: tuple[str, Ints], members: Floats | None = None) -> Ints | None:
         """Each part is "period", "branch", "group" or "class", with the row (or -1) of each of its values.
 
         A cell without claimants tells of its `members`.
         """
-        self.pause()
         claims, cells = self.ledger.claims, self.ledger.cells
         if claims is None:
             return None
@@ -37,7 +33,7 @@ class People:
             else:
                 lookups.append((rows, claims.period if name == "period" else claims.branch))
         shape = tuple(int(rows.max()) + 1 for _, rows in parts)
-        found = people_in(shape, lambda batch: [rows[of[batch]] for rows, of in lookups], claims.person)
+        found = people_in(shape, lambda batch: [rows.take(of[batch]) for rows, of in lookups], claims.person)
         return found if members is None else np.where(found > 0, found, np.ceil(members).astype(np.int64))
 
     @cached_property

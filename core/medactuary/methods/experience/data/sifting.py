@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from medactuary.analysis import (
     Bools,
@@ -16,6 +18,7 @@ from medactuary.analysis import (
     Place,
     Progress,
     counted,
+    in_batches,
     portion,
 )
 from medactuary.methods.experience.data.columns import codes_of, labelled
@@ -67,10 +70,11 @@ def duplicates_of(
         timing.step if timing.day is None else timing.day,
         timing.lag if timing.paid_day is None else timing.paid_day,
     )
-    rows = copies([*ids, *(column for column in days if column is not None)], amount, progress)
-    if not len(rows):
+    keys = [*ids, *(column for column in days if column is not None)]
+    similar = alike([*keys, amount], progress)
+    if not len(similar) or not (again := copies(keys, amount, similar)).any():
         return none, []
-    exact = table.copies()[rows]
+    rows, exact = similar[again], table.copies(similar)[again]
     has_ids = (ids[0][rows] >= 0) & (ids[1][rows] >= 0) if identified else np.zeros(len(rows), dtype=bool)
     dropped, paying = exact & (has_ids | (rule == "all")), amount[rows] != 0
     notices = []
@@ -126,27 +130,29 @@ def payments_of(
 
 def insured_of(table: CheckedTable, eligibility: Eligibility) -> Ints:
     """For each of the claims' members, and last for a blank: their number in the eligibility, or -1."""
-    known, named = (each.frame["member"].cat.categories for each in (eligibility.table, table))
-    return narrow(np.append(known.get_indexer(named), -1))
+    known, named = (pa.array(each.frame["member"].cat.categories) for each in (eligibility.table, table))
+    return narrow(np.append(pc.index_in(named, known).fill_null(-1), -1))
 
 
 def cells_of(
     person: Ints, timing: Timing, live: Bools, eligibility: Eligibility, insured: Ints, progress: Progress
 ) -> Ints:
     """Each live line's cell of group and class, judged by the day of service; or why it has none."""
-    membership, cell = eligibility.membership, narrow(np.full(len(person), UNKNOWN_MEMBER, np.int32))
-    for batch in batches(len(person)):
-        progress(batch.start / len(person), "Matching claims with cover")
-        member = insured[person[batch]]
+    membership, cell = eligibility.membership, narrow(np.empty(len(person), np.int32))
+
+    def match(batch: slice) -> None:
+        member = insured.take(person[batch])
         found = np.flatnonzero(live[batch] & (member >= 0))
-        rows, member = found + batch.start, member[found]
+        rows, member = found + batch.start, member[found].astype(np.intp)
         month = timing.step[rows]
         days = (first_day(month), last_day(month)) if timing.day is None else (timing.day[rows],) * 2
         stretch = membership.cover.stretch(member, *days)
-        cell[rows] = OUTSIDE_COVER
+        cell[batch], cell[rows] = UNKNOWN_MEMBER, OUTSIDE_COVER
         covered = np.flatnonzero(stretch >= 0)
         plan = membership.cover.plan_of_month(stretch[covered], month[covered], membership.counting)
         cell[rows[covered]] = membership.cell(member[covered], plan, month[covered])
+
+    list(in_batches(match, list(batches(len(person))), progress, "Matching claims with cover"))
     return cell
 
 

@@ -5,7 +5,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from medactuary.analysis import Bools, CheckedTable, Fix, InputError, Ints, Level, Notice, Place
+from medactuary.analysis import (
+    Bools,
+    CheckedTable,
+    Fix,
+    InputError,
+    Ints,
+    Level,
+    Notice,
+    Place,
+    Progress,
+    Tasks,
+    silent,
+)
 from medactuary.methods.experience.data.columns import When, months_in, when_of
 from medactuary.methods.experience.model.batches import narrow
 from medactuary.methods.experience.model.days import month_of
@@ -59,12 +71,13 @@ class Timing:
     notices: tuple[Notice, ...] = ()
 
 
-def timing_of(table: CheckedTable, first_lag: int | None) -> Timing:
-    incurred = when_of(table, "incurred")
+def timing_of(table: CheckedTable, first_lag: int | None, progress: Progress = silent) -> Timing:
+    with Tasks(progress, "Reading the dates", len(table)) as tasks:
+        paying = tasks.start(lambda _: when_of(table, "paid_date") if table.has("paid_date") else None)
+        incurred, paid = when_of(table, "incurred"), paying()
     if not incurred.known.any():
         remedy = "Choose the column with the day of service."
         raise InputError("no-dates", "No row says when it was incurred.", remedy, table.locate(0, "incurred"))
-    paid = when_of(table, "paid_date") if table.has("paid_date") else None
     if paid is not None and paid.known.any():
         return _by_paid_date(table, incurred, paid)
     if incurred.timeline:
@@ -99,6 +112,12 @@ def _spacing(when: When) -> int:
     return next(length for length in (12, 6, 3, 1) if apart % length == 0)
 
 
+def _steps(when: When, length: int, months: int) -> Ints:
+    """In periods of so many months, from days or from periods of this length."""
+    steps = narrow(when.values * length if when.timeline else month_of(when.values))
+    return steps if months == 1 else steps // months
+
+
 def _by_paid_date(table: CheckedTable, incurred: When, paid: When) -> Timing:
     ready = _is_summary(table, incurred)
     lengths = [
@@ -107,10 +126,7 @@ def _by_paid_date(table: CheckedTable, incurred: When, paid: When) -> Timing:
     ]
     if lengths[0] and lengths[1]:
         clock = Clock.calendar(months := max(lengths[0], lengths[1]))
-        step, paid_step = (
-            narrow(when.values * length if when.timeline else month_of(when.values)) // months
-            for when, length in zip((incurred, paid), (lengths[0], lengths[1]), strict=True)
-        )
+        step, paid_step = _steps(incurred, lengths[0], months), _steps(paid, lengths[1], months)
     elif incurred.timeline and paid.timeline and lengths == [None, None]:
         clock = Clock(None, incurred.timeline.per_year, incurred.timeline.label)
         step, paid_step = incurred.values, paid.values
@@ -123,7 +139,7 @@ def _by_paid_date(table: CheckedTable, incurred: When, paid: When) -> Timing:
     early = (lag < 0 if day is None or paid_day is None else paid_day < day) & paid.known & incurred.known
     text = "The lags come from the paid dates, so the column of lags is not used."
     notices = (Notice("lag-unused", "info", text, table.locate(0, "lag")),) if table.has("lag") else ()
-    lag = np.maximum(lag, 0) * paid.known
+    lag[(lag < 0) | ~paid.known] = 0
     return Timing(clock, step, incurred.known, day, paid_day, lag, ~paid.known, early, ready, notices)
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from medactuary.analysis import Bools, Fix, InputError, Ints, Level, Notice, Place, counted
 from medactuary.methods.experience.data.columns import show_day
 from medactuary.methods.experience.data.timing import Clock, Timing
+from medactuary.methods.experience.model.batches import batches
 from medactuary.methods.experience.model.days import first_day, last_day, month_of
 
 MOST_PERIODS = 360
@@ -72,15 +73,15 @@ def window_of(
     clock, notices = timing.clock, list[Notice]()
     step = timing.step[paying]
     paid = step if timing.lag is None else step + timing.lag[paying]
+    paid_from, paid_to = (int(paid.min()), int(paid.max())) if timing.ready else _busy(paid)
     if valuation:
         last, moved = _given(valuation, "valuation", clock, timing.step)
         notices += moved
     else:
-        last = int(paid.max()) if timing.ready else _last_busy(paid)
-        whole, gap = _is_whole(timing, paying, paid, last)
-        last -= not whole
+        whole, gap = _is_whole(timing, paying, paid, paid_to)
+        last = paid_to - (not whole)
         notices += _valuation_taken(Window(clock, last, last), timing, gap * whole, int((paid > last).sum()))
-    whole_from = _first_whole(step, paid, timing.ready) if timing.lag is not None else None
+    whole_from = _first_whole(step, paid, paid_from, timing.ready) if timing.lag is not None else None
     if since:
         first, moved = _given(since, "since", clock, timing.step)
         notices += moved
@@ -138,17 +139,24 @@ def _days_meant(text: str) -> tuple[int, int] | None:
     return None
 
 
-def _last_busy(steps: Ints) -> int:
-    """The last period, but for a few rows with dates far ahead."""
-    lowest = int(steps.min())
-    counts = np.bincount(steps - lowest)
+def _busy(steps: Ints) -> tuple[int, int]:
+    """The first and the last period, but for a few rows with dates far off."""
+    lowest, highest = int(steps.min()), int(steps.max())
+    counts = sum(
+        (np.bincount(steps[batch] - lowest, minlength=highest - lowest + 1) for batch in batches(len(steps))),
+        np.zeros(1, dtype=np.int64),
+    )
+    return highest - _last_busy(counts[::-1]), lowest + _last_busy(counts)
+
+
+def _last_busy(counts: Ints) -> int:
     filled = np.flatnonzero(counts)
     # The middle row's period and those before it are never strays.
-    middle = np.searchsorted(np.cumsum(counts[filled]), len(steps) / 2)
+    middle = np.searchsorted(np.cumsum(counts[filled]), counts.sum() / 2)
     usual = np.median(counts[filled[max(middle - 11, 0) : middle + 1]])
     joined = np.append(np.diff(filled[middle:]) <= 12, False)
     candidates = filled[middle : middle + int(joined.argmin()) + 1]
-    return lowest + int(candidates[counts[candidates] >= min(_STRAY * usual, counts[filled[middle]])][-1])
+    return int(candidates[counts[candidates] >= min(_STRAY * usual, counts[filled[middle]])][-1])
 
 
 def _is_whole(timing: Timing, paying: Bools, paid: Ints, last: int) -> tuple[bool, int]:
@@ -183,14 +191,14 @@ def _valuation_taken(window: Window, timing: Timing, gap: int, later: int) -> It
     yield Notice("valuation-taken", level, text, Place(option="valuation"))
 
 
-def _first_whole(step: Ints, paid: Ints, ready: bool) -> int | None:
+def _first_whole(step: Ints, paid: Ints, start: int, ready: bool) -> int | None:
     """Where payments start, if earlier periods lack their early lags: the extract was cut by paid date."""
-    start = int(paid.min()) if ready else -_last_busy(-paid)
     older = step < start
     if not older.any():
         return None
     # The oldest whole periods show the most of the run-off.
-    lags = (paid - step)[~older & (step <= start + 2)]
+    oldest = ~older & (step <= start + 2)
+    lags = paid[oldest] - step[oldest]
     if not len(lags):
         return start
     paid_by = np.cumsum(np.bincount(lags)) / len(lags)

@@ -28,10 +28,6 @@ class Cover:
     plan: Ints
 
     @cached_property
-    def _starts(self) -> Ints:
-        return _key(self.member, self.start)
-
-    @cached_property
     def _bounds(self) -> Ints:
         return np.searchsorted(self.member, np.arange(self.members + 1))
 
@@ -46,9 +42,15 @@ class Cover:
         found = np.where(count > 0, own, 0)
         # Most members have one stretch, and need no search.
         several = np.flatnonzero(count > 1)
-        latest = np.searchsorted(self._starts, _key(member[several], last[several]), side="right") - 1
-        found[several] = np.maximum(latest, own[several])
+        found[several] = self._last_begun(own[several], count[several], last[several])
         return np.where((count > 0) & (self.start[found] <= last) & (self.end[found] >= first), found, -1)
+
+    def _last_begun(self, first: Ints, count: Ints, day: Ints) -> Ints:
+        """By halving each member's own stretches, which lie together. The first, if none has begun."""
+        for _ in range(int(count.max(initial=1) - 1).bit_length()):
+            half = count >> 1
+            first, count = first + half * (self.start[first + half] <= day), count - half
+        return first
 
     def counted(self, month: int, counting: str) -> tuple[Ints, Floats]:
         """The stretches that count in a month, and for how much of it."""

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from medactuary.methods.experience.model.batches import batches, narrow
-from medactuary.numerics import Bools, Floats, Ints, Progress, portion, silent
+from medactuary.numerics import Bools, Floats, Ints, Progress, looked_up, portion, silent
 
 # A net amount below this share of the amounts that made it is rounding.
 _ROUNDING = 1e-9
@@ -35,7 +35,7 @@ def alike(columns: Sequence[Ints | Floats], progress: Progress = silent) -> Ints
     shift, sieve = 32 - _SIEVE_BITS, np.zeros(1 << _SIEVE_BITS, dtype=bool)
     sieve[repeated >> shift] = True
     hashes >>= shift
-    return np.flatnonzero(sieve[hashes])
+    return np.flatnonzero(looked_up(sieve, hashes))
 
 
 def _size(amount: Ints | Floats) -> Floats:
@@ -56,16 +56,13 @@ def _earlier(number: Ints) -> Ints:
     return pd.Series(number).groupby(number).cumcount().to_numpy().astype(np.int64)
 
 
-def copies(keys: Sequence[Ints], amount: Floats, progress: Progress = silent) -> Ints:
-    """The rows that repeat an earlier one. Paid, reversed and paid again on one day is no repeat."""
-    rows = alike([*keys, amount], progress)
-    if not len(rows):
-        return rows
+def copies(keys: Sequence[Ints], amount: Floats, rows: Ints) -> Bools:
+    """Which of these rows repeat an earlier one. Paid, reversed and paid again on one day is no repeat."""
     pair = _numbered([*(key[rows] for key in keys), np.abs(amount[rows])])
     reversal = amount[rows] < 0
     reversals = np.bincount(pair, reversal)[pair]
     paid_again = (reversals > 0) & (np.bincount(pair, ~reversal)[pair] == reversals + 1)
-    return rows[(_earlier(pair * 2 + reversal) > 0) & ~paid_again]
+    return (_earlier(pair * 2 + reversal) > 0) & ~paid_again
 
 
 def changes(keys: Sequence[Ints], when: Ints, amount: Floats, rows: Bools) -> Floats:
@@ -97,7 +94,7 @@ def claim_numbers(claim: Ints, member: Ints) -> Ints:
     number[blank] = first + np.arange(np.count_nonzero(blank))
     holder = np.zeros(number.max(initial=-1) + 1, dtype=member.dtype)
     holder[number] = member
-    others = np.flatnonzero(holder[number] != member)
+    others = np.flatnonzero(looked_up(holder, number) != member)
     number[others] = len(holder) + _numbered([number[others], member[others]])
     return number
 
