@@ -5,6 +5,7 @@ from typing import Any
 from weakref import WeakValueDictionary
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from medactuary.analysis import Bools, Ints, looked_up
@@ -77,7 +78,7 @@ def positions_of(chosen: Bools) -> Ints:
     return found
 
 
-def ranked(keys: NDArray[Any]) -> tuple[Codes, Ints]:
+def ranked(keys: NDArray[Any]) -> tuple[Codes, Codes]:
     """Of whole numbers from 0: each one's place among the different ones in rising order, and a row for each.
 
     The keys are used up.
@@ -87,13 +88,26 @@ def ranked(keys: NDArray[Any]) -> tuple[Codes, Ints]:
         table = np.full(span, -1, dtype=np.int32)
         for piece, at in _indices(keys):
             table[at] = np.arange(piece.start, piece.stop)
-        rows = table[occurs := table >= 0]
+        rows: Codes = table[occurs := table >= 0]
         table[occurs] = np.arange(len(rows), dtype=np.int32)
         for piece, at in _indices(keys):
             ranks[piece] = table[at]
+    elif _often_repeat(keys):
+        codes, different = pd.factorize(keys)
+        rows = np.empty(len(different), dtype=np.int64)
+        for piece, at in _indices(codes):
+            rows[at] = np.arange(piece.start, piece.stop)
+        order = np.argsort(different)
+        return recoded(codes, np.argsort(order)), rows[order]
     else:
         order, new = np.argsort(keys), np.ones(len(keys), dtype=bool)
         keys.sort()
         np.not_equal(keys[1:], keys[:-1], out=new[1:])
         ranks[order], rows = np.cumsum(new, dtype=np.int32) - 1, order[new]
     return ranks.astype(kind_for(len(rows)), copy=False), rows
+
+
+def _often_repeat(keys: NDArray[Any]) -> bool:
+    """Then their hash table is small, and quicker than a sort."""
+    sample = keys[:: len(keys) // AT_ONCE + 1]
+    return len(pd.unique(sample)) < 0.98 * len(sample)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from medactuary.importing.cells import pieces
 from medactuary.importing.codes import AT_ONCE, Codes, ranked
-from medactuary.importing.texts import Texts, as_texts, bytes_of, joined_texts, texts_from
+from medactuary.importing.texts import Texts, arrow, as_texts, bytes_of, joined_texts, texts_from
 
 _MANY, _LONGEST_ID = 10_000, 64
 
@@ -36,9 +36,14 @@ def _sorted_ids(chunks: Sequence[Any]) -> tuple[Codes, Texts] | None:
     codes, rows = ranked(keys)
     del keys
     every = pa.concat_arrays(parts)
-    if not whole and not all(every.take(rows[codes[at]]).equals(part) for at, part in _placed(parts)):
-        return None
-    return codes, joined_texts((every.take(rows[at]) for at in pieces(len(rows), AT_ONCE)), len(rows), width)
+    texts = joined_texts((every.take(rows[at]) for at in pieces(len(rows), AT_ONCE)), len(rows), width)
+    del every
+    if not whole:
+        for at, part in _placed(parts):
+            others = np.flatnonzero(rows[codes[at]] != np.arange(at.start, at.stop))
+            if not arrow(texts).take(codes[at][others]).cast(part.type).equals(part.take(others)):
+                return None
+    return codes, texts
 
 
 def _placed(parts: Sequence[Any]) -> Iterator[tuple[slice, Any]]:
@@ -57,7 +62,7 @@ def _keys(parts: Sequence[Any], width: int) -> tuple[NDArray[Any], bool]:
     for at in np.flatnonzero(low < high).tolist():
         if (span := span * (base := int(high[at] - low[at]) + 1)) < 2**63:
             bases[at] = base
-    keys = np.zeros(sum(map(len, parts)), dtype=np.int32 if span < 2**31 else np.int64)
+    keys: Any = np.zeros(sum(map(len, parts)), dtype=np.int32 if span < 2**31 else np.int64)
     for rows, part in _placed(parts):
         signs, own = _signs(part, width), keys[rows]
         for at, base in bases.items():

@@ -11,7 +11,7 @@ from medactuary.analysis import InputError, InputTable, Kind, Role
 from medactuary.importing import Book, Recipe, book_from_text, distinct, fingerprint, import_table
 from medactuary.importing.files import blocks
 from medactuary.importing.texts import texts_from
-from medactuary.importing.values.labels import _natural, natural_order
+from medactuary.importing.values.label_order import _natural, natural_order
 from support.tables import EXPERIENCE, column
 
 NUMBER_BITS = [*"0123456789", *".,-+()%' e€$", "000", "CR", "1e308", "NULL", "¹", "٣", "\xa0", "<"]

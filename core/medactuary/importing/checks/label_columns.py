@@ -9,7 +9,7 @@ from medactuary.analysis import Bools, Ints, counted, listed
 from medactuary.importing.cells import quoted
 from medactuary.importing.checks.reader import Parsed, Reader, Use
 from medactuary.importing.recipe import how_to_set
-from medactuary.importing.texts import matching
+from medactuary.importing.texts import are_ascii, matching
 from medactuary.importing.values.labels import bare, read_labels
 
 _MOST_COMPARED, _MOST_BANDS = 100_000, 200
@@ -72,7 +72,7 @@ def _note_decimal_codes(reader: Reader, use: Use, rows: Ints) -> None:
 
 def _check_encoding(reader: Reader, column: int, keep: Bools) -> None:
     dialect, labels = reader.source.dialect, reader.labels(column)
-    if not dialect or not dialect.doubtful:
+    if not dialect or not dialect.doubtful or are_ascii(labels.texts):
         return
     setting = how_to_set("encoding", "NAME")
     if (garbled := keep & labels.rows_with(matching(labels.texts, "\ufffd"))).any():

@@ -5,7 +5,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from itertools import chain, islice
 from typing import Any, BinaryIO, TextIO
@@ -18,8 +18,11 @@ from medactuary.analysis import InputError, Place, Progress, in_turn
 from medactuary.importing.cells import address, quoted
 from medactuary.importing.files import limits
 from medactuary.importing.files.text_grid import TextGrid
-from medactuary.importing.files.text_parts import Part, part_of
+from medactuary.importing.files.text_parts import NumberPart, Part, part_of
+from medactuary.importing.texts import bytes_of
 from medactuary.importing.values.numbers import is_number
+
+Decoder = Callable[[bytes], str]
 
 # Titles and headers, which are often uneven, lie in the first block, so that one is short.
 FIRST_BLOCK, BLOCK = 1 << 15, 1 << 22
@@ -36,7 +39,7 @@ def decoded_blocks(text: TextIO) -> Iterator[bytes]:
 
 
 def own_blocks(raw: BinaryIO) -> Iterator[bytes]:
-    """The same for a file that is in UTF-8 already."""
+    """The same in the file's own encoding."""
     raw.seek(0)
     start, size = len(codecs.BOM_UTF8) * (raw.read(3) == codecs.BOM_UTF8), FIRST_BLOCK
     while True:
@@ -57,18 +60,21 @@ def _end_of_line(raw: BinaryIO, start: int) -> int:
     return start
 
 
-def cut_into(grid: TextGrid, blocks: Iterator[bytes], separator: str, progress: Progress) -> None:
+def cut_into(
+    grid: TextGrid, blocks: Iterator[bytes], decode: Decoder, separator: str, progress: Progress
+) -> None:
     """Arrow cuts each block whose lines are all alike, on any thread. Python, the standard, cuts the rest."""
 
     def by_python(block: bytes, later: Iterator[bytes]) -> None:
-        for rows in _batches(block, later, separator, grid.height):
+        for rows in _batches(map(decode, chain([block], later)), separator, grid.height):
             progress(0.0, "Reading")
             grid.add_rows(rows)
 
     def by_arrow(block: bytes) -> tuple[bytes, int, list[Part]]:
         if (table := _even_block(block, separator)) is None:
             return block, 0, []
-        return block, len(table), [part_of(cells.chunk(0)) for cells in table.combine_chunks().columns]
+        parts = [part_of(cells.chunk(0)) for cells in table.combine_chunks().columns]
+        return block, len(table), parts if decode is bytes.decode else [_decoded(p, decode) for p in parts]
 
     by_python(next(blocks, b""), blocks)
     with closing(in_turn(by_arrow, blocks, spare=2)) as cut:
@@ -80,6 +86,13 @@ def cut_into(grid: TextGrid, blocks: Iterator[bytes], separator: str, progress: 
                 by_python(block, (later for later, _, _ in cut))
 
 
+def _decoded(part: Part, decode: Decoder) -> Part:
+    """Only a block's different texts, which is far less than all of it."""
+    if isinstance(part, NumberPart) or bytes_of(part.texts)[0].max(initial=0) < 128:
+        return part
+    return part._replace(texts=pa.array(map(decode, part.texts.view(pa.binary()).to_pylist()), pa.string()))
+
+
 def _even_block(data: bytes, separator: str) -> Any:
     """The block's columns, if each line is one row of one width and Arrow would cut it as Python does."""
     if separator == " " or not separator.isascii() or b"\x1a" in data or data.startswith(codecs.BOM_UTF8):
@@ -89,7 +102,7 @@ def _even_block(data: bytes, separator: str) -> Any:
         return None
     try:
         end = _LINE_END.search(data)
-        first = next(csv.reader([data[: end and end.start()].decode()], delimiter=separator))
+        first = next(csv.reader([data[: end and end.start()].decode("latin-1")], delimiter=separator))
         if not 0 < len(first) <= limits.MOST_COLUMNS:
             return None
         names = [str(at) for at in range(len(first))]
@@ -107,7 +120,7 @@ def _even_block(data: bytes, separator: str) -> Any:
         breaks += np.count_nonzero((signs[:-1] == ord("\r")) & (signs[1:] != ord("\n")))
     if table.num_rows != breaks + (not data.endswith(b"\n")):
         return None
-    left_open = has_quotes and table.column(names[-1])[-1].as_py().endswith(("\n", "\r"))
+    left_open = has_quotes and table[-1][-1].as_buffer().to_pybytes().endswith((b"\n", b"\r"))
     return None if left_open else table
 
 
@@ -119,14 +132,14 @@ def _has_space_before_quote(data: bytes, separator: str) -> bool:
     return bool(re.search(rf'(?:^|[\r\n{re.escape(separator)}]) +"'.encode(), data))
 
 
-def _batches(block: bytes, later: Iterator[bytes], separator: str, done: int) -> Iterator[list[list[str]]]:
-    """The rows of a block, and of later ones as long as a quoted cell runs on into them."""
+def _batches(blocks: Iterator[str], separator: str, done: int) -> Iterator[list[list[str]]]:
+    """The rows of the first block, and of later ones as long as a quoted cell runs on into them."""
     given = 0
 
     def lines() -> Iterator[str]:
         nonlocal given
-        for text in chain([block], later):
-            own = io.StringIO(text.decode(), newline="").readlines()
+        for text in blocks:
+            own = io.StringIO(text, newline="").readlines()
             given += len(own)
             yield from own
 

@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
+from functools import partial
 from typing import BinaryIO
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from medactuary.analysis import Progress, portion
 from medactuary.importing.files import limits
 from medactuary.importing.files.blocks import cut_into, decoded_blocks, own_blocks
-from medactuary.importing.files.encodings import choose_encoding, is_utf8, undecodable
+from medactuary.importing.files.encodings import choose_encoding, is_utf8, keeps_ascii, undecodable
 from medactuary.importing.files.fixed_width import Gaps, aligned_gaps, cut_line, ruled_gaps
 from medactuary.importing.files.text_grid import TextGrid
 from medactuary.importing.grid import Dialect, Grid
@@ -30,7 +31,8 @@ def read_delimited(raw: BinaryIO, encoding: str, separator: str, progress: Progr
     count, in_utf8 = surveyed(raw, portion(progress, 0, 0.1))
     encoding, doubtful = choose_encoding(raw, encoding, in_utf8)
     raw.seek(0)
-    text = io.TextIOWrapper(raw, encoding, "replace" if doubtful else "strict", newline="")
+    errors = "replace" if doubtful else "strict"
+    text = io.TextIOWrapper(raw, encoding, errors, newline="")
     grid, progress = TextGrid(count + 1), portion(progress, 0.1, 1)
 
     def advance(_: float, step: str) -> None:
@@ -51,9 +53,11 @@ def read_delimited(raw: BinaryIO, encoding: str, separator: str, progress: Progr
             while lines := text.readlines(_SAMPLE):
                 advance(0.0, "Reading")
                 grid.add_rows([cut_line(line.replace("\xa0", " "), gaps) for line in lines])
+        elif declared or not keeps_ascii(encoding):
+            cut_into(grid, decoded_blocks(text), bytes.decode, sign, advance)
         else:
-            as_it_is = encoding in ("utf-8", "utf-8-sig") and in_utf8 and not declared
-            cut_into(grid, own_blocks(raw) if as_it_is else decoded_blocks(text), sign, advance)
+            decode = bytes.decode if in_utf8 else partial(bytes.decode, encoding=encoding, errors=errors)
+            cut_into(grid, own_blocks(raw), decode, sign, advance)
     except UnicodeError as error:
         raw.seek(0)
         raise undecodable(raw.read(), encoding) from error

@@ -34,6 +34,7 @@ _ALPHABETS = {
 _SIGNS = "€£©®°§±²µ–—‘’“”…\xa0"
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950"]
 _HIGH_LINE = re.compile(rb"[\x80-\xff][^\r\n]{0,200}")
+_KEEPING_ASCII = re.compile(r"utf-8(?:-sig)?|cp(?:125.|437|850)|iso8859-.*|mac-roman")
 _AT_ONCE = 1 << 26
 
 
@@ -65,6 +66,11 @@ def choose_encoding(raw: BinaryIO, chosen: str, in_utf8: bool) -> tuple[str, boo
     if len(re.findall(r"[^\x00-\x7f\ufffd]", as_utf8)) >= as_utf8.count("\ufffd"):
         return "utf-8", True  # with a few bad bytes, which matter only if their cells are used
     return _code_page(sample), True
+
+
+def keeps_ascii(encoding: str) -> bool:
+    """Whether a byte below 128 is always its ASCII sign, so that lines can be cut before they are decoded."""
+    return bool(_KEEPING_ASCII.fullmatch(codecs.lookup(encoding).name))
 
 
 def undecodable(content: bytes, encoding: str) -> InputError:

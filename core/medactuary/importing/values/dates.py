@@ -41,8 +41,8 @@ def read_date(text: str) -> WrittenDate:
     """Any date but a day number. A time of day is dropped."""
     if _ISO.fullmatch(text):  # the quick way, as a column of births has tens of thousands
         with suppress(ValueError):
-            if (day := date.fromisoformat(text)).year >= FIRST_YEAR:
-                return WrittenDate({"": day})
+            if (plain := date.fromisoformat(text)).year >= FIRST_YEAR:
+                return WrittenDate({"": plain})
     else:
         text = tidy(text[:60])
     if match := _YEAR_FIRST.fullmatch(text):

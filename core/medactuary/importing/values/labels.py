@@ -1,7 +1,5 @@
 """Labels: text, in the order that a reader expects."""
 
-import heapq
-import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -20,21 +18,14 @@ from medactuary.importing.texts import (
     Texts,
     arrow,
     as_texts,
-    bytes_of,
     holds_byte,
     joined_texts,
-    mask,
     matching,
     to_arrow,
 )
+from medactuary.importing.values.label_order import are_sorted_ids, natural_order
 
-_BELOW = r"<=?|≤|\b(?:under|below|less than|up to|unter|bis|moins de|tot|jonger dan|até|hasta|menos de)"
-_ABOVE = r">=?|≥|\b(?:over|above|more than|from|über|ab|plus de|vanaf|mais de|más de)"
-_NUMBER = re.compile(rf"(?:({_BELOW})\s*|({_ABOVE})\s*)?([0-9]+(?:,[0-9]{{3}}\b)*)(\.[0-9]+)?")
 _DECIMAL = r"^-?(?:0|[1-9][0-9]*)\.[0-9]+$"
-# Nobody reads so many labels in their order, and the natural one would take minutes.
-_MOST_IN_NATURAL_ORDER = 1_000_000
-_MOST_DIGITS = 18  # that 64 bits hold
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +73,7 @@ class Labels:
         codes, texts = self.codes, self.texts
         if not (seen := seen_codes(codes, len(texts))).all():
             codes, texts = recoded(codes, np.cumsum(seen, dtype=np.int32) - 1), texts[seen]
-        if self.in_order or _are_sorted_ids(texts):
+        if self.in_order or are_sorted_ids(texts):
             return categorical(codes, texts)
         order, ranks = natural_order(texts, progress), np.empty(len(texts), dtype=np.int32)
         ranks[order] = np.arange(len(order))
@@ -139,7 +130,7 @@ def _whole_numbers(coded: CodedColumn, progress: Progress) -> Labels | None:
     low, high = np.fmin.reduce(coded.numbers, initial=np.inf), np.fmax.reduce(coded.numbers, initial=-np.inf)
     if not (0 <= low <= high < 1e15 and low % 1 == 0):
         return None
-    keys = np.empty(len(coded), dtype=np.int32 if high - low < 2**31 - 1 else np.int64)
+    keys: Any = np.empty(len(coded), dtype=np.int32 if high - low < 2**31 - 1 else np.int64)
     for piece in pieces(len(coded), AT_ONCE):
         progress(piece.start / len(coded), "Reading labels")
         above = np.fmax(coded.numbers[piece] - low, -1)  # a blank comes first
@@ -168,80 +159,3 @@ def spelt(coded: CodedColumn, rows: Bools | slice, progress: Progress) -> tuple[
         progress(0.5, "Reading labels")
         parts.append(to_arrow([written(each.real, int(each.imag)) for each in spellings[piece].tolist()]))
     return at, pa.concat_arrays(parts)
-
-
-def natural_order(labels: Texts, progress: Progress = silent) -> Ints:
-    """'Fund 2' before 'Fund 10', and 'Under 5' before '5-9' before '65+'."""
-    progress(0.0, "Sorting labels")
-    if len(labels) < 2:
-        return np.arange(len(labels))
-    if (order := _by_number(labels)) is not None:
-        return order
-    if len(labels) > _MOST_IN_NATURAL_ORDER or _have_one_shape(labels):
-        array = arrow(labels)
-        if pc.all(pc.less(array[:-1], array[1:])).as_py():
-            return np.arange(len(labels))
-        return pc.sort_indices(array).to_numpy().astype(np.int64)
-    texts = labels.tolist()
-    # One sort of many texts would hold the interpreter's lock; short runs and a merge do not.
-    runs = []
-    for piece in pieces(len(texts)):
-        progress(piece.start / len(texts), "Sorting labels")
-        keys = [f"{_natural(text)}\0{text}" for text in texts[piece]]
-        runs.append(sorted(zip(keys, range(piece.start, piece.stop), strict=True)))
-    order = np.empty(len(texts), dtype=np.int64)
-    merged = (index for _, index in heapq.merge(*runs))
-    for piece in pieces(len(texts)):
-        progress(1.0, "Sorting labels")
-        order[piece] = np.fromiter(merged, np.int64, piece.stop - piece.start)
-    return order
-
-
-def _are_sorted_ids(labels: Texts) -> bool:
-    """One prefix and a number that rises. Where the lengths differ, no longer number starts with 0."""
-    if len(labels) < 2:
-        return True
-    texts, prefix = arrow(labels), re.split(r"[0-9]", labels[0])[0]
-    for piece in pieces(len(texts) - 1, AT_ONCE):
-        own = texts[piece.start : piece.stop + 1]
-        data, starts = bytes_of(own)
-        digits = np.count_nonzero(data - np.uint8(ord("0")) < 10)
-        if digits != len(data) - len(own) * len(prefix) or not pc.all(pc.starts_with(own, prefix)).as_py():
-            return False
-        widths = np.diff(starts) - len(prefix)
-        longer = np.diff(widths)
-        rising = np.where(longer == 0, mask(pc.less(own[:-1], own[1:])), longer > 0)
-        if not (rising.all() and widths[0] > 0 and widths[-1] <= _MOST_DIGITS):
-            return False
-        if (data[starts[1:-1][longer > 0] + len(prefix)] == ord("0")).any():
-            return False
-    return True
-
-
-def _by_number(labels: Texts) -> Ints | None:
-    """The quick way, for ids that differ only in a number at their end."""
-    prefix, texts = re.split(r"[0-9]", labels[0])[0], arrow(labels)
-    digits = pc.utf8_slice_codeunits(texts, len(prefix), len(prefix) + _MOST_DIGITS + 1)
-    fitting = pc.all(pc.starts_with(texts, prefix)).as_py() and pc.all(pc.ascii_is_decimal(digits)).as_py()
-    if not fitting or pc.max(pc.binary_length(digits)).as_py() > _MOST_DIGITS:
-        return None
-    numbers = digits.cast(pa.int64()).to_numpy()
-    order = np.argsort(numbers)
-    return order if np.diff(numbers[order]).all() else None  # 007 and 7 need the slow way
-
-
-def _have_one_shape(labels: Texts) -> bool:
-    """Ids such as C-2024-0017, which differ only in their digits: the plain order is the natural one."""
-    if not re.fullmatch(r"[A-Za-z0-9_/ -]{1,100}", labels[0]):
-        return False
-    return bool(matching(labels, f"^{re.sub('[0-9]', '[0-9]', labels[0])}$").all())
-
-
-def _natural(text: str) -> str:
-    return _NUMBER.sub(_number_key, text.casefold())
-
-
-def _number_key(match: re.Match[str]) -> str:
-    digits = match[3].replace(",", "").lstrip("0")
-    side = "\1" if match[1] else "\3" if match[2] else "\2"
-    return f"\1{len(digits):03}{digits}{match[4] or ''}{side}"

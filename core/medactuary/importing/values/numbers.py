@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from medactuary.analysis import Bools, Floats, Progress, silent
+from medactuary.analysis import Bools, Floats, Progress, looked_up, silent
 from medactuary.importing.cells import pieces
 from medactuary.importing.coded_columns import CodedColumn
 
@@ -137,43 +137,58 @@ def read_numbers(
     if (beyond := (values >= _LARGEST) | (values <= -_LARGEST)).any():
         values = np.where(beyond, np.nan, values)
     nowhere = np.zeros(len(coded), dtype=bool)
-    units = [""] * len(coded.values)
+    units = np.full(len(coded.values), "", dtype=object)
     if not len(present):
-        return Numbers(values, nowhere, nowhere, "", nowhere, units)
+        return Numbers(values, nowhere, nowhere, "", nowhere, units.tolist())
+    # The work is done once for each different text. The last row of the table is for cells that hold none.
     table = np.full((len(coded.values) + 1, 2), np.nan)
     for piece in pieces(len(present)):
         progress(piece.start / len(present), "Reading numbers")
-        for index, value in zip(present[piece].tolist(), coded.values[present[piece]].tolist(), strict=True):
-            table[index, 0], table[index, 1], units[index] = read_number(value)
+        at = present[piece]
+        table[at, 0], table[at, 1], units[at] = zip(*map(read_number, coded.values[at].tolist()), strict=True)
     table[~(np.abs(table) < _LARGEST)] = np.nan
-    under = {"point": table[coded.codes, 0], "comma": table[coded.codes, 1]}
+    under = {"point": table[:, 0].copy(), "comma": table[:, 1].copy()}
     fits = {mark: ~np.isnan(numbers) for mark, numbers in under.items()}
     only = {"point": fits["point"] & ~fits["comma"], "comma": fits["comma"] & ~fits["point"]}
     both = fits["point"] & fits["comma"]
     doubtful = both & (under["point"] != under["comma"])
-    mark = max(only, key=lambda mark: int(only[mark].sum()))
+
+    def rows_with(chosen: Bools) -> Bools:
+        return coded.rows_with(chosen[:-1])
+
+    def column_of(numbers: Floats) -> Floats:
+        column = looked_up(numbers, coded.codes)
+        if coded.has_numbers:
+            np.copyto(column, values, where=coded.codes < 0)
+        return column
+
+    mark = max(only, key=lambda mark: np.count_nonzero(rows_with(only[mark])))
     borrowed = ""
     if not only[mark].any():
         mark = chosen
         if not mark and doubtful.any():
             mark, proven = elsewhere()
-            plain = np.where(both & ~doubtful, under["point"], values)
-            mark = borrowed = mark if mark and _is_plausible(mark, proven, under, doubtful, plain) else ""
-    values = np.where(coded.codes >= 0, under[mark or "point"], values)
+            plain = column_of(np.where(both & ~doubtful, under["point"], np.nan))
+            either = {name: numbers[coded.codes[rows_with(doubtful)]] for name, numbers in under.items()}
+            mark = borrowed = mark if mark and _is_plausible(mark, proven, either, plain) else ""
     if not mark:
-        return Numbers(np.where(doubtful, np.nan, values), doubtful, nowhere, "", nowhere, units)
-    return Numbers(values, nowhere, only[_other(mark)], borrowed, doubtful if borrowed else nowhere, units)
+        certain = column_of(np.where(doubtful, np.nan, under["point"]))
+        return Numbers(certain, rows_with(doubtful), nowhere, "", nowhere, units.tolist())
+    settled = rows_with(doubtful) if borrowed else nowhere
+    return Numbers(
+        column_of(under[mark]), nowhere, rows_with(only[_other(mark)]), borrowed, settled, units.tolist()
+    )
 
 
 def _other(mark: str) -> str:
     return "comma" if mark == "point" else "point"
 
 
-def _is_plausible(mark: str, proven: bool, under: dict[str, Floats], doubtful: Bools, plain: Floats) -> bool:
+def _is_plausible(mark: str, proven: bool, doubtful: dict[str, Floats], plain: Floats) -> bool:
     """Other columns do not settle 1.081 among whole numbers in the hundreds: it may be a stray separator."""
     sizes = np.abs(plain[~np.isnan(plain) & (plain != 0)])
     if not len(sizes):
         return True
     usual = np.median(np.log(sizes))
-    ours, theirs = (np.median(np.log(np.abs(under[name][doubtful]))) for name in (mark, _other(mark)))
+    ours, theirs = (np.median(np.log(np.abs(doubtful[name]))) for name in (mark, _other(mark)))
     return bool(abs(ours - usual) <= abs(theirs - usual) or (proven and ours > theirs))

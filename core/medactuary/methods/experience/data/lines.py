@@ -75,11 +75,10 @@ def lines_of(inputs: Inputs, eligibility: Eligibility | None, reading: Reading, 
     amount = table.numbers("amount")
     amount = np.nan_to_num(amount) if np.isnan(amount).any() else amount
 
-    insuring = eligibility if table.has("member") else None
     with Tasks(portion(progress, 0.15, 0.5), "Comparing lines", len(table)) as tasks:
         periods = tasks.start(lambda _: _window(inputs, eligibility, timing, amount, reading))
         copies = tasks.start(partial(duplicates_of, table, timing, amount, reading.duplicates))
-        members = tasks.start(lambda _: insuring and (insuring, insured_of(table, insuring)))
+        members = tasks.start(lambda _: _matched(table, eligibility))
         (window, about_window), (duplicates, about_copies), matched = periods(), copies(), members()
     payments = payments_of(table, timing, amount, duplicates, reading.amounts)
     if eligibility and matched:
@@ -128,6 +127,10 @@ def lines_of(inputs: Inputs, eligibility: Eligibility | None, reading: Reading, 
             *left_out_notices(table, sift.fate, reconciliation),
         ),
     )
+
+
+def _matched(table: CheckedTable, eligibility: Eligibility | None) -> tuple[Eligibility, Ints] | None:
+    return (eligibility, insured_of(table, eligibility)) if eligibility and table.has("member") else None
 
 
 def _in_periods(steps: Ints, used: Bools, first: int) -> Ints:
