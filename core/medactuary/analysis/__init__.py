@@ -17,7 +17,7 @@ from medactuary.analysis.charts import (
     filed_charts,
 )
 from medactuary.analysis.formats import Format, counted, decimals_for, listed, show, show_level
-from medactuary.analysis.inputs import CheckedTable, Inputs, Timeline, joined
+from medactuary.analysis.inputs import CheckedTable, Inputs, Timeline, categorical, joined
 from medactuary.analysis.memory import remembered
 from medactuary.analysis.method import Method
 from medactuary.analysis.notices import Fix, InputError, Level, Notice, Place, with_flags
@@ -76,6 +76,7 @@ __all__ = [
     "Tasks",
     "Timeline",
     "Working",
+    "categorical",
     "counted",
     "decimals_for",
     "filed_charts",

@@ -78,6 +78,13 @@ class CheckedTable:
         return self.locate(int(np.argmax(rows)), role)
 
 
+def categorical(codes: Any, labels: "pd.Index[str]", *, ordered: bool = True) -> pd.Categorical:
+    """Of labels that are known to differ."""
+    # The public way proves that again, and keeps a Python object for each label to do so.
+    kind = pd.CategoricalDtype._from_fastpath(labels, ordered=ordered)  # type: ignore[attr-defined]
+    return pd.Categorical.from_codes(codes, dtype=kind, validate=False)
+
+
 def joined(columns: pd.DataFrame) -> "pd.Series[str]":
     """Several label columns as one, such as 'F / 18-34', in the order of the first, then the second."""
     codes = np.zeros(len(columns), dtype=np.int64)

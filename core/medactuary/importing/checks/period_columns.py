@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from medactuary.analysis import Bools, Ints, Timeline
+from medactuary.analysis import Bools, Ints, Timeline, categorical
 from medactuary.importing.cells import Cells, objects
 from medactuary.importing.checks.reader import Parsed, Reader, Use
 from medactuary.importing.texts import texts_from
-from medactuary.importing.values.labels import Labels, categorical
+from medactuary.importing.values.labels import Labels
 from medactuary.importing.values.period_codes import Hints
 from medactuary.importing.values.periods import PeriodError, Periods, read_periods
 

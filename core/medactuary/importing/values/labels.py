@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from medactuary.analysis import Bools, Ints, Progress, looked_up, silent
+from medactuary.analysis import Bools, Ints, Progress, categorical, looked_up, silent
 from medactuary.importing.cells import Cells, objects, pieces
 from medactuary.importing.coded_columns import CodedColumn, written
 from medactuary.importing.codes import AT_ONCE, Codes, ranked, recoded, seen_codes, tally
@@ -78,12 +78,6 @@ class Labels:
         order, ranks = natural_order(texts, progress), np.empty(len(texts), dtype=np.int32)
         ranks[order] = np.arange(len(order))
         return categorical(recoded(codes, ranks), texts[order])
-
-
-def categorical(codes: Codes | Ints, labels: Texts) -> pd.Categorical:
-    # The public way proves again that the labels differ, and keeps a Python object for each to do so.
-    kind = pd.CategoricalDtype._from_fastpath(labels, ordered=True)  # type: ignore[attr-defined]
-    return pd.Categorical.from_codes(codes, dtype=kind, validate=False)
 
 
 def bare(texts: Texts, *, capitals: bool) -> Texts:

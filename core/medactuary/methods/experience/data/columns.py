@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from medactuary.analysis import ALL, Bools, CheckedTable, InputError, Ints, Timeline
+from medactuary.analysis import ALL, Bools, CheckedTable, InputError, Ints, Timeline, categorical
 from medactuary.methods.experience.model.batches import batches, narrow
 from medactuary.methods.experience.model.days import first_day, last_day
 
@@ -32,7 +32,10 @@ def labelled(table: CheckedTable, role: str) -> tuple[Ints, tuple[str, ...]]:
 
 
 def labels_at(labels: "Sequence[str] | pd.Index[str]", codes: Ints) -> "pd.Categorical[str]":
-    return pd.Categorical.from_codes(codes, labels if isinstance(labels, pd.Index) else pd.Index(labels))
+    """An index is the categories of a checked column."""
+    if isinstance(labels, pd.Index):
+        return categorical(codes, labels, ordered=False)
+    return pd.Categorical.from_codes(codes, pd.Index(labels))
 
 
 def months_in(timeline: Timeline) -> int | None:

@@ -80,8 +80,8 @@ def _listed(table: CheckedTable, rows: Ints, reason: str) -> pd.DataFrame:
     def labels(role: str) -> list[str]:
         if not table.has(role):
             return [""] * len(rows)
-        column = table.frame[role].cat
-        return [str(column.categories[code]) if code >= 0 else "" for code in column.codes.to_numpy()[rows]]
+        names = table.frame[role].cat.categories
+        return [str(names[code]) if code >= 0 else "" for code in codes_of(table, role)[rows]]
 
     amount = table.numbers("amount")[rows] if table.has("amount") else np.full(len(rows), np.nan)
     columns = {"row": rows + 1, "reason": reason, "member": labels("member"), "claim": labels("claim")}

@@ -49,7 +49,10 @@ def people_in(shape: tuple[int, ...], index: Callable[[slice], Sequence[Ints]], 
     for batch in batches(len(person)):
         pairs[batch] = flat(shape, index(batch)) * people + person[batch] + 1
     pairs.sort()
-    new = np.ones(len(pairs), dtype=bool)
-    np.not_equal(pairs[1:], pairs[:-1], out=new[1:])
-    edges = (np.arange(cells + 1) * people).astype(pairs.dtype)
-    return np.diff(np.searchsorted(pairs[new], edges)).reshape(shape)
+    counts, before = np.zeros(cells + 1, dtype=np.int64), None
+    for batch in batches(len(pairs)):
+        own = pairs[batch]
+        new = own.compress(np.append(own[0] != before, own[1:] != own[:-1]))
+        np.add.at(counts, (new // people).astype(np.intp), 1)
+        before = own[-1]
+    return counts[:-1].reshape(shape)

@@ -130,10 +130,11 @@ def _by_claim(
         # One minimum finds the earliest day and, among its lines, the first.
         np.minimum.at(earliest, at, (day[batch].astype(np.int64) << 32) + np.arange(batch.start, batch.stop))
         np.minimum.at(first_lag, at, lag[batch])
+    standing = np.concatenate([np.abs(net[at]) > _ROUNDING * gross[at] for at in batches(claims)])
+    cancelled = int(np.count_nonzero(gross) - np.count_nonzero(standing))
+    del gross
     row = narrow(earliest)  # its lower half
     del earliest
-    standing = np.abs(net) > _ROUNDING * gross
-    cancelled = int(np.count_nonzero(gross) - np.count_nonzero(standing))
     return row[standing], net[standing], first_lag[standing], cancelled
 
 
