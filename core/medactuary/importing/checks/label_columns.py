@@ -38,7 +38,7 @@ def parse_labels(reader: Reader, use: Use, keep: Bools, rows: Ints) -> Parsed:
             twins[0][1],
         )
     coded = reader.coded(column)
-    long = keep & (coded.has_numbers and (coded.numbers >= 1e15) | (coded.numbers <= -1e15))
+    long = keep & ((coded.numbers >= 1e15) | (coded.numbers <= -1e15)) if coded.has_numbers else keep[:0]
     cut = labels.text(int(long.argmax())) if long.any() else next(filter(_SHORTENED.fullmatch, some), "")
     if cut in some:
         text = (

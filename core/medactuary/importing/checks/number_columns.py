@@ -53,7 +53,8 @@ def parse_numbers(reader: Reader, use: Use, keep: Bools, rows: Ints) -> Parsed:
         "has another decimal mark than the rest",
         "Use one mark throughout.",
     )
-    if (words := keep & np.isnan(numbers.values) & coded.filled & ~numbers.doubtful).any():
+    missing = np.isnan(numbers.values)
+    if missing.any() and (words := keep & missing & coded.filled & ~numbers.doubtful).any():
         refuse(words, "not-a-number", "is not a usable number", *for_words(reader, use, words))
     if (doubtful := numbers.doubtful & keep).any():
         point, comma, _ = read_number(coded.value(int(doubtful.argmax())))
@@ -87,7 +88,8 @@ def parse_numbers(reader: Reader, use: Use, keep: Bools, rows: Ints) -> Parsed:
         reader.note(
             "decimal-mark", "info", text, row, column, reader.fix(f"Use a decimal {other}", decimal=other)
         )
-    if (credit := keep & coded.rows_with(matching(coded.texts, _OF_CREDIT))).any():
+    marked = matching(coded.texts, _OF_CREDIT)
+    if marked.any() and (credit := keep & coded.rows_with(marked)).any():
         text = f"Read as negative: {counted(int(credit.sum()), 'amount')} marked CR in '{header}'."
         reader.note("credits", "info", text, int(credit.argmax()), column)
     _check_units(reader, use, keep, whole)

@@ -143,6 +143,8 @@ def _drop_repeated_headers(layout: Layout) -> None:
         for column, value in header.cells.items():
             coded = layout.grid.columns[column]
             same &= coded.numbers == value if isinstance(value, float) else coded.codes == coded.codes[row]
+            if not same[row + 1 :].any():
+                break
         if same[row + 1 :].any():
             repeats |= same[layout.rows]
     if repeats.any():

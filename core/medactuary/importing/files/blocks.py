@@ -15,7 +15,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from medactuary.analysis import InputError, Place, Progress, in_turn
-from medactuary.importing.cells import address, quoted
+from medactuary.importing.cells import address, pieces, quoted
 from medactuary.importing.files import limits
 from medactuary.importing.files.text_grid import TextGrid
 from medactuary.importing.files.text_parts import NumberPart, Part, part_of
@@ -98,7 +98,9 @@ def _even_block(data: bytes, separator: str) -> Any:
     if separator == " " or not separator.isascii() or b"\x1a" in data or data.startswith(codecs.BOM_UTF8):
         return None
     has_quotes = b'"' in data
-    if has_quotes and _has_space_before_quote(data, separator):
+    # Python skips spaces before an opening quotation mark, and Arrow does not.
+    spaced = rf'(?:^|[\r\n{re.escape(separator)}]) +"'.encode()
+    if has_quotes and count_of(data, b' "') and re.search(spaced, data):
         return None
     try:
         end = _LINE_END.search(data)
@@ -109,27 +111,31 @@ def _even_block(data: bytes, separator: str) -> Any:
         table = pyarrow.csv.read_csv(
             pa.BufferReader(data),
             pyarrow.csv.ReadOptions(use_threads=False, block_size=len(data) + 1, column_names=names),
-            pyarrow.csv.ParseOptions(delimiter=separator, newlines_in_values=has_quotes),
+            pyarrow.csv.ParseOptions(
+                delimiter=separator, quote_char=has_quotes and '"', newlines_in_values=has_quotes
+            ),
             pyarrow.csv.ConvertOptions(check_utf8=False, column_types=dict.fromkeys(names, pa.string())),
         )
     except (pa.ArrowInvalid, ValueError, csv.Error):
         return None
-    signs = np.frombuffer(data, dtype=np.uint8)
-    breaks = np.count_nonzero(signs == ord("\n"))
+    breaks = count_of(data, b"\n")
     if b"\r" in data:
-        breaks += np.count_nonzero((signs[:-1] == ord("\r")) & (signs[1:] != ord("\n")))
-    if table.num_rows != breaks + (not data.endswith(b"\n")):
+        breaks += count_of(data, b"\r") - count_of(data, b"\r\n")
+    if table.num_rows != breaks + (not data.endswith((b"\n", b"\r"))):
         return None
     left_open = has_quotes and table[-1][-1].as_buffer().to_pybytes().endswith((b"\n", b"\r"))
     return None if left_open else table
 
 
-def _has_space_before_quote(data: bytes, separator: str) -> bool:
-    """At the start of a cell, where Python skips it and Arrow does not."""
-    signs = np.frombuffer(data, dtype=np.uint8)
-    if not ((signs[:-1] == ord(" ")) & (signs[1:] == ord('"'))).any():
-        return False
-    return bool(re.search(rf'(?:^|[\r\n{re.escape(separator)}]) +"'.encode(), data))
+def count_of(data: bytes, signs: bytes) -> int:
+    """Of one or two signs. Quicker than `bytes.count`, and other threads go on meanwhile."""
+    every, found = np.frombuffer(data, dtype=np.uint8), 0
+    for piece in pieces(len(data) - len(signs) + 1, 1 << 19):
+        matches = every[piece] == signs[0]
+        if len(signs) > 1:
+            matches &= every[1:][piece] == signs[1]
+        found += int(np.count_nonzero(matches))
+    return found
 
 
 def _batches(blocks: Iterator[str], separator: str, done: int) -> Iterator[list[list[str]]]:

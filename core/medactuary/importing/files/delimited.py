@@ -8,11 +8,9 @@ from collections.abc import Iterator
 from functools import partial
 from typing import BinaryIO
 
-import numpy as np
-
 from medactuary.analysis import Progress, portion
 from medactuary.importing.files import limits
-from medactuary.importing.files.blocks import cut_into, decoded_blocks, own_blocks
+from medactuary.importing.files.blocks import count_of, cut_into, decoded_blocks, own_blocks
 from medactuary.importing.files.encodings import choose_encoding, is_utf8, keeps_ascii, undecodable
 from medactuary.importing.files.fixed_width import Gaps, aligned_gaps, cut_line, ruled_gaps
 from medactuary.importing.files.text_grid import TextGrid
@@ -75,7 +73,7 @@ def surveyed(raw: BinaryIO, progress: Progress) -> tuple[int, bool]:
         raw.seek(0)
         while piece := raw.read(1 << 19):
             progress(min(raw.tell() / size, 1), "Opening")
-            lines += int(np.count_nonzero(np.frombuffer(piece, np.uint8) == ord("\n")))
+            lines += count_of(piece, b"\n")
             limits.check_table(lines, 1)
             yield piece
 

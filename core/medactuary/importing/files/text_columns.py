@@ -69,18 +69,17 @@ class TextColumnBuilder:
         homes[found.drop_null().to_numpy()] = np.flatnonzero(mask(found.is_valid()))
         new = np.flatnonzero(homes < 0)[:: -1 if self._blocks else 1]
         homes[new] = len(texts) + np.arange(len(new))
-        blank, done = kind_for(len(texts) + len(new))(-1), 0
-        codes = np.full(height, blank) if len(texts) + len(new) else np.broadcast_to(blank, height)
+        codes, done = Filling(kind_for(len(texts) + len(new))(-1), height), 0
         for start, own in self._codes:
-            codes[start : start + len(own)] = homes[own]
+            codes.put(start, homes[own])
         while self._blocks:
             start, part = self._blocks.pop(0)
             own = positions[done : (done := done + len(part.texts))]
-            own = own if part.positions is None else own.take(part.positions)
-            codes[start : start + len(own)] = own
-        return codes, as_texts(pa.concat_arrays([arrow(texts), seen.take(new)]))
+            codes.put(start, own if part.positions is None else own.take(part.positions))
+        return codes.whole(height), as_texts(pa.concat_arrays([arrow(texts), seen.take(new)]))
 
-    def finish(self, height: int, progress: Progress = silent) -> CodedColumn:
+    def finish(self, height: int, progress: Progress = silent) -> CodedColumn | None:
+        """None if it holds nothing."""
         progress(0.0, "Reading")
         codes, texts = self._coded_texts(height)
         numbers, places = self._numbers.whole(height), self._places.whole(height)
@@ -96,7 +95,8 @@ class TextColumnBuilder:
                 places[rows] = _decimal_places(found)[at]
             if not (other := ~plain & (texts != "")).all():
                 codes, texts = recoded(codes, np.where(other, np.cumsum(other) - 1, -1)), texts[other]
-        return CodedColumn(numbers, codes, texts, places if places.any() else None)
+        column = CodedColumn(numbers, codes, texts, places if places.any() else None)
+        return column if column.filled.any() else None
 
 
 def _are_plain(texts: Texts) -> Bools:

@@ -5,11 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from medactuary.analysis import Bools, Floats
 from medactuary.importing.coded_columns import DecimalPlaces
-from medactuary.importing.texts import bytes_of
+from medactuary.importing.texts import bytes_of, mask
 
 # Text that its number and count of decimals can give back: no leading zero, and not too long.
 PLAIN = r"-?(?:[1-9][0-9]{0,14}|0)(?:\.[0-9]{1,20})?"
@@ -38,12 +39,22 @@ def part_of(cells: Any) -> Part:
         return NumberPart(cells.to_numpy(zero_copy_only=False))
     if plain := _plain_numbers(cells):
         return plain
+    sample = cells[:_SAMPLE]
+    different = len(sample.unique())
     # Ids that seldom repeat within a block would only be looked up twice.
-    if len(cells[:_SAMPLE].unique()) > 0.75 * _SAMPLE:
+    if different > 0.75 * _SAMPLE:
         return TextPart(cells)
+    # Where the file is sorted by this column, equal cells follow one another and need no hashing.
+    if different == _starts_of_runs(sample).sum() and (starts := _starts_of_runs(cells)).mean() < 0.5:
+        positions = np.cumsum(starts, dtype=np.min_scalar_type(np.count_nonzero(starts)))
+        return TextPart(cells.filter(starts), positions - 1)
     encoded = cells.dictionary_encode()
     positions = encoded.indices.to_numpy().astype(np.min_scalar_type(len(encoded.dictionary)))
     return TextPart(encoded.dictionary, positions)
+
+
+def _starts_of_runs(cells: Any) -> Bools:
+    return np.append(True, mask(pc.not_equal(cells[1:], cells[:-1])))
 
 
 def _plain_numbers(cells: Any) -> NumberPart | None:
