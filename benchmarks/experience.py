@@ -1,6 +1,6 @@
 """The experience study on large invented extracts, against pandas.read_csv and the chainladder package.
 
-    python benchmarks/experience.py [--lines 10000000] [--peer PYTHON]
+    python benchmarks/experience.py [--lines 10000000] [--ids numbers|text|hashes] [--peer PYTHON]
 
 PYTHON is an interpreter that has chainladder. Each figure comes from a process of its own.
 """
@@ -14,6 +14,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -29,10 +30,24 @@ _LINES_EACH, _USE = 20, 2.75
 Figures = dict[str, Any]
 
 
-def write_extracts(lines: int, folder: Path) -> int:
+def hashed(ids: "pd.Series[int]") -> list[str]:
+    return [f"{each:016X}" for each in (ids.to_numpy(np.uint64) * np.uint64(0x9E3779B97F4A7C15)).tolist()]
+
+
+# How the ids of claims and members are written.
+IDS: dict[str, Callable[["pd.Series[int]"], Any]] = {
+    "numbers": lambda ids: ids,
+    "text": lambda ids: "CL" + ids.astype(str),
+    "hashes": hashed,
+}
+
+
+def write_extracts(lines: int, folder: Path, ids: str = "numbers") -> int:
     plan = runpy.run_path(str(INVENTED))["extracts"](lines // _LINES_EACH, seed=2, use=_USE)
     for name in TABLES:
-        getattr(plan, name).to_csv(folder / f"{name}.csv", index=False)
+        frame = getattr(plan, name)
+        spelt = {role: IDS[ids](frame[role]) for role in ("claim", "member") if role in frame}
+        frame.assign(**spelt).to_csv(folder / f"{name}.csv", index=False)
     return len(plan.claims)
 
 
@@ -54,7 +69,7 @@ def study(folder: Path) -> Figures:
     reports: list[tuple[float, str]] = []
 
     def progress(fraction: float, step: str) -> None:
-        reports.append((time.thread_time(), step))
+        reports.append((time.perf_counter(), step))
 
     def work() -> None:
         files = {name: folder / f"{name}.csv" for name in TABLES}
@@ -65,6 +80,13 @@ def study(folder: Path) -> Figures:
     found = timed(work)
     gaps = np.diff([moment for moment, _ in reports])
     return found | {"memory": peak_megabytes(), "gap": gaps.max(), "step": reports[gaps.argmax()][1]}
+
+
+def study_once_loaded(folder: Path) -> Figures:
+    """Without the time that Python takes to load SciPy and statsmodels, which is the same at any size."""
+    import_module("medactuary.methods.experience.run")
+    import_module("statsmodels.regression.linear_model")
+    return study(folder)
 
 
 def rows_in(folder: Path) -> pd.DataFrame:
@@ -119,6 +141,7 @@ def their_mack(rows: pd.DataFrame) -> list[float]:
 JOBS: dict[str, Callable[[Path], Figures]] = {
     "read_csv": read_csv,
     "study": study,
+    "study_once_loaded": study_once_loaded,
     "our_mack": our_mack,
     "our_report": lambda folder: best_of_four(partial(our_report, rows_in(folder))),
     "their_mack": lambda folder: best_of_four(partial(their_mack, rows_in(folder))),
@@ -130,15 +153,23 @@ def measured(job: str, folder: Path, python: str = sys.executable) -> Figures:
     return json.loads(subprocess.run(command, check=True, capture_output=True, text=True).stdout)
 
 
-def from_csv(lines: int, folder: Path, large: bool) -> Figures:
-    written = write_extracts(lines, folder)
-    ours, bare = measured("study", folder), measured("read_csv", folder)
+def medians(folder: Path, *jobs: str) -> list[Figures]:
+    """Of three rounds, in which the jobs take turns."""
+    rounds = [[measured(job, folder) for job in jobs] for _ in range(3)]
+    return [sorted(runs, key=lambda run: run["wall"])[1] for runs in zip(*rounds, strict=True)]
+
+
+def from_csv(lines: int, folder: Path, ids: str, large: bool) -> tuple[float, float]:
+    """The seconds in all, and with the libraries loaded."""
+    written = write_extracts(lines, folder, ids)
+    ours, bare, loaded = medians(folder, "study", "read_csv", "study_once_loaded")
     record(f"{written:,} lines, {lines // _LINES_EACH:,} members: CSV to report", ours["wall"], "s")
     record("  over pandas.read_csv of both files", ours["wall"] / bare["wall"], "times", "at most 10" * large)
     record("  the same, by CPU time", ours["cpu"] / bare["cpu"], "times")
     record("  peak memory", ours["memory"], "MB", "under 3,000" * large)
     record(f"  longest wait for Cancel, in '{ours['step']}'", ours["gap"], "s")
-    return ours
+    record("  with SciPy and statsmodels already loaded", loaded["wall"], "s")
+    return ours["wall"], loaded["wall"]
 
 
 def against_peer(folder: Path, python: str) -> None:
@@ -158,6 +189,7 @@ def against_peer(folder: Path, python: str) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--lines", type=int, default=10_000_000)
+    parser.add_argument("--ids", choices=IDS, default="numbers")
     parser.add_argument("--peer", metavar="PYTHON")
     parser.add_argument("--job", nargs=2, help=argparse.SUPPRESS)
     given = parser.parse_args()
@@ -165,8 +197,9 @@ if __name__ == "__main__":
         print(json.dumps(JOBS[given.job[0]](Path(given.job[1]))))
         sys.exit()
     with tempfile.TemporaryDirectory() as scratch:
-        tenth = from_csv(given.lines // 10, Path(scratch), large=False)
+        tenth = from_csv(given.lines // 10, Path(scratch), given.ids, large=False)
         if given.peer:
             against_peer(Path(scratch), given.peer)
-        whole = from_csv(given.lines, Path(scratch), large=True)
-        record("Ten times the lines: CPU time", whole["cpu"] / tenth["cpu"], "times", "about 10")
+        whole = from_csv(given.lines, Path(scratch), given.ids, large=True)
+        record("Ten times the lines: the time", whole[0] / tenth[0], "times", "about 10")
+        record("  with the libraries already loaded", whole[1] / tenth[1], "times")

@@ -117,11 +117,11 @@ def text_files(folder: Path, rows: int) -> None:
     for scale in (1, 10, rows / EPISODES)[: 3 if rows else 2]:
         episodes = paper_plan(scale)["episodes"]
         episodes.to_csv(path := folder / "episodes.csv", index=False)
-        runs = [(measured("ours", path), measured("theirs", path)) for _ in range(3)]
-        us, peer = (sorted(each, key=lambda run: run["cpu"])[1] for each in zip(*runs, strict=True))
+        runs = [(measured("ours", path), measured("theirs", path)) for _ in range(5)]
+        us, peer = (sorted(each, key=lambda run: run["wall"])[2] for each in zip(*runs, strict=True))
         found.append(us)
         largest = len(found) == 3
-        record(f"CSV, {len(episodes):,} rows: read and checked, median of three", us["wall"], "s")
+        record(f"CSV, {len(episodes):,} rows: read and checked, median of five", us["wall"], "s")
         for clock, name in (("wall", "over pandas.read_csv, which checks nothing"), ("cpu", "by CPU time")):
             record(f"  {name}", us[clock] / peer[clock], "times", "at most 4, goal 2" * largest)
         record("  peak memory of the process", us["peak"], "MB", "under 1,500" * largest)

@@ -78,7 +78,7 @@ class CheckedTable:
         return self.locate(int(np.argmax(rows)), role)
 
 
-def categorical(codes: Any, labels: "pd.Index[str]", *, ordered: bool = True) -> pd.Categorical:
+def categorical(codes: Any, labels: "pd.Index[str]", *, ordered: bool = True) -> "pd.Categorical[Any]":
     """Of labels that are known to differ."""
     # The public way proves that again, and keeps a Python object for each label to do so.
     kind = pd.CategoricalDtype._from_fastpath(labels, ordered=ordered)  # type: ignore[attr-defined]

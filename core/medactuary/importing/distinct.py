@@ -12,7 +12,9 @@ from medactuary.importing.cells import pieces
 from medactuary.importing.codes import AT_ONCE, Codes, ranked
 from medactuary.importing.texts import Texts, arrow, as_texts, bytes_of, joined_texts, texts_from
 
-_MANY, _LONGEST_ID = 10_000, 64
+# More than a column has dates. Fewer stay in the order of their rows, so that a message names the first.
+_MANY = 50_000
+_LONGEST_ID = 64
 
 
 def distinct(arrays: Iterable[Any]) -> tuple[Codes, Texts]:
@@ -20,7 +22,8 @@ def distinct(arrays: Iterable[Any]) -> tuple[Codes, Texts]:
     chunks = [array for array in arrays if len(array)]
     if not chunks:
         return np.empty(0, dtype=np.int32), texts_from([])
-    if sum(map(len, chunks)) > _MANY and (ids := _sorted_ids(chunks)):
+    head = pa.chunked_array(chunks)[: 4 * _MANY]
+    if len(head) > _MANY and len(head.unique()) > _MANY and (ids := _sorted_ids(chunks)):
         return ids
     encoded = pa.chunked_array([chunk.cast(pa.large_string()) for chunk in chunks]).dictionary_encode().chunks
     return np.concatenate([part.indices.to_numpy() for part in encoded]), as_texts(encoded[-1].dictionary)

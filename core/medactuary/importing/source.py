@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import MAXYEAR, MINYEAR, date
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -212,7 +212,8 @@ def plain(value: Any) -> Any:
     if isinstance(value, Real | Decimal):
         return float(value)
     if isinstance(value, pd.Timestamp):
-        return value.to_pydatetime(warn=False).replace(tzinfo=None)
+        known = MINYEAR <= value.year <= MAXYEAR
+        return value.to_pydatetime(warn=False).replace(tzinfo=None) if known else value.isoformat()
     return value if isinstance(value, date) else str(value)
 
 

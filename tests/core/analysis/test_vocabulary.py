@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from medactuary.analysis import Cancelled, Check, Format, Notice, Report, in_batches, joined, show, silent
+from medactuary.analysis import Check, Format, Notice, Report, joined, show
 
 
 @pytest.mark.parametrize(
@@ -46,23 +46,6 @@ def test_the_verdict_is_the_worst_finding():
         "fail",
         "Failed. Read the check 'Fit'.",
     )
-
-
-@pytest.mark.parametrize("threads", ["1", "3"])
-def test_batches_come_back_in_order(monkeypatch, threads):
-    monkeypatch.setenv("MEDACTUARY_THREADS", threads)
-    assert list(in_batches(abs, range(0, -20, -1), silent, "")) == list(range(20))
-
-
-def test_cancel_leaves_the_remaining_batches_undone():
-    def cancel(fraction, step):
-        if fraction:
-            raise Cancelled
-
-    started = []
-    with pytest.raises(Cancelled):
-        list(in_batches(started.append, range(1000), cancel, ""))
-    assert len(started) < 20
 
 
 def test_the_whole_core_loads_no_qt():

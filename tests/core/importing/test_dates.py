@@ -1,11 +1,13 @@
 from datetime import date, datetime
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from medactuary.analysis import InputTable, Kind, Role
+from medactuary.importing import Recipe, SourceTable, check_source
 from support.tables import column, lines, notice, read, warnings, workbook
 
 SPANS = InputTable(
@@ -101,3 +103,12 @@ def test_a_role_may_take_periods_in_place_of_days(cells):
     table = column(Kind.DATE, cells, or_period=True)
     assert warnings(table) == [] and len(table.checked.timelines["x"].steps) == len(cells)
     assert days(column(Kind.DATE, [39448.0, None], or_period=True, blank="open")) == [date(2008, 1, 1), None]
+
+
+def test_a_data_frames_year_0_is_refused_at_its_row():
+    starts = np.array(["2024-01-01", "0000-01-01"], dtype="datetime64[s]")
+    source = SourceTable.from_frame(
+        pd.DataFrame({"member": ["A", "B"], "start": starts, "end": None}), "spans"
+    )
+    problem = check_source(source, SPANS, Recipe()).problem
+    assert (problem.code, problem.place.cell) == ("not-a-date", "B3")

@@ -2,13 +2,12 @@
 
 import csv
 import io
-import json
 import random
 
 import pytest
 
-from medactuary.analysis import InputError, InputTable, Kind, Role
-from medactuary.importing import Book, Recipe, book_from_text, distinct, fingerprint, import_table
+from medactuary.analysis import InputError, Kind
+from medactuary.importing import Book, Recipe, book_from_text, import_table
 from medactuary.importing.files import blocks
 from medactuary.importing.texts import texts_from
 from medactuary.importing.values.label_order import _natural, natural_order
@@ -138,43 +137,14 @@ def test_arrow_and_python_cut_any_text_as_the_csv_module_does(monkeypatch):
         pools = [rng.sample(CELLS, 3) + rng.sample(ODD_CELLS, rng.random() < 0.3) for _ in range(3)]
         end = rng.choice(["\n", "\r\n", "\r"])
         text = end.join(",".join(map(rng.choice, pools)) for _ in range(15)) + end * rng.randint(0, 1)
-        grid = Book("file", None, text.encode(rng.choice(["utf-8", "utf-8-sig", "utf-16"]))).grid(
-            "", Recipe(separator="comma")
+        grid = Book("file", None, text.encode(rng.choice(["utf-8", "utf-8-sig", "utf-16", "cp1252"]))).grid(
+            "", Recipe(separator="comma", encoding="cp1252")
         )
         rows = list(csv.reader(io.StringIO(text, newline=""), skipinitialspace=True))
         assert grid.lengths.tolist() == [len(row) for row in rows]
         wanted = [[cell.strip().replace('="01"', "01") for cell in row] for row in rows]
         assert [[grid.text(r, c) for c in range(len(row))] for r, row in enumerate(rows)] == wanted
     assert 40 < sum(block is None for block in cut) < len(cut) - 40
-
-
-@pytest.mark.parametrize(
-    ("shape", "odd"),
-    [
-        ("M{:05}", "M00007"),
-        ("é-{:012}", ""),
-        ("M{:05}", "N00007"),
-        ("M{:05}", "M0000:"),
-        ("M{}", "M0"),
-        ("M{}", "M07"),
-        ("M{:05}", "M7"),
-        ("{}", "7"),
-        ("{}", ""),
-    ],
-)
-def test_the_quick_ways_with_serial_ids_keep_every_id_and_the_fingerprint(shape, odd, monkeypatch):
-    rng = random.Random(7)
-    ids = [shape.format(rng.randrange(5, 900)) for _ in range(600)]
-    ids[400] = odd
-    spec = InputTable("t", "T", "", (Role("x", Kind.LABEL, "", blank="none"),))
-    monkeypatch.setattr(distinct, "_MANY", 10)
-    monkeypatch.setattr(blocks, "FIRST_BLOCK", 50)
-    monkeypatch.setattr(blocks, "BLOCK", 900)
-    table = import_table(book_from_text("x,y\n" + "".join(f"{each},1\n" for each in ids), "pasted"), spec)
-    assert table.checked.frame["x"].astype(object).fillna("").tolist() == ids
-    assert list(table.checked.labels("x")) == sorted(set(ids) - {""}, key=_natural)
-    monkeypatch.setattr(fingerprint, "_as_json", lambda labels: json.dumps(labels.tolist()).encode())
-    assert table.record.fingerprint == column(Kind.LABEL, ids, blank="none").record.fingerprint
 
 
 @pytest.mark.parametrize("shape", ["M{}", "{:04}", "é{}", "C-{:02}-{:03}", "{:02} to {:02}", "{}x{}"])

@@ -102,7 +102,8 @@ class TextColumnBuilder:
 def _are_plain(texts: Texts) -> Bools:
     """The pattern is slow, so it is tried only if some text starts like a number."""
     data, starts = bytes_of(arrow(texts))
-    if not len(data) or looked_up(data, starts[:-1]).min() > _NINE:
+    firsts = starts[: np.searchsorted(starts, len(data))]
+    if looked_up(data, firsts).min(initial=_NINE + 1) > _NINE:
         return np.zeros(len(texts), dtype=bool)
     return matching(texts, f"^{PLAIN}$")
 
