@@ -17,7 +17,7 @@ Batch = TypeVar("Batch")
 Outcome = TypeVar("Outcome")
 
 _MOST_THREADS = 8  # each holds a batch in memory
-_FEWEST_ROWS = 50_000  # on fewer, a thread costs more than it saves
+_FEWEST_ROWS = 2_000_000  # on fewer, a thread costs more than it saves
 _SECONDS_BETWEEN_REPORTS = 0.05
 
 

@@ -107,8 +107,7 @@ def test_a_role_may_take_periods_in_place_of_days(cells):
 
 def test_a_data_frames_year_0_is_refused_at_its_row():
     starts = np.array(["2024-01-01", "0000-01-01"], dtype="datetime64[s]")
-    source = SourceTable.from_frame(
-        pd.DataFrame({"member": ["A", "B"], "start": starts, "end": None}), "spans"
-    )
+    frame = pd.DataFrame({"member": ["A", "B"], "start": starts, "end": None})
+    source = SourceTable.from_frame(frame, "spans")
     problem = check_source(source, SPANS, Recipe()).problem
     assert (problem.code, problem.place.cell) == ("not-a-date", "B3")
