@@ -135,12 +135,16 @@ class CodedColumn:
         if not (self.codes >= 0).any():
             return np.ascontiguousarray(self.numbers)
         cells = np.empty(len(self), dtype=object)
-        values = objects([*self.values.tolist(), None])
+        values = np.empty(len(self.values) + 1, dtype=object)
+        for piece in pieces(len(self.values)):
+            progress(0.0, "Reading")
+            values[piece] = objects(self.values[piece].tolist())
         for piece in pieces(len(self), 1 << 17):
             progress(piece.start / len(self), "Reading")
-            numbers = self.numbers[piece]
             cells[piece] = values[self.codes[piece]]
-            cells[piece][~np.isnan(numbers)] = numbers[~np.isnan(numbers)]
+            if self.has_numbers:
+                numbers = self.numbers[piece]
+                cells[piece][~np.isnan(numbers)] = numbers[~np.isnan(numbers)]
         return cells
 
     def with_texts(self, texts: Mapping[int, str]) -> "CodedColumn":

@@ -73,7 +73,12 @@ class CodedCells(Sequence[Cells]):
         at = range(len(self))[at]
         if isinstance(at, range):
             return tuple(self[index] for index in at)
-        return self._cells[at] if at in self._cells else self._cells.setdefault(at, self.coded[at].cells())
+        return self.made(at)
+
+    def made(self, at: int, progress: Progress = silent) -> Cells:
+        if at not in self._cells:
+            self._cells.setdefault(at, self.coded[at].cells(progress))
+        return self._cells[at]
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,6 +124,12 @@ class SourceTable:
             return self.columns.coded[column]
         places = self.origins[column].places if self.origins else None
         return CodedColumn.of(self.columns[column], places, progress)
+
+    def make_cells(self, progress: Progress = silent) -> None:
+        """For a table that will be shown, so that the window need not wait for them."""
+        if isinstance(self.columns, CodedCells):
+            for at in range(len(self.columns)):
+                self.columns.made(at, progress)
 
     def value(self, row: int, column: int) -> Any:
         """One cell, without making the others; None for a blank."""

@@ -74,6 +74,7 @@ def linked_table(
     text += {"pass": ".", "caution": ", which asks for care.", "fail": ", which fails a check."}[status]
     notice = Notice("linked", "warning" if status == "fail" else "info", text, Place(table=spec.name))
     cells = replace(SourceTable.from_frame(table.frame, f"{title}: {table.title}"), notices=(notice,))
+    cells.make_cells()
     # A role with several columns is guessed; any other is its namesake or nothing.
     mapping = {
         role.name: (role.name,) if role.name in cells.headers else ()

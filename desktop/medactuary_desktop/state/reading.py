@@ -112,7 +112,9 @@ def _read(book: Book, wanted: Sequence[tuple[InputTable, Recipe]], progress: Pro
     for number, (spec, recipe) in enumerate(wanted):
         share = portion(progress, number / len(wanted), (number + 1) / len(wanted))
         try:
-            found.append(import_table(book, spec, recipe, progress=share))
+            table = import_table(book, spec, recipe, progress=portion(share, 0, 0.9))
+            table.source.make_cells(portion(share, 0.9, 0.9))
+            found.append(table)
         except InputError as error:
             found.append(Unguessed(book, spec, recipe, error))
     return found

@@ -73,8 +73,8 @@ class Grid(QTableView):
         for number, shown in enumerate(self.cells.columns):
             rows = sample.tolist()
             if shown.values.dtype != object and rows:  # a figure cut short would mislead
-                filled = np.nan_to_num(shown.values)
-                rows = [*rows[:3], filled.argmax(), filled.argmin()]
+                extremes = np.fmax.reduce(shown.values), np.fmin.reduce(shown.values)
+                rows = [*rows[:3], *((shown.values == each).argmax() for each in extremes)]
             else:
                 rows = sorted(rows, key=lambda row: len(str(shown.values[row])))[-5:]
             # A header leaves room for the sign of sorting.
@@ -107,6 +107,7 @@ class TableView(QWidget):
         self.grid = Grid()
         self.activity = Activity(runner, self)
         self._how = Arrangement()
+        self._every_row: Ints = np.arange(0)
         self._refusal = ""
         # Goes under a copy that has its headers.
         self.footnote = ""
@@ -153,7 +154,8 @@ class TableView(QWidget):
             self._show(columns, model.rows)
             self.grid.fit_columns(shrink=False)
             return
-        self._show(columns, np.arange(length))
+        self._every_row = np.arange(length)
+        self._show(columns, self._every_row)
         if same:
             self._arrange(self._how)
         else:
@@ -233,7 +235,7 @@ class TableView(QWidget):
         columns = model.columns
         self.activity.stop("arrange")
         if not columns or (how.sort_by is None and not how.wanted):
-            self._show(columns, np.arange(model.length))
+            self._show(columns, self._every_row)
         elif model.length * len(columns) <= _AT_ONCE:
             self._show(columns, arranged(columns, how, silent))
         else:
