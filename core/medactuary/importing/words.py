@@ -14,8 +14,8 @@ _WITH_TOTAL = re.compile(
     rf"\W*(?:{_TOTAL})\b\W*(?:(?:for|of) )?(.+)|(.+?)\W+(?:{_TOTAL}|ergebnis)\W*", re.IGNORECASE
 )
 _HINTS = ("tota", "sum", "gesamt", "ergebnis", "celkem", "razem", "i alt", "итого", "всего")
-# Each hint holds one of these bytes.
-TOTAL_SIGNS = b"tTuUeE\xd0"
+# Each hint holds one of these bytes, and ids in hexadecimal hold none.
+TOTAL_SIGNS = b"tTuUrRkK\xd0"
 TOTAL_HINT = f"(?i){'|'.join(_HINTS)}"
 _WHOLE = re.compile(
     r"(?:all|alle|tous|todos)\b.*|national|nationwide|overall|combined|market|industry|"

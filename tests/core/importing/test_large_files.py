@@ -7,9 +7,9 @@ import uuid
 import pytest
 
 from medactuary.analysis import InputError, InputTable, Kind, Role
-from medactuary.importing import Recipe, fingerprint, import_table, open_book
+from medactuary.importing import Recipe, fingerprint, import_table, open_book, words
 from medactuary.importing.files import limits
-from medactuary.importing.texts import texts_from
+from medactuary.importing.texts import holds_byte, texts_from
 from medactuary.importing.values.label_order import _natural, natural_order
 from support.large import as_if_large
 from support.tables import EXPERIENCE, HEADER, column, lines, read, values
@@ -75,9 +75,9 @@ def test_any_labels_come_in_their_natural_order():
     assert [labels[at] for at in natural_order(texts_from(labels))] == in_natural_order(labels)
 
 
-@pytest.mark.parametrize("words", [125, 126, 127, 128])
-def test_codes_do_not_overflow_where_numbers_join_the_texts(saved, words):
-    ids = [*(f"w{at}" for at in range(words)), *map(str, range(300)), "1.500"]
+@pytest.mark.parametrize("count", [125, 126, 127, 128])
+def test_codes_do_not_overflow_where_numbers_join_the_texts(saved, count):
+    ids = [*(f"w{at}" for at in range(count)), *map(str, range(300)), "1.500"]
     assert values(read(saved(lines(["x", "y"], *([each, 1] for each in ids))), IDS)) == ids
 
 
@@ -122,3 +122,8 @@ def test_a_file_that_has_gone_since_it_was_opened_is_named(saved):
     path.unlink()
     with pytest.raises(InputError, match="does not exist"):
         import_table(book, EXPERIENCE)
+
+
+@pytest.mark.parametrize("hint", words._HINTS)
+def test_the_quick_look_for_totals_passes_over_no_word(hint):
+    assert all(holds_byte(texts_from([spelt]), words.TOTAL_SIGNS) for spelt in (hint, hint.upper()))

@@ -75,7 +75,10 @@ class Labels:
             codes, texts = recoded(codes, np.cumsum(seen, dtype=np.int32) - 1), texts[seen]
         if self.in_order or are_sorted_ids(texts):
             return categorical(codes, texts)
-        order, ranks = natural_order(texts, progress), np.empty(len(texts), dtype=np.int32)
+        order = natural_order(texts, progress)
+        if (order[:-1] < order[1:]).all():
+            return categorical(codes, texts)
+        ranks = np.empty(len(texts), dtype=np.int32)
         ranks[order] = np.arange(len(order))
         return categorical(recoded(codes, ranks), texts[order])
 
