@@ -7,7 +7,7 @@ import pytest
 
 from medactuary.analysis import Cancelled, in_batches, side_by_side, silent
 
-MANY_ROWS = 10**6
+MANY_ROWS = 10**7
 
 
 @pytest.mark.parametrize("threads", ["1", "3"])
