@@ -1,7 +1,7 @@
 """The vocabulary that every other package shares. Internal: see medactuary.__all__."""
 
 from medactuary.analysis.arithmetic import normal_quantile, places, ratio, thinned
-from medactuary.analysis.arrays import Bools, Floats, Ints, looked_up
+from medactuary.analysis.arrays import Bools, Floats, Ints, batches, looked_up
 from medactuary.analysis.charts import (
     GREY,
     Axis,
@@ -76,6 +76,7 @@ __all__ = [
     "Tasks",
     "Timeline",
     "Working",
+    "batches",
     "categorical",
     "counted",
     "decimals_for",

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from medactuary.analysis import Bools, Floats, Ints, Progress, looked_up, silent
 from medactuary.importing.cells import Cells, objects, pieces, text_of, texts_of
-from medactuary.importing.codes import Codes, recoded, seen_codes, shared_if_all
+from medactuary.importing.codes import Codes, renumbered, seen_codes, shared_if_all
 from medactuary.importing.texts import Texts, among, are_ascii, as_texts, to_arrow
 
 DecimalPlaces = NDArray[np.int8]
@@ -86,7 +86,7 @@ class CodedColumn:
         if seen[:count].all():
             codes = self.codes if count else _no_codes(len(self))
             return CodedColumn(self.numbers, codes, self.values[:count], self.places)
-        codes = recoded(self.codes, np.cumsum(seen, dtype=np.int32) - 1)
+        codes = renumbered(self.codes, seen)
         return CodedColumn(self.numbers, codes, self.values[seen], self.places)
 
     def overwritten(self, rows: Bools, number: float) -> "CodedColumn":
@@ -206,7 +206,7 @@ class ColumnBuilder:
                 tidied = [value if type(value) in _CELL_TYPES else str(value) for value in tidied]
             values[piece], filled[piece] = objects(tidied), list(map(bool, texts_of(tidied)))
         if not filled.all():
-            codes = recoded(codes, np.where(filled, np.cumsum(filled) - 1, -1))
+            codes = renumbered(codes, filled)
         return CodedColumn(numbers, codes, values[filled])
 
 

@@ -8,13 +8,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from medactuary.analysis import Bools, Ints, looked_up
-from medactuary.importing.cells import pieces
+from medactuary.analysis import Bools, Ints, batches, looked_up
 
 # As narrow as their values allow, so widen them before any sum. -1 is no value.
 Codes = NDArray[np.signedinteger[Any]]
 
-AT_ONCE, _FEW = 1 << 16, 4096
+_FEW, _SAMPLE = 4096, 1 << 16
 _SHARED: WeakValueDictionary[object, NDArray[Any]] = WeakValueDictionary()
 
 
@@ -24,7 +23,7 @@ def kind_for(count: int) -> type[np.signedinteger[Any]]:
 
 
 def _indices(codes: NDArray[Any]) -> Iterator[tuple[slice, Ints]]:
-    return ((piece, codes[piece].astype(np.intp)) for piece in pieces(len(codes), AT_ONCE))
+    return ((piece, codes[piece].astype(np.intp)) for piece in batches(len(codes)))
 
 
 def recoded(codes: NDArray[Any], positions: NDArray[Any]) -> Codes:
@@ -32,6 +31,11 @@ def recoded(codes: NDArray[Any], positions: NDArray[Any]) -> Codes:
     table = np.empty(len(positions) + 1, dtype=kind_for(int(positions.max(initial=-1)) + 1))
     table[:-1], table[-1] = positions, -1
     return looked_up(table, codes)
+
+
+def renumbered(codes: NDArray[Any], kept: Bools) -> Codes:
+    """For when only these of the values are kept. The code of any other becomes -1."""
+    return recoded(codes, np.where(kept, np.cumsum(kept, dtype=np.int32) - 1, -1))
 
 
 def tally(codes: NDArray[Any], count: int, weights: NDArray[Any] | None = None) -> NDArray[Any]:
@@ -72,7 +76,7 @@ def positions_of(chosen: Bools) -> Ints:
     if (count := int(np.count_nonzero(chosen))) == len(chosen):
         return _shared(np.arange, count, kind)
     found, done = np.empty(count, dtype=kind), 0
-    for piece in pieces(len(chosen), AT_ONCE):
+    for piece in batches(len(chosen)):
         own = np.flatnonzero(chosen[piece])
         found[done : (done := done + len(own))] = own + piece.start
     return found
@@ -109,5 +113,5 @@ def ranked(keys: NDArray[Any]) -> tuple[Codes, Codes]:
 
 def _often_repeat(keys: NDArray[Any]) -> bool:
     """Then their hash table is small, and quicker than a sort."""
-    sample = keys[:: len(keys) // AT_ONCE + 1]
+    sample = keys[:: len(keys) // _SAMPLE + 1]
     return len(pd.unique(sample)) < 0.98 * len(sample)

@@ -8,8 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from medactuary.importing.cells import pieces
-from medactuary.importing.codes import AT_ONCE, Codes, ranked
+from medactuary.analysis import batches
+from medactuary.importing.codes import Codes, ranked
 from medactuary.importing.texts import Texts, arrow, as_texts, bytes_of, joined_texts, texts_from
 
 # More than a column has dates. Fewer stay in the order of their rows, so that a message names the first.
@@ -31,7 +31,7 @@ def distinct(arrays: Iterable[Any]) -> tuple[Codes, Texts]:
 
 def _sorted_ids(chunks: Sequence[Any]) -> tuple[Codes, Texts] | None:
     """The shorter first, and then by their bytes. None if their first bytes do not tell them apart."""
-    parts = [chunk[piece] for chunk in chunks for piece in pieces(len(chunk), AT_ONCE)]
+    parts = [chunk[piece] for chunk in chunks for piece in batches(len(chunk))]
     width = max(pc.max(pc.binary_length(part)).as_py() for part in parts)
     if width > _LONGEST_ID:
         return None
@@ -39,7 +39,7 @@ def _sorted_ids(chunks: Sequence[Any]) -> tuple[Codes, Texts] | None:
     codes, rows = ranked(keys)
     del keys
     every = pa.concat_arrays(parts)
-    texts = joined_texts((every.take(rows[at]) for at in pieces(len(rows), AT_ONCE)), len(rows), width)
+    texts = joined_texts((every.take(rows[at]) for at in batches(len(rows))), len(rows), width)
     del every
     if not whole:
         for at, part in _placed(parts):

@@ -7,12 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from medactuary.analysis import Bools, Ints
-from medactuary.importing.cells import pieces
+from medactuary.analysis import Bools, Ints, batches
 from medactuary.importing.coded_columns import CodedColumn
 
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
-_AT_ONCE = 1 << 16
 
 
 def groups_of(columns: Iterable[NDArray[Any]]) -> Ints:
@@ -33,7 +31,7 @@ def later_in_group(groups: Ints) -> Bools:
 
 def hashes_of(columns: Sequence[CodedColumn], rows: Ints) -> Iterator[NDArray[np.uint64]]:
     """Piece by piece, a number for each of these rows, which equal rows share and others hardly ever do."""
-    for piece in pieces(len(rows), _AT_ONCE):
+    for piece in batches(len(rows)):
         hashes = np.zeros(piece.stop - piece.start, dtype=np.uint64)
         for column in columns:
             for part in _parts(column, piece if len(rows) == len(column) else rows[piece]):

@@ -9,8 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from medactuary.analysis import Bools
-from medactuary.importing.cells import pieces
+from medactuary.analysis import Bools, batches
 
 Texts: TypeAlias = "pd.Index[str]"
 
@@ -50,7 +49,7 @@ def among(texts: Texts, words: Collection[str]) -> Bools:
     """Which texts are, in lower case, one of these words."""
     array, wanted, found = arrow(texts), to_arrow(list(words)), [np.zeros(0, dtype=bool)]
     lower = pc.ascii_lower if len(texts) and are_ascii(texts) else pc.utf8_lower
-    for piece in pieces(len(array), 1 << 16):
+    for piece in batches(len(array)):
         found.append(mask(pc.is_in(lower(array[piece]), wanted.cast(array.type))))
     return np.concatenate(found)
 

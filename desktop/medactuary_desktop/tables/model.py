@@ -47,11 +47,7 @@ class ColumnsModel(QAbstractTableModel):
 
     def show(self, columns: tuple[ShownColumn, ...], rows: Ints) -> None:
         """With the same rows as before, the selection, the scroll position and any open editor stay."""
-        if (
-            rows.size
-            and len(columns) == len(self.columns)
-            and (rows is self.rows or np.array_equal(rows, self.rows))
-        ):
+        if rows.size and len(columns) == len(self.columns) and np.array_equal(rows, self.rows):
             self.columns, self.rows = columns, rows
             self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(columns) - 1)
             return

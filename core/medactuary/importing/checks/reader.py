@@ -100,10 +100,10 @@ class Reader:
             readers[at].notices, readers[at]._progress = [], progress
             return steps[at](readers[at])
 
-        # Reading a column as numbers or labels may blank its words, which a second role would see.
-        alone = len({use.column for use in self.uses}) == len(self.uses)
+        # A step may blank a column's words, so a column in two roles means no threads.
+        shared = len({use.column for use in self.uses}) < len(self.uses)
         tasks = [partial(run, at) for at in range(len(steps))]
-        outcomes = side_by_side(tasks, self.progress, "Checking", len(self.source) * alone)
+        outcomes = side_by_side(tasks, self.progress, "Checking", 0 if shared else len(self.source))
         self.notices += [notice for reader in readers for notice in reader.notices]
         return outcomes
 

@@ -6,8 +6,8 @@ from functools import reduce
 
 import numpy as np
 
-from medactuary.analysis import Bools, Floats, Ints, Kind, counted, listed
-from medactuary.importing.cells import pieces, quoted, taken
+from medactuary.analysis import Bools, Floats, Ints, Kind, batches, counted, listed
+from medactuary.importing.cells import quoted, taken
 from medactuary.importing.checks.reader import Reader
 from medactuary.importing.coded_columns import CodedColumn
 from medactuary.importing.codes import tally
@@ -191,7 +191,7 @@ def warn_of_hidden_totals(reader: Reader, rows: Ints) -> None:
 def _running_sums(values: Floats) -> Ints:
     """The rows, from the third on, that hold the sum of those above."""
     found, before = [np.empty(0, dtype=np.int64)], 0.0
-    for piece in pieces(len(values), 1 << 16):
+    for piece in batches(len(values)):
         own = values[piece]
         running = before + np.cumsum(own)
         found.append(piece.start + np.flatnonzero(np.abs(running - 2 * own) <= 1e-9 * np.abs(own)))

@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from medactuary.analysis import Bools, Progress, looked_up, silent
 from medactuary.importing.cells import pieces, text_of
 from medactuary.importing.coded_columns import CodedColumn, DecimalPlaces, Filling
-from medactuary.importing.codes import Codes, kind_for, recoded
+from medactuary.importing.codes import Codes, kind_for, recoded, renumbered
 from medactuary.importing.distinct import distinct
 from medactuary.importing.files.text_parts import ONE_PLAIN, PLAIN, NumberPart, Part, TextPart
 from medactuary.importing.texts import Texts, arrow, as_texts, bytes_of, holds_byte, mask, matching, to_arrow
@@ -88,13 +88,13 @@ class TextColumnBuilder:
             plain = _are_plain(texts)
             if plain.any():
                 rows = looked_up(np.append(plain, False), codes)
-                at = recoded(codes[rows], np.cumsum(plain) - 1)
+                at = renumbered(codes[rows], plain)
                 found = arrow(texts[plain])
                 numbers, places = np.require(numbers, None, "W"), np.require(places, None, "W")
                 numbers[rows] = found.cast(pa.float64()).to_numpy()[at]
                 places[rows] = _decimal_places(found)[at]
             if not (other := ~plain & (texts != "")).all():
-                codes, texts = recoded(codes, np.where(other, np.cumsum(other) - 1, -1)), texts[other]
+                codes, texts = renumbered(codes, other), texts[other]
         column = CodedColumn(numbers, codes, texts, places if places.any() else None)
         return column if column.filled.any() else None
 

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from medactuary.analysis import Bools, Floats, Ints, Kind, Level, counted, listed
-from medactuary.importing.cells import pieces
+from medactuary.analysis import Bools, Floats, Ints, Kind, Level, batches, counted, listed
 from medactuary.importing.checks.reader import Reader, Use
 from medactuary.importing.checks.repeats import codes_of
 from medactuary.importing.equal_rows import groups_of, hashes_of, later_in_group
@@ -100,7 +99,7 @@ def _question_lines(reader: Reader, columns: dict[Use, Any], rows: Ints) -> None
         return
     column, header = claims[0], reader.header(claims[0])
     ids = reader.ids(column, rows)
-    some = _sampled((ids[piece] for piece in pieces(len(ids), 1 << 16)), len(ids))[0]
+    some = _sampled((ids[piece] for piece in batches(len(ids))), len(ids))[0]
     if not len(some := some[ids[some] >= 0]):
         return
     keys = {

@@ -6,13 +6,13 @@ from itertools import combinations
 import numpy as np
 import pyarrow.compute as pc
 
-from medactuary.analysis import Bools, Fix, InputError, Kind, Notice, Role, counted, personal, silent
+from medactuary.analysis import Fix, InputError, Kind, Notice, Role, counted, personal, silent
 from medactuary.importing.checks.reader import Reader
-from medactuary.importing.codes import seen_codes
+from medactuary.importing.codes import Codes, seen_codes
 from medactuary.importing.imported import ImportedTable
 from medactuary.importing.meaning.spans import dates_of_care
 from medactuary.importing.recipe import join_list
-from medactuary.importing.texts import Texts, arrow, mask
+from medactuary.importing.texts import Texts, arrow
 from medactuary.importing.values.labels import bare
 
 _FEWEST_MONTHS, _FEWEST_DATED = 10, 100
@@ -34,13 +34,13 @@ def _respelt_ids(first: ImportedTable, second: ImportedTable) -> Iterator[Notice
         if role.kind is not Kind.LABEL or any(each is None or each.dtype != "category" for each in columns):
             continue
         theirs, ours = (table.frame[role.name].cat.categories for table in (first.checked, second.checked))
-        matches = pc.index_in(arrow(ours), arrow(theirs).cast(arrow(ours).type)).fill_null(-1).to_numpy()
+        matches = _positions(ours, theirs)
         if not (lone := matches < 0).any():
             continue
         # Where a table has both 007 and 7, they are two ids, and one of them has its match.
         unmatched = theirs[~seen_codes(matches, len(theirs))]
         twins = bare(unmatched, capitals=role.key)
-        lone[lone] = _among(bare(ours[lone], capitals=role.key), twins)
+        lone[lone] = _positions(bare(ours[lone], capitals=role.key), twins) >= 0
         if not lone.any():
             continue
         rows = np.append(lone, False)[second.checked.frame[role.name].cat.codes.to_numpy()]
@@ -58,8 +58,9 @@ def _respelt_ids(first: ImportedTable, second: ImportedTable) -> Iterator[Notice
         yield Notice("leading-zeros", "warning", text, place, fix)
 
 
-def _among(texts: Texts, others: Texts) -> Bools:
-    return mask(pc.is_in(arrow(texts), arrow(others).cast(arrow(texts).type)))
+def _positions(texts: Texts, others: Texts) -> Codes:
+    """Of each text among the others, or -1."""
+    return pc.index_in(arrow(texts), arrow(others).cast(arrow(texts).type)).fill_null(-1).to_numpy()
 
 
 def _ignoring_zeros(role: Role, *tables: ImportedTable) -> Fix:

@@ -7,9 +7,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from medactuary.analysis import Ints, Progress, silent
+from medactuary.analysis import Ints, Progress, batches, silent
 from medactuary.importing.cells import pieces
-from medactuary.importing.codes import AT_ONCE
 from medactuary.importing.texts import Texts, arrow, bytes_of, mask, matching, to_arrow
 
 _BELOW = r"<=?|≤|\b(?:under|below|less than|up to|unter|bis|moins de|tot|jonger dan|até|hasta|menos de)"
@@ -69,7 +68,7 @@ def are_sorted_ids(labels: Texts) -> bool:
     if len(labels) < 2:
         return True
     texts, prefix = arrow(labels), re.split(r"[0-9]", labels[0])[0]
-    for piece in pieces(len(texts) - 1, AT_ONCE):
+    for piece in batches(len(texts) - 1):
         own = texts[piece.start : piece.stop + 1]
         data, starts = bytes_of(own)
         digits = np.count_nonzero(data - np.uint8(ord("0")) < 10)

@@ -9,10 +9,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from medactuary.analysis import Bools, Ints, Progress, categorical, looked_up, silent
+from medactuary.analysis import Bools, Ints, Progress, batches, categorical, looked_up, silent
 from medactuary.importing.cells import Cells, objects, pieces
 from medactuary.importing.coded_columns import CodedColumn, written
-from medactuary.importing.codes import AT_ONCE, Codes, ranked, recoded, seen_codes, tally
+from medactuary.importing.codes import Codes, ranked, recoded, renumbered, seen_codes, tally
 from medactuary.importing.distinct import distinct
 from medactuary.importing.texts import (
     Texts,
@@ -72,7 +72,7 @@ class Labels:
         """Of the labels that occur, in natural order."""
         codes, texts = self.codes, self.texts
         if not (seen := seen_codes(codes, len(texts))).all():
-            codes, texts = recoded(codes, np.cumsum(seen, dtype=np.int32) - 1), texts[seen]
+            codes, texts = renumbered(codes, seen), texts[seen]
         if self.in_order or are_sorted_ids(texts):
             return categorical(codes, texts)
         order = natural_order(texts, progress)
@@ -128,7 +128,7 @@ def _whole_numbers(coded: CodedColumn, progress: Progress) -> Labels | None:
     if not (0 <= low <= high < 1e15 and low % 1 == 0):
         return None
     keys: Any = np.empty(len(coded), dtype=np.int32 if high - low < 2**31 - 1 else np.int64)
-    for piece in pieces(len(coded), AT_ONCE):
+    for piece in batches(len(coded)):
         progress(piece.start / len(coded), "Reading labels")
         above = np.fmax(coded.numbers[piece] - low, -1)  # a blank comes first
         keys[piece] = above
@@ -138,7 +138,7 @@ def _whole_numbers(coded: CodedColumn, progress: Progress) -> Labels | None:
     codes, rows = ranked(keys)
     if np.isnan(coded.numbers[rows[0]]):
         codes, rows = codes - 1, rows[1:]
-    digits = (pa.array(coded.numbers[rows[at]].astype(np.int64)) for at in pieces(len(rows), AT_ONCE))
+    digits = (pa.array(coded.numbers[rows[at]].astype(np.int64)) for at in batches(len(rows)))
     texts = joined_texts((each.cast(pa.string()) for each in digits), len(rows), len(f"{high:.0f}"))
     return Labels(codes, texts, in_order=True)
 

@@ -3,7 +3,7 @@
 import pandas as pd
 
 import medactuary
-from medactuary.methods.experience.model import batches
+from medactuary.analysis import arrays
 from support.large import as_if_large
 
 
@@ -11,7 +11,7 @@ def test_files_read_in_blocks_on_three_threads_give_the_same_report(extracts, wh
     for name in ("claims", "eligibility"):
         getattr(extracts, name).to_csv(tmp_path / f"{name}.csv", index=False)
     as_if_large(monkeypatch, block=20_000)
-    monkeypatch.setattr(batches, "_BATCH", 500)
+    monkeypatch.setattr(arrays, "_BATCH", 500)
     report = medactuary.experience(tmp_path / "claims.csv", eligibility=tmp_path / "eligibility.csv")
     assert [notice.text for notice in report.notices] == [notice.text for notice in whole.notices]
     assert report.headlines == whole.headlines

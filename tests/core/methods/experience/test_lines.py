@@ -9,9 +9,8 @@ import pytest
 import medactuary
 from core.methods.experience.extracts import LINES, column, frame, plan, study, total
 from medactuary import InputError
-from medactuary.analysis import Cancelled
+from medactuary.analysis import Cancelled, arrays
 from medactuary.methods import method_named
-from medactuary.methods.experience.model import batches
 from medactuary.workspace.examples import examples_of, load_example
 from support.reports import check, notice
 
@@ -109,7 +108,7 @@ def rerun(extracts, claims, **options):
 
 
 def test_neither_the_order_of_rows_nor_the_batches_matter(extracts, whole, monkeypatch):
-    monkeypatch.setattr(batches, "_BATCH", 997)
+    monkeypatch.setattr(arrays, "_BATCH", 997)
     report = rerun(extracts, extracts.claims.sample(frac=1, random_state=0))
     for name in ("totals", "reconciliation", "by_group", "pooling", "class_history", "triangle"):
         pd.testing.assert_frame_equal(report.table(name), whole.table(name))

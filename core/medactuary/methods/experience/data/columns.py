@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from medactuary.analysis import ALL, Bools, CheckedTable, InputError, Ints, Timeline, categorical
-from medactuary.methods.experience.model.batches import batches, narrow
+from medactuary.analysis import ALL, Bools, CheckedTable, InputError, Ints, Timeline, batches, categorical
+from medactuary.methods.experience.model.batches import narrow
 from medactuary.methods.experience.model.days import first_day, last_day
 
 UNKNOWN = "Unknown"

@@ -22,9 +22,9 @@ from medactuary.methods.experience.data.doubts import line_doubts, netting_notic
 from medactuary.methods.experience.data.eligibility import Classing, Eligibility, eligibility_of
 from medactuary.methods.experience.data.exposure import exposure_of
 from medactuary.methods.experience.data.lines import Account, Lines, lines_of
-from medactuary.methods.experience.data.sifting import OUTSIDE_COVER, UNKNOWN_MEMBER, Reading
+from medactuary.methods.experience.data.sifting import Reading
 from medactuary.methods.experience.data.window import Window
-from medactuary.methods.experience.model.batches import added, narrow, people_in
+from medactuary.methods.experience.model.batches import added, people_in
 from medactuary.methods.experience.model.netting import claim_numbers, netted
 
 
@@ -86,11 +86,10 @@ def ledger_of(inputs: Inputs, reading: Reading, classing: Classing, progress: Pr
     eligibility = eligibility_of(inputs["eligibility"], classing) if "eligibility" in inputs else None
     lines = lines_of(inputs, eligibility, reading, portion(progress, 0.05, 0.55))
 
-    matched = None if lines.insured is None else eligibility
     with Tasks(portion(progress, 0.55, 1), "Making the triangles", len(table)) as tasks:
         netting = None if lines.ready else tasks.start(partial(_claims, table, lines))
         triangles = tasks.start(lambda _: _triangles(table, lines, reading.amounts))
-        exposure = tasks.start(partial(_cells, inputs, eligibility, matched, lines))
+        exposure = tasks.start(partial(_cells, inputs, eligibility, lines))
         claims, counts, people, about_netting = netting() if netting else (None, None, None, [])
         (amounts, line_counts, doubts), (cells, about_exposure) = triangles(), exposure()
     return Ledger(
@@ -141,12 +140,9 @@ def _claims(
 
 
 def _cells(
-    inputs: Inputs,
-    eligibility: Eligibility | None,
-    matched: Eligibility | None,
-    lines: Lines,
-    progress: Progress,
+    inputs: Inputs, eligibility: Eligibility | None, lines: Lines, progress: Progress
 ) -> tuple[Cells | None, list[Notice]]:
+    matched = None if lines.insured is None else eligibility
     member_months, notices = exposure_of(inputs, eligibility, lines.window, matched is not None, progress)
     if member_months is None:
         return None, notices
@@ -165,5 +161,4 @@ def _cells(
 
 def class_of(cell: Ints, classes: int) -> Ints:
     """Negative without cover."""
-    of_cell = np.append(np.arange(cell.max(initial=0) + 1) % classes, (UNKNOWN_MEMBER, OUTSIDE_COVER))
-    return looked_up(narrow(of_cell), cell)
+    return np.where(cell < 0, cell, cell % classes)

@@ -17,6 +17,7 @@ from medactuary.analysis import (
     Notice,
     Place,
     Progress,
+    batches,
     counted,
     in_batches,
     portion,
@@ -25,7 +26,7 @@ from medactuary.methods.experience.data.columns import codes_of, labelled
 from medactuary.methods.experience.data.eligibility import Eligibility
 from medactuary.methods.experience.data.timing import Timing
 from medactuary.methods.experience.data.window import Window
-from medactuary.methods.experience.model.batches import batches, narrow
+from medactuary.methods.experience.model.batches import narrow
 from medactuary.methods.experience.model.days import first_day, last_day
 from medactuary.methods.experience.model.netting import alike, changes, copies
 
@@ -138,7 +139,7 @@ def cells_of(
     person: Ints, timing: Timing, live: Bools, eligibility: Eligibility, insured: Ints, progress: Progress
 ) -> Ints:
     """Each live line's cell of group and class, judged by the day of service; or why it has none."""
-    membership, cell = eligibility.membership, narrow(np.empty(len(person), np.int32))
+    membership, cell = eligibility.membership, narrow(np.full(len(person), UNKNOWN_MEMBER, np.int32))
 
     def match(batch: slice) -> None:
         member = insured.take(person[batch])
@@ -147,7 +148,7 @@ def cells_of(
         month = timing.step[rows]
         days = (first_day(month), last_day(month)) if timing.day is None else (timing.day[rows],) * 2
         stretch = membership.cover.stretch(member, *days)
-        cell[batch], cell[rows] = UNKNOWN_MEMBER, OUTSIDE_COVER
+        cell[rows] = OUTSIDE_COVER
         covered = np.flatnonzero(stretch >= 0)
         plan = membership.cover.plan_of_month(stretch[covered], month[covered], membership.counting)
         cell[rows[covered]] = membership.cell(member[covered], plan, month[covered])

@@ -9,10 +9,10 @@ from functools import cached_property
 
 import numpy as np
 
-from medactuary.analysis import Bools, Fix, InputError, Ints, Level, Notice, Place, counted
+from medactuary.analysis import Bools, Fix, Floats, InputError, Ints, Level, Notice, Place, counted
 from medactuary.methods.experience.data.columns import show_day
 from medactuary.methods.experience.data.timing import Clock, Timing
-from medactuary.methods.experience.model.batches import batches
+from medactuary.methods.experience.model.batches import added
 from medactuary.methods.experience.model.days import first_day, last_day, month_of
 
 MOST_PERIODS = 360
@@ -142,14 +142,11 @@ def _days_meant(text: str) -> tuple[int, int] | None:
 def _busy(steps: Ints) -> tuple[int, int]:
     """The first and the last period, but for a few rows with dates far off."""
     lowest, highest = int(steps.min()), int(steps.max())
-    counts = sum(
-        (np.bincount(steps[batch] - lowest, minlength=highest - lowest + 1) for batch in batches(len(steps))),
-        np.zeros(1, dtype=np.int64),
-    )
+    counts = added((highest - lowest + 1,), (steps - lowest,))
     return highest - _last_busy(counts[::-1]), lowest + _last_busy(counts)
 
 
-def _last_busy(counts: Ints) -> int:
+def _last_busy(counts: Floats) -> int:
     filled = np.flatnonzero(counts)
     # The middle row's period and those before it are never strays.
     middle = np.searchsorted(np.cumsum(counts[filled]), counts.sum() / 2)

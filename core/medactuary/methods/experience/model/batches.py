@@ -1,24 +1,18 @@
-"""Sums over millions of rows, a batch at a time: that stays in the processor's cache, and needs no copies."""
+"""Sums over millions of rows, a batch at a time."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from math import prod
 from typing import Any
 
 import numpy as np
 
-from medactuary.numerics import Bools, Floats, Ints
-
-_BATCH = 1 << 16
+from medactuary.numerics import Bools, Floats, Ints, batches
 
 
 def narrow(values: Any) -> Ints:
     """In 32 bits, which hold any day, period or code."""
     dtype: Any = np.int32
     return np.asarray(values).astype(dtype, copy=False)
-
-
-def batches(rows: int) -> Iterator[slice]:
-    return (slice(start, min(start + _BATCH, rows)) for start in range(0, rows, _BATCH))
 
 
 def flat(shape: Sequence[int], index: Sequence[Ints]) -> Ints:

@@ -38,7 +38,7 @@ class Cover:
     def stretch(self, member: Ints, first: Ints, last: Ints) -> Ints:
         """Each member's latest stretch that has a day from `first` to `last`, or -1."""
         own = self._bounds[member]
-        count = self._bounds[member + 1] - own
+        count = self._stretches[member]
         found = np.where(count > 0, own, 0)
         # Most members have one stretch, and need no search.
         several = np.flatnonzero(count > 1)

@@ -3,8 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from medactuary.methods.experience.model.batches import batches
-from medactuary.numerics import Ints
+from medactuary.numerics import Ints, looked_up
 
 _JANUARY_1970 = 1970 * 12
 
@@ -14,10 +13,7 @@ def month_of(days: ArrayLike) -> Ints:
     if days.size > 1000 and (span := int(days.max()) - (first := int(days.min()))) < days.size / 2:
         # NumPy's calendar is several times slower than looking each day up.
         table = month_of(np.arange(first, first + span + 1)).astype(days.dtype)
-        months = days - first
-        for batch in batches(len(days)):
-            months[batch] = table.take(months[batch])
-        return months
+        return looked_up(table, days - first)
     return days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64) + _JANUARY_1970
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from medactuary.methods.experience.model.batches import batches, narrow
-from medactuary.numerics import Bools, Floats, Ints, Progress, looked_up, portion, silent
+from medactuary.methods.experience.model.batches import narrow
+from medactuary.numerics import Bools, Floats, Ints, Progress, batches, looked_up, portion, silent
 
 # A net amount below this share of the amounts that made it is rounding.
 _ROUNDING = 1e-9
